@@ -1,0 +1,1 @@
+"""Files, providers and samples in, Prices out."""

@@ -1,0 +1,43 @@
+"""The product's limits, and the checks that refuse input beyond them."""
+
+from numbers import Integral, Real
+
+from varcore.errors import InputError
+
+MAX_UPLOAD_BYTES = 100 * 2**20
+MAX_UNPACKED_BYTES = 500 * 2**20
+MAX_ROWS = 5_000_000
+MAX_ASSETS = 1_000
+MAX_HORIZON = 252
+MIN_LEVEL = 0.80
+MAX_LEVEL = 0.999
+MAX_PATHS = 200_000
+
+
+def check_level(level: object) -> float:
+    if not isinstance(level, Real) or not MIN_LEVEL <= float(level) <= MAX_LEVEL:
+        raise InputError(
+            f"The level must lie between {MIN_LEVEL:.2f} and {MAX_LEVEL}, not {level!r}. "
+            "Write 99% as 0.99.",
+            "level",
+        )
+    return float(level)
+
+
+def check_count(name: str, value: object, most: int | None = None) -> int:
+    """A whole number of at least 1."""
+    if isinstance(value, Integral) and not isinstance(value, bool):
+        count = int(value)
+        if count >= 1 and (most is None or count <= most):
+            return count
+    span = "of at least 1" if most is None else f"from 1 to {most:,}"
+    raise InputError(f"The {name} must be a whole number {span}, not {value!r}.", name)
+
+
+def check_horizon(horizon: object) -> int:
+    return check_count("horizon", horizon, MAX_HORIZON)
+
+
+def tail_probability(level: float) -> float:
+    """1 - level, rounded so that a rank such as p * 500 comes out whole."""
+    return round(1.0 - level, 12)

@@ -1,0 +1,1 @@
+"""History in, a predictive distribution out. One method per file."""

@@ -1,0 +1,1 @@
+"""Forecasts over rolling windows, and the tests that judge them."""

@@ -1,0 +1,132 @@
+"""Frozen results. Each keeps its predictive distributions, so another level refits nothing."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from varcore.arrays import Floats
+from varcore.limits import check_level, tail_probability
+from varcore.methods.base import Method
+from varcore.methods.distributions import Predictive
+from varcore.parallel import no_progress
+from varcore.validation.subject import Subject, Windows
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """All that a method produced, before a level is chosen. Internal."""
+
+    subject: Subject
+    method: Method
+    windows: Windows
+    horizon: int
+    distribution: Predictive
+    status: np.ndarray
+    notes: tuple[str, ...]
+
+    @cached_property
+    def origins(self) -> pd.Index:
+        return self.subject.return_dates[self.windows.ends - 1].rename("origin")
+
+    @cached_property
+    def gross_exposure(self) -> Floats | None:
+        return self.subject.gross_exposure(self.windows.ends)
+
+    @cached_property
+    def realized(self) -> Floats:
+        return self.subject.outcomes(self.windows.ends, self.horizon, self.method.worst_point)
+
+    @cached_property
+    def pit(self) -> Floats:
+        return self.distribution.cdf(self.realized)
+
+    @cached_property
+    def daily_pit(self) -> Floats:
+        """The transform of the first day after each origin, under the same method."""
+        if self.horizon == 1:
+            return self.pit
+        daily = self.subject.predict(self.method, self.windows, 1, no_progress)
+        return replace(self, horizon=1, distribution=daily.distribution).pit
+
+    def var_and_es(self, level: float) -> tuple[Floats, Floats]:
+        p = tail_probability(level)
+        # Subtracting from zero keeps a riskless result from showing as -0.
+        return 0.0 - self.distribution.quantile(p), 0.0 - self.distribution.shortfall(p)
+
+
+@dataclass(frozen=True, eq=False)
+class Forecast:
+    """VaR and ES after `origin`, positive for a loss: in log returns, or money for a portfolio."""
+
+    method: str
+    level: float
+    horizon: int
+    origin: pd.Timestamp | int
+    var: float
+    es: float
+    simulation_error: float | None
+    status: str
+    notes: tuple[str, ...]
+    run: Run = field(repr=False)
+
+    @classmethod
+    def of(cls, run: Run, level: float) -> Self:
+        var, es = run.var_and_es(level)
+        error = run.distribution.quantile_error(tail_probability(level))
+        return cls(
+            method=str(run.method),
+            level=level,
+            horizon=run.horizon,
+            origin=run.origins[0],
+            var=float(var[0]),
+            es=float(es[0]),
+            simulation_error=None if error is None else float(error[0]),
+            status=str(run.status[0]),
+            notes=run.notes,
+            run=run,
+        )
+
+    def at_level(self, level: float) -> Self:
+        """The same forecast at another level."""
+        return self.of(self.run, check_level(level))
+
+
+@dataclass(frozen=True, eq=False)
+class Backtest:
+    """Forecasts by origin date beside what happened: target, realized, var, es, pit, violation
+    and status."""
+
+    method: str
+    level: float
+    horizon: int
+    forecasts: pd.DataFrame = field(repr=False)
+    notes: tuple[str, ...]
+    run: Run = field(repr=False)
+
+    @classmethod
+    def of(cls, run: Run, level: float) -> Self:
+        var, es = run.var_and_es(level)
+        columns = {
+            "target": run.subject.return_dates[run.windows.ends + run.horizon - 1],
+            "realized": run.realized,
+            "var": var,
+            "es": es,
+            "pit": run.pit,
+            "violation": run.realized < -var,
+            "status": run.status,
+        }
+        table = pd.DataFrame(columns, index=run.origins)
+        return cls(str(run.method), level, run.horizon, table, run.notes, run)
+
+    def at_level(self, level: float) -> Self:
+        """The same backtest at another level."""
+        return self.of(self.run, check_level(level))
+
+    @cached_property
+    def upper(self) -> pd.Series:
+        """The gain that is exceeded as rarely as the VaR is."""
+        band = self.run.distribution.quantile(self.level)
+        return pd.Series(band, index=self.forecasts.index, name="upper")
