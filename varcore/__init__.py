@@ -8,10 +8,15 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from varcore.data.loading import from_returns as from_returns
     from varcore.data.loading import load as load
     from varcore.data.prices import Prices as Prices
     from varcore.errors import InputError as InputError
     from varcore.methods.base import Fit as Fit
+    from varcore.portfolio.book import Portfolio as Portfolio
+    from varcore.portfolio.decomposition import decompose as decompose
+    from varcore.validation.comparison import compare as compare
+    from varcore.validation.evaluation import evaluate as evaluate
     from varcore.validation.results import Backtest as Backtest
     from varcore.validation.results import Forecast as Forecast
     from varcore.validation.rolling import backtest as backtest
@@ -30,6 +35,11 @@ _HOMES = {
     "fit": "validation.rolling",
     "forecast": "validation.rolling",
     "load": "data.loading",
+    "from_returns": "data.loading",
+    "evaluate": "validation.evaluation",
+    "compare": "validation.comparison",
+    "Portfolio": "portfolio.book",
+    "decompose": "portfolio.decomposition",
 }
 __all__ = list(_HOMES)
 

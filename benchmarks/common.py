@@ -1,0 +1,46 @@
+"""Timing, memory and reporting for the benchmarks."""
+
+import os
+import sys
+import time
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import TypeVar
+
+import pandas as pd
+import psutil
+
+Result = TypeVar("Result")
+
+
+def reference_data(name: str = "") -> Path:
+    """A file of real market data, from VARCORE_REFERENCE_DATA or else `../shared/data`."""
+    beside = Path(__file__).resolve().parents[2] / "shared" / "data"
+    path = Path(os.environ.get("VARCORE_REFERENCE_DATA", beside)) / name
+    if not path.exists():
+        sys.exit(f"{path} is missing. Point VARCORE_REFERENCE_DATA at the folder that holds it.")
+    return path
+
+
+def timed(work: Callable[[], Result], repeats: int = 1) -> tuple[float, Result]:
+    """The median seconds of `repeats` runs, and the last run's result."""
+    seconds = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        result = work()
+        seconds.append(time.perf_counter() - start)
+    return sorted(seconds)[len(seconds) // 2], result
+
+
+def peak_megabytes() -> float:
+    """The most memory that this process has held."""
+    if sys.platform == "win32":
+        return psutil.Process().memory_info().peak_wset / 2**20
+    import resource
+
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return peak / (2**20 if sys.platform == "darwin" else 2**10)
+
+
+def show(title: str, columns: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
+    print(f"\n{title}\n{pd.DataFrame(rows, columns=columns).to_string(index=False)}", flush=True)
