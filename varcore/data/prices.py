@@ -3,18 +3,35 @@
 import hashlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from difflib import get_close_matches
 from functools import cached_property
+from numbers import Integral
 from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
+from varcore.data.frequency import PERIOD_NAMES, detect_frequency, frequency_note
+from varcore.data.wording import counted, day, listed, quoted
 from varcore.errors import InputError
 
+RANGE_FIELDS = ("open", "high", "low")
 
-@dataclass(frozen=True, eq=False)
+
+@dataclass(frozen=True)
+class Remark:
+    """Something assumed or dropped. It lasts while one of its assets does; none means all."""
+
+    text: str
+    assets: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False, repr=False)
 class Prices:
-    """Ascending dates and a column per asset, with NaN where an asset has no quote."""
+    """Ascending dates and a column per asset, with NaN where an asset has no quote.
+
+    Returns given without dates are numbered instead: the index then holds 0, 1, 2, ...
+    """
 
     close: pd.DataFrame
     open: pd.DataFrame | None = None
@@ -23,30 +40,183 @@ class Prices:
     intraday: Mapping[str, pd.DataFrame] = field(default_factory=dict)  # open, high, low, close
     frequency: str = "daily"  # or "seven-day", "weekly", "monthly"
     currencies: Mapping[str, str] = field(default_factory=dict)  # ISO codes, where known
-    notes: tuple[str, ...] = ()
+    titles: Mapping[str, str] = field(default_factory=dict)
+    remarks: tuple[Remark, ...] = ()
+    given_returns: pd.Series | None = (
+        None  # one asset's log returns, where `close` derives from them
+    )
+
+    def __repr__(self) -> str:
+        dates = self.close.index
+        span = f", {day(dates[0])} to {day(dates[-1])}" if len(dates) else ""
+        return f"<Prices of {listed(self.assets)}: {counted(len(dates), self.period)}{span}>"
+
+    @property
+    def assets(self) -> tuple[str, ...]:
+        return tuple(self.close.columns)
+
+    @property
+    def period(self) -> str:
+        """What one row spans: day, week or month."""
+        return PERIOD_NAMES[self.frequency]
+
+    def title(self, asset: str) -> str:
+        return self.titles.get(asset, asset)
+
+    @cached_property
+    def notes(self) -> tuple[str, ...]:
+        """What was assumed, dropped or flagged in these assets, as sentences."""
+        sentences = [frequency_note(self.frequency), *(remark.text for remark in self.remarks)]
+        return tuple(dict.fromkeys(filter(None, sentences)))
 
     @cached_property
     def digest(self) -> str:
-        return hashlib.sha256(pd.util.hash_pandas_object(self.close).to_numpy().data).hexdigest()
+        """Equal for equal data, and so a cache key."""
+        labels = (self.assets, self.frequency, self.currencies, self.titles, list(self.intraday))
+        total = hashlib.sha256(repr(labels).encode())
+        tables = (self.close, self.open, self.high, self.low, self.given_returns)
+        for table in (*tables, *self.intraday.values()):
+            total.update(b"|")
+            if table is not None:
+                dates = table.index
+                stamps = dates.as_unit("us").asi8 if isinstance(dates, pd.DatetimeIndex) else dates
+                total.update(np.asarray(stamps, dtype=np.int64).tobytes())
+                total.update(table.to_numpy(dtype=np.float64).tobytes())
+        return total.hexdigest()
 
     def select(self, *assets: str) -> Self:
         """Those assets, on the dates on which at least one of them has a quote."""
-        return self._cut(self.close[list(assets)].dropna(how="all"))
+        if len(assets) == 1 and isinstance(assets[0], list | tuple | pd.Index):
+            assets = tuple(assets[0])
+        if not assets:
+            raise InputError(f"Name an asset to select. The data holds {listed(self.assets)}.")
+        for asset in assets:
+            if asset not in self.assets:
+                raise self._unknown(asset)
+        close = self.close[list(dict.fromkeys(assets))].dropna(how="all")
+        if close.empty:
+            raise InputError(f"There is no quote for {listed(assets)}. Choose another asset.")
+        if len(close) == len(self.close):
+            return self if tuple(close.columns) == self.assets else self._cut(close)
+        return replace(self._cut(close), frequency=detect_frequency(close.index))
 
     def between(self, start: Any = None, end: Any = None) -> Self:
-        return self._cut(self.close.loc[start:end])
+        """From `start` to `end`, both included. A year or a month, as text, means all of it."""
+        dates = self.close.index
+        keep = np.ones(len(dates), dtype=bool)
+        if start is not None:
+            keep &= dates >= self._bound(start, "start")
+        if end is not None:
+            keep &= dates <= self._bound(end, "end")
+        if not keep.any():
+            raise InputError(
+                f"There are no prices from {start or 'the start'} to {end or 'the end'}. The data "
+                f"runs from {day(dates[0])} to {day(dates[-1])}: choose dates in that span, the "
+                "earlier one first."
+            )
+        return self._cut(self.close[keep])
 
     def single(self) -> Self:
         """Itself without unquoted dates, or a refusal if it holds several assets."""
-        if self.close.shape[1] != 1:
-            raise InputError("The data holds several assets. Choose one with select.")
-        return self.select(self.close.columns[0])
+        if len(self.assets) != 1:
+            raise InputError(
+                f"The data holds {counted(len(self.assets), 'asset')} ({listed(self.assets)}). "
+                f"Choose one, as in prices.select({self.assets[0]!r}), or build a Portfolio.",
+                "asset",
+                self.assets,
+            )
+        return self.select(self.assets[0])
 
     def log_returns(self) -> pd.Series:
         """One asset's returns, each dated at its end: one fewer than `single().close` has rows."""
-        return np.log(self.single().close.iloc[:, 0]).diff().iloc[1:]
+        close = self.single().close.iloc[:, 0]
+        if self.given_returns is not None:
+            return self.given_returns.loc[close.index[1:]].rename(close.name)
+        return np.log(close).diff().iloc[1:]
+
+    def aligned(self) -> "Alignment":
+        """The assets on one calendar: the dates on which every one of them has a quote.
+
+        No price is carried forward, since that would invent days without risk. A return spans
+        the dates left out, so no move is lost.
+        """
+        quoted_on = self.close.notna().to_numpy()
+        shared = np.flatnonzero(quoted_on.all(axis=1))
+        if len(shared) < 2:
+            first, last = quoted_on.argmax(axis=0), quoted_on[::-1].argmax(axis=0)
+            raise InputError(
+                f"{listed(self.assets)} share fewer than two quoted dates, so they cannot be "
+                f"combined. {self.assets[first.argmax()]} starts latest and "
+                f"{self.assets[last.argmax()]} ends first: leave one out, or load more history."
+            )
+        used = quoted_on.any(axis=1)
+        inside = int(used[shared[0] : shared[-1] + 1].sum())
+        lost, outside = inside - len(shared), int(used.sum()) - inside
+        if len(shared) == len(self.close):
+            return Alignment(self, 0, 0, None)
+        cut = self._cut(self.close.iloc[shared])
+        dates = cut.close.index
+        note = (
+            f"The assets are aligned on the {counted(len(dates), 'date')} on which all have a "
+            f"quote, {day(dates[0])} to {day(dates[-1])}. That leaves out {counted(lost, 'date')} "
+            f"within this span and {outside:,} outside it; no price is carried forward."
+        )
+        remarks = (*cut.remarks, Remark(note))
+        prices = replace(cut, frequency=detect_frequency(dates), remarks=remarks)
+        return Alignment(prices, lost, outside, note)
+
+    def _unknown(self, asset: object) -> InputError:
+        by_lower_case = {name.lower(): name for name in self.assets}
+        near = get_close_matches(str(asset).lower(), by_lower_case, 1)
+        hint = f" Did you mean {by_lower_case[near[0]]!r}?" if near else " Choose one of those."
+        message = f"There is no asset {quoted(asset)}. The data holds {listed(self.assets, 12)}."
+        return InputError(message + hint, "asset", self.assets)
+
+    def _bound(self, value: Any, side: str) -> Any:
+        if not isinstance(self.close.index, pd.DatetimeIndex):
+            if isinstance(value, Integral):
+                return value
+            raise InputError(f"These returns have no dates: give the {side} as a row number.", side)
+        try:
+            if isinstance(value, Integral):
+                value = str(value)
+            if not isinstance(value, str):
+                return pd.Timestamp(value).tz_localize(None).normalize()
+            # 01/02/2020 means different days to different people.
+            if value.strip()[:4].isdecimal():
+                span = pd.Period(value)
+                return (span.start_time if side == "start" else span.end_time).normalize()
+        except (ValueError, TypeError, AttributeError, OverflowError):
+            pass
+        raise InputError(f"The {side} {quoted(value)} is not a date. Write it as 2020-01-31.", side)
 
     def _cut(self, close: pd.DataFrame) -> Self:
-        frames = {name: getattr(self, name) for name in ("open", "high", "low")}
-        cut = {name: f.reindex_like(close) for name, f in frames.items() if f is not None}
-        return replace(self, close=close, **cut)
+        kept = set(close.columns)
+        ranges: dict[str, Any] = {}
+        for name in RANGE_FIELDS:
+            table = getattr(self, name)
+            if table is not None:
+                table = table.reindex(index=close.index, columns=close.columns)
+            ranges[name] = table if table is not None and table.notna().to_numpy().any() else None
+        intraday = {
+            asset: bars[bars.index.normalize().isin(close.index)]
+            for asset, bars in self.intraday.items()
+            if asset in kept
+        }
+        return replace(
+            self,
+            close=close,
+            **ranges,
+            intraday={asset: bars for asset, bars in intraday.items() if len(bars)},
+            currencies={a: code for a, code in self.currencies.items() if a in kept},
+            titles={a: title for a, title in self.titles.items() if a in kept},
+            remarks=tuple(r for r in self.remarks if not r.assets or kept.intersection(r.assets)),
+        )
+
+
+@dataclass(frozen=True)
+class Alignment:
+    prices: Prices
+    lost_days: int  # inside the shared span, where only some assets were quoted
+    outside_days: int  # before the last asset starts, or after the first one ends
+    note: str | None  # the rule and the counts, if any date was left out

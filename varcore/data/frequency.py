@@ -1,0 +1,45 @@
+"""How often a series is quoted, and the words that go with it."""
+
+import numpy as np
+import pandas as pd
+
+PERIOD_NAMES = {"daily": "day", "seven-day": "day", "weekly": "week", "monthly": "month"}
+PERIODS_PER_YEAR = {"daily": 252, "seven-day": 365, "weekly": 52, "monthly": 12}
+
+
+def days_between(dates: pd.Index) -> np.ndarray:
+    return np.diff(dates.to_numpy().astype("datetime64[D]")).astype(np.int64)
+
+
+def detect_frequency(dates: pd.Index) -> str:
+    """From the typical spacing of ascending dates. Undated rows count as days."""
+    if not isinstance(dates, pd.DatetimeIndex) or len(dates) < 3:
+        return "daily"
+    spacing = np.median(days_between(dates))
+    if spacing >= 20:
+        return "monthly"
+    if spacing >= 5:
+        return "weekly"
+    # Each weekday holds a seventh of a seven-day calendar; a stray Sunday session does not.
+    rarest = np.bincount(dates.dayofweek, minlength=7).min()
+    return "seven-day" if rarest >= 0.07 * len(dates) else "daily"
+
+
+def frequency_note(frequency: str) -> str | None:
+    if frequency == "daily":
+        return None
+    if frequency == "seven-day":
+        return "Quotes cover seven days a week, so a horizon counts calendar days."
+    period = PERIOD_NAMES[frequency]
+    return f"The data is {frequency}: returns, windows and horizons count {period}s, not days."
+
+
+def period_before(dates: pd.DatetimeIndex) -> pd.Timestamp:
+    """The date on which the first of a series of returns began."""
+    steps = {
+        "daily": pd.offsets.BDay(),
+        "seven-day": pd.DateOffset(days=1),
+        "weekly": pd.DateOffset(weeks=1),
+        "monthly": pd.offsets.MonthEnd() if dates[0].is_month_end else pd.DateOffset(months=1),
+    }
+    return dates[0] - steps[detect_frequency(dates)]

@@ -1,0 +1,28 @@
+"""Small pieces of the sentences in notes and refusals."""
+
+from collections.abc import Iterable
+
+import pandas as pd
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def listed(items: Iterable[object], most: int = 6) -> str:
+    """`a, b and c`, or `a, b and 40 more`."""
+    names = [str(item) for item in items]
+    if len(names) > most:
+        names = [*names[: most - 1], f"{len(names) - most + 1:,} more"]
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
+def day(label: object) -> str:
+    """A date, or the row number that stands for one."""
+    return label.date().isoformat() if isinstance(label, pd.Timestamp) else f"row {label}"
+
+
+def quoted(text: object, most: int = 40) -> str:
+    """Someone's own text, short enough for a message."""
+    plain = " ".join(str(text).split())
+    return repr(plain if len(plain) <= most else plain[:most] + "...")
