@@ -12,6 +12,8 @@ from varcore.limits import check_level, tail_probability
 from varcore.methods.base import Method
 from varcore.methods.distributions import Predictive
 from varcore.parallel import no_progress
+from varcore.validation.evaluation import DISTRIBUTION, names_for, table_of
+from varcore.validation.record import Record
 from varcore.validation.subject import Subject, Windows
 
 
@@ -124,6 +126,20 @@ class Backtest:
     def at_level(self, level: float) -> Self:
         """The same backtest at another level."""
         return self.of(self.run, check_level(level))
+
+    @cached_property
+    def tests(self) -> pd.DataFrame:
+        """Every backtest, in the table that `evaluate` gives."""
+        return table_of(Record.of(self))
+
+    @cached_property
+    def daily_tests(self) -> pd.DataFrame:
+        """The distribution tests on the first day after each origin, which never overlap.
+
+        They judge the daily model from which a simulated multi-day VaR is built.
+        """
+        daily = replace(Record.of(self), horizon=1, pit=self.run.daily_pit, worst_point=False)
+        return table_of(daily, names_for(DISTRIBUTION))
 
     @cached_property
     def upper(self) -> pd.Series:

@@ -1,0 +1,169 @@
+"""A track record: forecasts beside outcomes, from this engine or from any other system."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Self
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy.special import ndtri
+
+from varcore.arrays import Bools, Floats
+from varcore.errors import InputError
+from varcore.limits import check_horizon, check_level, tail_probability
+from varcore.validation.events import Events
+from varcore.validation.null import Null
+
+if TYPE_CHECKING:
+    from varcore.validation.results import Backtest
+
+_EDGE = 1e-16
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    """VaR and ES are positive for a loss. `dates` are those on which the outcomes were known."""
+
+    realized: Floats
+    var: Floats
+    level: float
+    horizon: int
+    dates: pd.Index
+    es: Floats | None = None
+    pit: Floats | None = None
+    worst_point: bool = False
+
+    @classmethod
+    def of(cls, backtest: "Backtest") -> Self:
+        table = backtest.forecasts
+        realized, var, es, pit = (table[c].to_numpy() for c in ("realized", "var", "es", "pit"))
+        worst_point = backtest.run.method.worst_point and backtest.horizon > 1
+        dates = pd.Index(table["target"])
+        return cls(realized, var, backtest.level, backtest.horizon, dates, es, pit, worst_point)
+
+    @classmethod
+    def checked(
+        cls,
+        realized: ArrayLike,
+        var: ArrayLike,
+        level: float = 0.99,
+        horizon: int = 1,
+        es: ArrayLike | None = None,
+        pit: ArrayLike | None = None,
+    ) -> Self:
+        """From a caller's own series. A single VaR or ES stands for every date."""
+        dates = _shared_index({"realized": realized, "var": var, "es": es, "pit": pit})
+        outcomes = _numbers("realized", realized)
+        size = len(outcomes)
+        transforms = None if pit is None else _numbers("pit", pit, size)
+        if transforms is not None and not ((transforms >= 0) & (transforms <= 1)).all():
+            raise InputError(
+                "pit must lie between 0 and 1: it is the forecast probability of an outcome "
+                f"below the realized one. Here it runs from {transforms.min():g} to "
+                f"{transforms.max():g}."
+            )
+        return cls(
+            outcomes,
+            _losses("var", var, size),
+            check_level(level),
+            check_horizon(horizon),
+            pd.RangeIndex(size) if dates is None else dates,
+            None if es is None else _losses("es", es, size),
+            transforms,
+        )
+
+    @property
+    def size(self) -> int:
+        return len(self.realized)
+
+    @property
+    def p(self) -> float:
+        return tail_probability(self.level)
+
+    @property
+    def expected(self) -> float:
+        return self.p * self.size
+
+    @property
+    def null(self) -> Null:
+        return Null(self.size, self.horizon, self.worst_point)
+
+    @cached_property
+    def violated(self) -> Bools:
+        return self.realized < -self.var
+
+    @cached_property
+    def violations(self) -> Events:
+        """Each with its loss."""
+        return Events.where(self.violated, -self.realized)
+
+    @property
+    def count(self) -> int:
+        return len(self.violations.day)
+
+    @cached_property
+    def scores(self) -> Floats | None:
+        """The transforms as standard normal values, kept finite where they are 0 or 1."""
+        if self.pit is None:
+            return None
+        return ndtri(np.where(self.pit > 0, np.minimum(self.pit, 1 - _EDGE), _EDGE))
+
+    def part(self, rows: slice | Bools) -> Self:
+        return replace(
+            self,
+            realized=self.realized[rows],
+            var=self.var[rows],
+            dates=self.dates[rows],
+            es=None if self.es is None else self.es[rows],
+            pit=None if self.pit is None else self.pit[rows],
+        )
+
+
+def _shared_index(series: dict[str, object]) -> pd.Index | None:
+    labelled = {n: s.index for n, s in series.items() if isinstance(s, pd.Series | pd.DataFrame)}
+    if not labelled:
+        return None
+    (first, index), *others = labelled.items()
+    for name, other in others:
+        if not other.equals(index):
+            raise InputError(
+                f"{first} and {name} have different indexes ({len(index):,} and {len(other):,} "
+                "rows). Give each forecast the label of its outcome, or pass arrays to match "
+                "them by position."
+            )
+    if isinstance(index, pd.DatetimeIndex) and not index.is_monotonic_increasing:
+        raise InputError(f"The dates of {first} are not in ascending order. Sort them first.")
+    return index
+
+
+def _numbers(name: str, values: ArrayLike, size: int | None = None) -> Floats:
+    try:
+        numbers = np.atleast_1d(np.array(values, dtype=np.float64).squeeze())
+    except (TypeError, ValueError):
+        raise InputError(f"{name} must hold numbers only. Convert or drop the rest.") from None
+    if numbers.ndim != 1 or len(numbers) == 0:
+        raise InputError(
+            f"{name} must be one series with at least one value, not of shape {numbers.shape}."
+        )
+    if size is not None and len(numbers) != size:
+        raise InputError(
+            f"realized has {size:,} values and {name} has {len(numbers):,}. "
+            "Pass one forecast for each outcome."
+        )
+    missing = np.flatnonzero(~np.isfinite(numbers))
+    if len(missing):
+        raise InputError(
+            f"{name} is missing or infinite in {len(missing):,} of {len(numbers):,} rows, first "
+            f"at position {missing[0]:,}. Drop those rows from every series."
+        )
+    return numbers
+
+
+def _losses(name: str, values: ArrayLike, size: int) -> Floats:
+    numbers = _numbers(name, np.full(size, values) if np.isscalar(values) else values, size)
+    if (numbers < 0).all():
+        raise InputError(
+            f"Every {name} is negative, but a loss is written as a positive number. Pass -{name}."
+        )
+    return numbers

@@ -1,0 +1,125 @@
+"""One verdict from four tests, which share a 5% chance of failing a correct model."""
+
+from dataclasses import dataclass
+
+from varcore.validation.coverage import acceptance_interval, kupiec
+from varcore.validation.durations import duration, weibull_shape
+from varcore.validation.finding import PASS, REJECT, SIGNIFICANCE, Finding
+from varcore.validation.markov import independence, repeats
+from varcore.validation.record import Record
+from varcore.validation.shortfall import acerbi_szekely_z1
+from varcore.validation.wording import about, counted, listed, tally
+
+TOO_MANY, TOO_FEW = "too many violations", "too few violations"
+CLUSTERED, TOO_REGULAR = "clustered violations", "too evenly spaced violations"
+TOO_DEEP = "losses deeper than ES"
+
+# Weighted Bonferroni. The count is what a VaR promises, so it gets half.
+SHARES = {"kupiec": 1 / 2, "independence": 1 / 6, "duration": 1 / 6, "acerbi_szekely_z1": 1 / 6}
+_FEWEST_PERIODS = 30
+
+
+@dataclass(frozen=True)
+class Verdict:
+    faults: tuple[str, ...]
+    weak: bool  # a pass that a clearly wrong model could have earned too
+    detail: str
+    p_value: float
+    p_textbook: float
+
+    @property
+    def holds(self) -> bool:
+        return not self.faults
+
+    @property
+    def label(self) -> str:
+        if self.faults:
+            return ", ".join(self.faults)
+        return "holds up (weak evidence)" if self.weak else "holds up"
+
+    @property
+    def headline(self) -> str:
+        if self.faults:
+            return f"The model fails: {listed(self.faults)}"
+        return "The model holds up" + (", but the evidence is weak" if self.weak else "")
+
+    @property
+    def sentence(self) -> str:
+        return f"{self.headline}. {self.detail}"
+
+    def as_finding(self) -> Finding:
+        verdict = PASS if self.holds else REJECT
+        faults = float(len(self.faults))
+        return Finding(faults, self.p_value, self.p_textbook, verdict, self.sentence)
+
+
+def judge(record: Record) -> Verdict:
+    findings = {
+        "kupiec": kupiec(record),
+        "independence": independence(record),
+        "duration": duration(record),
+        "acerbi_szekely_z1": acerbi_szekely_z1(record),
+    }
+    findings = {name: finding for name, finding in findings.items() if finding.computed}
+    adjusted = {name: finding.p_value / SHARES[name] for name, finding in findings.items()}
+    failed = [name for name, p_value in adjusted.items() if p_value <= SIGNIFICANCE]
+    if record.horizon > 1 and "kupiec" in failed:
+        # Overlapping violations come in runs, so a wrong count alone trips the timing tests.
+        failed = [name for name in failed if name not in ("independence", "duration")]
+    faults: dict[str, str] = {}
+    for name in failed:
+        faults.setdefault(_fault(name, record), findings[name].reading)
+    doubt = "" if faults else _doubt(record)
+    sentences = list(faults.values()) if faults else [_all_clear(record, findings), doubt]
+    if faults and "kupiec" not in failed:
+        sentences.insert(0, f"{tally(record)}.")
+    return Verdict(
+        tuple(faults),
+        bool(doubt),
+        " ".join(filter(None, sentences)),
+        min(1.0, *adjusted.values()),
+        min(1.0, *(finding.p_textbook / SHARES[name] for name, finding in findings.items())),
+    )
+
+
+def _fault(test: str, record: Record) -> str:
+    if test == "kupiec":
+        return TOO_MANY if record.count > record.expected else TOO_FEW
+    if test == "acerbi_szekely_z1":
+        return TOO_DEEP
+    bunched = repeats(record)[1] if test == "independence" else weibull_shape(record) < 1
+    return CLUSTERED if bunched else TOO_REGULAR
+
+
+def _all_clear(record: Record, findings: dict[str, Finding]) -> str:
+    aspects = {
+        "kupiec": "number",
+        "independence": "timing",
+        "duration": "timing",
+        "acerbi_szekely_z1": "depth",
+    }
+    close = dict.fromkeys(aspects[n] for n, found in findings.items() if found.verdict == REJECT)
+    if close:
+        return (
+            f"{tally(record)}. The {listed(list(close))} of the violations would fail a test "
+            "taken alone, but not once the several tests are allowed for: keep an eye on it."
+        )
+    if record.count < 2:
+        return f"{tally(record)}, which chance can explain."
+    judged = listed(list(dict.fromkeys(aspects[name] for name in findings)))
+    return f"{tally(record)}, and nothing unusual in their {judged}."
+
+
+def _doubt(record: Record) -> str:
+    """Why a pass means little, if it does: twice the promised rate would often pass as well."""
+    most, periods = acceptance_interval(record)[1], record.size / record.horizon
+    if periods >= _FEWEST_PERIODS and record.expected >= 1 and most < 2 * record.expected:
+        return ""
+    sample = f"With only {counted(record.size, 'forecast')}"
+    if record.horizon > 1:
+        independent = counted(max(1, round(periods)), "independent period")
+        sample = f"The overlapping forecasts span only about {independent}, so"
+    return (
+        f"{sample} a pass is weak evidence: a correct model can show up to "
+        f"{counted(most, 'violation')} where it expects {about(record.expected)}."
+    )
