@@ -1,0 +1,1 @@
+"""The dashboard: a script per page, with what they share in `ui`."""

@@ -1,0 +1,99 @@
+"""The frame round every page: navigation, the sidebar, and the boundary that catches errors."""
+
+import threading
+from pathlib import Path
+
+import streamlit as st
+
+from pages.ui import show
+from pages.ui.choices import choose, current_choices, link_faults
+from pages.ui.settings import Settings
+from pages.ui.sidebar import draw_sidebar
+from pages.ui.text import escape
+from varcore.errors import InputError
+from varcore.locations import ASSETS
+from varcore.presentation.windows import suitable_window
+
+_SCRIPTS = Path(__file__).resolve().parents[1]
+_PAGES = {
+    "risk": ("monitoring", "How much can I lose? The next VaR and ES, and their record."),
+    "data": ("database", "Load a file, tickers or a sample, and see how it was read."),
+    "model": ("function", "The fitted model, its diagnostics, and VaR by horizon."),
+    "backtest": ("fact_check", "Can I trust that number? Every test, with its verdict."),
+    "compare": ("leaderboard", "Methods ranked on the same days."),
+    "portfolio": ("pie_chart", "Positions, where the risk comes from, and stress tests."),
+    "monitor": ("notifications", "Portfolios against their limits."),
+    "learn": ("school", "Short lessons, a card per method, and five papers run again."),
+}
+_this_run = threading.local()
+
+
+def run_dashboard() -> None:
+    page = _navigation()
+    st.set_page_config(f"{page.title} · varcore", ASSETS / "icon.svg", layout="wide")
+    st.logo(ASSETS / "logo.svg", size="large", icon_image=ASSETS / "icon.svg")
+    _this_run.framed, _this_run.settings = True, None
+    try:
+        with st.sidebar, show.boundary():
+            _this_run.settings = draw_sidebar()
+        with show.boundary():
+            with st.container():
+                for fault in link_faults():
+                    st.warning(escape(fault), icon=":material/link_off:")
+            _run_page(page)
+    finally:
+        _this_run.framed = False
+
+
+def begin(title: str, caption: str = "") -> Settings:
+    """Every page's first call: draws its heading, and gives the sidebar's settings."""
+    if not getattr(_this_run, "framed", False):
+        # A deep link that is the server's first request runs its script without app.py.
+        # Declaring the navigation ends that mode, so the rerun comes through the frame.
+        _navigation()
+        st.rerun()
+    st.title(title, anchor=False)
+    if caption:
+        st.caption(caption)
+    if _this_run.settings is None:
+        raise InputError("The sidebar's settings could not be applied. Its message says why.")
+    return _this_run.settings
+
+
+def _run_page(page: st.Page) -> None:
+    try:
+        page.run()
+    except InputError as error:
+        show.refusal(error)
+        if error.option == "window" and _this_run.settings:
+            offer_window(_this_run.settings)
+
+
+def offer_window(settings: Settings) -> None:
+    """A one-click remedy for a window that the visitor set and the data cannot fill."""
+    window = suitable_window(settings.returns, settings.horizon, settings.shortest_window)
+    if current_choices().window is not None and window + settings.horizon <= settings.returns:
+        label = f"Use a window of {window:,} returns"
+        st.button(label, type="primary", on_click=choose, kwargs={"window": None})
+
+
+def _navigation() -> st.Page:
+    pages = [
+        st.Page(
+            _SCRIPTS / f"{name}.py",
+            title=name.capitalize(),
+            icon=f":material/{icon}:",
+            url_path="home" if name == "risk" else name,
+            default=name == "risk",
+            help=purpose,
+        )
+        for name, (icon, purpose) in _PAGES.items()
+        if (_SCRIPTS / f"{name}.py").exists()
+    ]
+
+    def go_home() -> None:
+        st.switch_page(pages[0], query_params=st.query_params.to_dict())
+
+    # The default page answers at / alone, but people will type /risk.
+    alias = st.Page(go_home, title="Risk", url_path="risk", visibility="hidden")
+    return st.navigation([*pages, alias], position="top")

@@ -1,0 +1,103 @@
+"""The sidebar's method and its options, generated from the registry."""
+
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import streamlit as st
+
+from pages.ui.choices import choose, current_choices
+from pages.ui.controls import bound
+from pages.ui.text import escape
+from varcore.errors import InputError
+from varcore.methods.base import Method
+from varcore.methods.options import Option
+from varcore.methods.registry import DEFAULT_METHOD, METHODS, parse_method
+from varcore.validation.subject import Subject
+
+
+def pick_method(method: Method, subject: Subject) -> None:
+    unavailable = {name for name, kind in METHODS.items() if subject.unavailable(kind())}
+    st.selectbox(
+        "Method",
+        list(METHODS),
+        format_func=lambda name: METHODS[name].title + " (unavailable)" * (name in unavailable),
+        help=escape(method.card.use),
+        **bound("method", method.name, _switch),
+    )
+    if reason := subject.unavailable(method):
+        st.warning(escape(reason))
+    if (Path(__file__).parents[1] / "learn.py").exists():
+        st.page_link(
+            "pages/learn.py",
+            label="How this method works",
+            icon=":material/school:",
+            query_params={"card": method.name},
+        )
+
+
+def edit_options(method: Method) -> None:
+    for option in method.options():
+        _option_widget(method, option)
+    st.text_input(
+        "Method string",
+        help="The same text works in Python, on the command line and in a link. Paste one here.",
+        **bound("method_string", str(method), _adopt),
+    )
+
+
+def show_method_fault() -> None:
+    if fault := st.session_state.pop("method_fault", None):
+        st.error(escape(fault))
+
+
+def _option_widget(method: Method, option: Option) -> None:
+    value = getattr(method, option.name)
+    arguments = {
+        "label": option.label,
+        "help": escape(option.help),
+        **bound(f"{method.name}_{option.name}", value, partial(_set_option, option)),
+    }
+    if option.kind is bool:
+        st.toggle(**arguments)
+    elif option.choices:
+        st.selectbox(options=option.choices, **arguments)
+    else:
+        whole = option.kind is int
+        st.number_input(
+            min_value=option.kind(option.low),
+            max_value=option.kind(option.high),
+            value=None if option.auto else "min",
+            step=1 if whole else 0.01,
+            format="%d" if whole else "%g",
+            placeholder="Automatic" if option.auto else None,
+            **arguments,
+        )
+
+
+def _switch(name: str) -> None:
+    """Each method comes back with the options it was left with."""
+    left = st.session_state.setdefault("methods_left", {})
+    for text in (DEFAULT_METHOD, *left.values(), current_choices().method):
+        left[parse_method(text).name] = text
+    choose(method=left.get(name, name))
+
+
+def _set_option(option: Option, value: Any) -> None:
+    method = parse_method(current_choices().method)
+    if option not in method.options():
+        return  # The method changed in the same redraw.
+    try:
+        # Rounding drops the binary dust that a number box's steps leave.
+        tidy = round(value, 12) if isinstance(value, float) else value
+        _adopt(str(replace(method, **{option.name: tidy})))
+    except InputError as error:
+        st.session_state["method_fault"] = str(error)
+
+
+def _adopt(text: str) -> None:
+    try:
+        choose(method=text)
+    except InputError as error:
+        st.session_state["method_fault"] = str(error)

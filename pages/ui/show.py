@@ -1,0 +1,75 @@
+"""Charts, tables, notes and errors, drawn the same way on every page."""
+
+import logging
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from pages.ui.text import escape
+from varcore.errors import InputError
+from varcore.presentation.formats import MISSING
+
+_CHART_TOOLS = {
+    "displaylogo": False,
+    "modeBarButtonsToRemove": ["select2d", "lasso2d", "autoScale2d"],
+    "toImageButtonOptions": {"filename": "varcore", "scale": 2},
+}
+
+
+def chart(figure: go.Figure, key: str, alt: str | None = None) -> None:
+    """`alt` describes the chart to a screen reader. Tests find it by `key`."""
+    st.plotly_chart(figure, key=key, alt=alt, config=_CHART_TOOLS)
+
+
+def table(frame: pd.DataFrame, **options: Any) -> Any:
+    """`st.dataframe`, with a dash for what is missing or infinite and dates without midnight."""
+    shown = frame.replace([np.inf, -np.inf], np.nan)
+    dated = [name for name, column in shown.items() if _holds_days(column)]
+    dated += ["_index"] if _holds_days(shown.index) else []
+    columns = {str(name): st.column_config.DateColumn(format="YYYY-MM-DD") for name in dated}
+    columns |= options.pop("column_config", {})
+    return st.dataframe(shown, placeholder=MISSING, column_config=columns, **options)
+
+
+def notes(sentences: Iterable[str | None]) -> None:
+    """What the engine assumed, dropped or repaired, each sentence once."""
+    lines = [escape(sentence) for sentence in dict.fromkeys(sentences) if sentence]
+    if lines:
+        st.info("  \n".join(lines), icon=":material/info:")
+
+
+def lazy_tabs(labels: Sequence[str], key: str = "tab") -> tuple[str, DeltaGenerator]:
+    """The open tab's label and container; draw that one alone. The URL holds it as `key`."""
+    tabs = st.tabs(labels, key=key, on_change="rerun", bind="query-params")
+    opened = next((place for place, tab in enumerate(tabs) if tab.open), 0)
+    return labels[opened], tabs[opened]
+
+
+def refusal(error: InputError) -> None:
+    st.error(escape(error), icon=":material/error:")
+
+
+@contextmanager
+def boundary() -> Iterator[None]:
+    """Turn a failure in the block into a message, and go on with the rest of the page."""
+    try:
+        yield
+    except InputError as error:
+        refusal(error)
+    except Exception:
+        logging.getLogger("varcore").exception("A page failed")
+        st.error(
+            "This could not be shown because of a fault in varcore. Your data and settings are "
+            "kept. Try other settings; the server's log has the details.",
+            icon=":material/bug_report:",
+        )
+
+
+def _holds_days(values: pd.Series | pd.Index) -> bool:
+    return values.dtype.kind == "M" and pd.DatetimeIndex(values).dropna().is_normalized

@@ -1,0 +1,110 @@
+"""The sidebar that all pages share."""
+
+from typing import Any
+
+import streamlit as st
+
+from pages.ui.choices import (
+    EXPANDING,
+    MAX_POSITION,
+    MIN_POSITION,
+    Choices,
+    choose,
+    current_choices,
+    write_link,
+)
+from pages.ui.controls import bound
+from pages.ui.holding import pick_holding
+from pages.ui.method_picker import edit_options, pick_method, show_method_fault
+from pages.ui.settings import Settings
+from pages.ui.sources import source_picker
+from varcore.limits import MAX_HORIZON, MAX_ROWS
+from varcore.presentation.formats import level_text, period_name
+
+LEVELS = (0.8, 0.85, 0.9, 0.95, 0.975, 0.99, 0.995, 0.999)
+
+
+def draw_sidebar() -> Settings:
+    choices = current_choices()
+    write_link(choices)
+    # Containers keep each widget in its place when a message above it comes or goes.
+    with st.container():
+        source_picker()
+    with st.container():
+        settings = Settings.of(pick_holding(choices), choices)
+        if settings.prices is not None:
+            _position(choices, settings.currency)
+    with st.container(gap="xsmall"):
+        pick_method(settings.method, settings.subject)
+    st.select_slider(
+        "Level",
+        sorted({*LEVELS, choices.level}),
+        format_func=level_text,
+        help="At 99%, the loss should pass the VaR one time in a hundred.",
+        **_bound_choice("level", choices),
+    )
+    st.number_input(
+        f"Horizon ({period_name(settings.frequency)}s)",
+        min_value=1,
+        max_value=MAX_HORIZON,
+        help="How long the position is held.",
+        **_bound_choice("horizon", choices),
+    )
+    with st.expander("Method options"):
+        edit_options(settings.method)
+    with st.container():
+        show_method_fault()
+    with st.expander("Window and backtest"):
+        _rolling(choices, settings)
+    return settings
+
+
+def _position(choices: Choices, currency: str) -> None:
+    st.number_input(
+        f"Position ({currency})" if currency else "Position",
+        min_value=MIN_POSITION,
+        max_value=MAX_POSITION,
+        step=100_000.0,
+        format="%.0f" if choices.position.is_integer() else "%.2f",
+        help="The money held in the asset. For short or several positions, see the Portfolio page.",
+        **_bound_choice("position", choices),
+    )
+
+
+def _rolling(choices: Choices, settings: Settings) -> None:
+    expanding = choices.window == EXPANDING
+    st.toggle(
+        "Expanding window",
+        help="Estimate each forecast on all the returns before it.",
+        **bound("expanding", expanding, lambda on: choose(window=EXPANDING if on else None)),
+    )
+    st.number_input(
+        "Window (returns)",
+        min_value=1,
+        max_value=MAX_ROWS,
+        value=None,
+        step=250,
+        disabled=expanding,
+        placeholder="All" if expanding else f"Automatic: {settings.window:,}",
+        help="How many past returns each forecast uses. Leave it empty to suit the data.",
+        **bound("window", None if expanding else choices.window, lambda size: choose(window=size)),
+    )
+    st.number_input(
+        "Test size (forecasts)",
+        min_value=1,
+        max_value=MAX_ROWS,
+        step=250,
+        help="How many of the latest forecasts are set against what happened.",
+        **_bound_choice("test_size", choices),
+    )
+    st.number_input(
+        f"Refit every ({period_name(settings.frequency)}s)",
+        min_value=1,
+        max_value=MAX_ROWS,
+        help="How often the parameters are estimated again.",
+        **_bound_choice("refit_every", choices),
+    )
+
+
+def _bound_choice(name: str, choices: Choices) -> dict[str, Any]:
+    return bound(name, getattr(choices, name), lambda value: choose(**{name: value}))

@@ -1,0 +1,126 @@
+"""Results shared by all visitors: each computed once, within a bound on entries and bytes."""
+
+import gc
+import sys
+import threading
+import time
+from collections import OrderedDict
+from collections.abc import Callable, Hashable
+from concurrent.futures import Future, wait
+from dataclasses import dataclass, field
+from types import FunctionType, ModuleType
+from typing import Any, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from varcore.parallel import Progress
+
+Result = TypeVar("Result")
+
+_POLL_SECONDS = 0.1
+
+
+class _Abandoned(BaseException):
+    """Raised inside work that nobody waits for. No `except Exception` may swallow it."""
+
+
+@dataclass
+class _Job:
+    outcome: Future[Any] = field(default_factory=Future)
+    state: tuple[float, str] = (0.0, "")
+    waiting: int = 0
+    left_at: float = 0.0
+
+
+class Store:
+    """Work runs on a thread of its own, so that it outlives the redraw that asked for it. Once
+    nobody has waited for `grace` seconds, its next progress report ends it."""
+
+    def __init__(self, max_entries: int, max_bytes: int, grace: float = 0.5) -> None:
+        self._max_entries, self._max_bytes, self._grace = max_entries, max_bytes, grace
+        self._lock = threading.Lock()
+        self._results: OrderedDict[Hashable, tuple[Any, int]] = OrderedDict()
+        self._jobs: dict[Hashable, _Job] = {}
+
+    def get(self, key: Hashable, work: Callable[[Progress], Result], watch: Progress) -> Result:
+        """The result under `key`. While it is computed, `watch` is called on this thread and may
+        raise to stop waiting. A failure reaches everyone who waits, and is not kept."""
+        with self._lock:
+            if key in self._results:
+                self._results.move_to_end(key)
+                return self._results[key][0]
+            if key not in self._jobs:
+                self._jobs[key] = _Job()
+                arguments = (key, self._jobs[key], work)
+                threading.Thread(target=self._compute, args=arguments, daemon=True).start()
+            job = self._jobs[key]
+            job.waiting += 1
+        try:
+            while not wait([job.outcome], _POLL_SECONDS).done:
+                watch(*job.state)
+            return job.outcome.result()
+        finally:
+            with self._lock:
+                job.waiting -= 1
+                job.left_at = time.monotonic()
+
+    def _compute(self, key: Hashable, job: _Job, work: Callable[[Progress], Any]) -> None:
+        def report(share: float, step: str) -> None:
+            job.state = (share, step)
+            with self._lock:
+                if not job.waiting and time.monotonic() - job.left_at >= self._grace:
+                    self._retire(key, job)
+                    raise _Abandoned
+
+        try:
+            result = work(report)
+            size = bytes_held(result)
+        except BaseException as error:
+            with self._lock:
+                self._retire(key, job)
+            job.outcome.set_exception(error)
+        else:
+            with self._lock:
+                self._retire(key, job)
+                self._keep(key, result, size)
+            job.outcome.set_result(result)
+
+    def _retire(self, key: Hashable, job: _Job) -> None:
+        if self._jobs.get(key) is job:
+            del self._jobs[key]
+
+    def _keep(self, key: Hashable, result: Any, size: int) -> None:
+        """The newest result stays whatever its size, or every redraw would compute it again."""
+        self._results[key] = (result, size)
+        total = sum(size for _, size in self._results.values())
+        while len(self._results) > 1 and (
+            total > self._max_bytes or len(self._results) > self._max_entries
+        ):
+            _, (_, freed) = self._results.popitem(last=False)
+            total -= freed
+
+
+def bytes_held(root: object) -> int:
+    """Roughly the memory that `root` keeps alive, arrays inside closures included."""
+    total, seen, pending = 0, {}, [root]
+    while pending:
+        item = pending.pop()
+        if id(item) in seen or isinstance(item, type | ModuleType):
+            continue
+        seen[id(item)] = item
+        if isinstance(item, np.ndarray):
+            total += item.nbytes if item.base is None else 0
+            pending.append(item.base)
+        elif isinstance(item, pd.DataFrame):
+            total += 8 * (item.size + len(item))
+        elif isinstance(item, pd.Series | pd.Index):
+            total += item.memory_usage()
+        elif isinstance(item, FunctionType):
+            pending.extend(item.__closure__ or ())
+        else:
+            total += sys.getsizeof(item)
+            # A compiled kernel refers to the whole compiler, which no result owns.
+            if not type(item).__module__.startswith("numba"):
+                pending.extend(gc.get_referents(item))
+    return total

@@ -1,0 +1,103 @@
+"""The main chart: outcomes against the VaR that was forecast for them."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from varcore.charts import theme
+from varcore.presentation.daily import beyond_upper, daily_figures
+from varcore.presentation.formats import horizon_text, level_text, money, percent
+from varcore.presentation.scale import DEFAULT_POSITION, Scale
+from varcore.validation.results import Backtest
+
+_OTHER_LEVELS = (theme.ORANGE, theme.GREEN, theme.SKY, theme.OLIVE)
+
+
+def bands_chart(
+    run: Backtest,
+    *,
+    position: float = DEFAULT_POSITION,
+    currency: str = "",
+    others: Sequence[Backtest] = (),
+    es: bool = True,
+    upper: bool = False,
+    in_money: bool = False,
+) -> go.Figure:
+    """Each outcome on the date it became known, with losses below zero.
+
+    `others` are the same backtest at other levels. Violations are marked for `run` alone.
+    """
+    scale, table = Scale.of(run, position), daily_figures(run, position)
+    dates = theme.axis_values(table["target"])
+    unit = theme.plain(currency or "money") if in_money else f"% of {scale.base}"
+    span = horizon_text(run.horizon, run.run.subject.frequency)
+    outcome = "worst point" if run.run.method.worst_point else "gain or loss"
+    figure = theme.new_figure(y_title=f"{span} {outcome} ({unit})", height=440)
+    value = "%{y:,.0f}" if in_money else "%{y:.2f}%"
+
+    def drawn(outcomes: pd.Series) -> np.ndarray:
+        return scale.money(outcomes) if in_money else 100 * scale.share(outcomes)
+
+    def add_line(name: str, values: pd.Series, line: dict[str, object], **more: object) -> None:
+        figure.add_scatter(
+            x=dates,
+            y=drawn(values),
+            name=name,
+            mode="lines",
+            line=line,
+            hovertemplate=value,
+            **more,
+        )
+
+    level, band = level_text(run.level), {"color": theme.VAR, "width": 1.8}
+    shade = {"fill": "tozeroy", "fillcolor": theme.faded(theme.VAR, 0.1)}
+    add_line("Outcome", table["realized"], {"color": theme.RETURNS, "width": 0.9})
+    add_line(f"VaR {level}", -table["var"], band, **shade)
+    for place, other in enumerate(others):
+        lap, colour = divmod(place, len(_OTHER_LEVELS))
+        line = {"color": _OTHER_LEVELS[colour], "width": 1.2, "dash": theme.DASHES[lap % 2]}
+        add_line(f"VaR {level_text(other.level)}", -other.forecasts["var"], line)
+    if es:
+        add_line(f"ES {level}", -table["es"], {"color": theme.ES, "width": 1.2, "dash": "dot"})
+    heights = drawn(table["realized"])
+    if upper:
+        add_line(f"Upper band {level}", run.upper, band | {"width": 1.2}, **shade)
+        gains = beyond_upper(run).to_numpy()
+        figure.add_scatter(
+            x=dates[gains],
+            y=heights[gains],
+            name="Gains beyond the band",
+            mode="markers",
+            marker={"color": theme.GREEN, "symbol": "circle-open", "size": 8, "line_width": 1.6},
+            hoverinfo="skip",
+        )
+    hits = table["violation"].to_numpy()
+    figure.add_scatter(
+        x=dates[hits],
+        y=heights[hits],
+        name="Violations",
+        mode="markers",
+        marker={"color": theme.VIOLATION, "symbol": "triangle-down", "size": 11},
+        text=_violation_texts(table[hits], currency),
+        hovertemplate="<b>Violation</b><br>%{text}<extra></extra>",
+    )
+    return figure.update_layout(
+        hovermode="x unified",
+        # A marker joins the hover box only on its own date.
+        hoverdistance=1,
+        legend_traceorder="normal",
+        xaxis={"hoverformat": "%Y-%m-%d" if dates.dtype.kind == "U" else "d"},
+        yaxis={"ticksuffix": "" if in_money else "%"},
+    )
+
+
+def _violation_texts(rows: pd.DataFrame, currency: str) -> list[str]:
+    code = theme.plain(currency)
+    return [
+        f"Loss {percent(-row.realized_share)} ({money(-row.realized_money, code)})<br>"
+        f"VaR {percent(row.var_share)} ({money(row.var_money, code)})<br>"
+        f"Excess {percent(row.excess_share)} ({money(row.excess_money, code)})"
+        for row in rows.itertuples()
+    ]

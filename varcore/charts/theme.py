@@ -1,0 +1,71 @@
+"""Colours and layout shared by every chart.
+
+The hues follow Okabe and Ito's colour-blind-safe set, at a lightness that shows on both white and
+near-black. Backgrounds are clear and text takes the page's colour, so one figure suits both themes.
+"""
+
+import html
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+BLUE = "#2B83CB"
+ORANGE = "#D98E04"
+GREEN = "#009E73"
+RED = "#E0531F"
+PURPLE = "#C26BA0"
+SKY = "#45A9DC"
+OLIVE = "#9A9420"
+GREY = "#8792A2"
+
+SERIES = (BLUE, ORANGE, GREEN, PURPLE, RED, SKY, OLIVE, GREY)
+DASHES = ("solid", "dash", "dot", "dashdot")
+RETURNS, VAR, ES, VIOLATION = GREY, BLUE, PURPLE, RED
+ZONES = {"green": GREEN, "yellow": "#E0B000", "red": RED}
+
+
+def faded(colour: str, opacity: float) -> str:
+    red, green, blue = bytes.fromhex(colour.removeprefix("#"))
+    return f"rgba({red},{green},{blue},{opacity})"
+
+
+DIVERGING = ((0.0, BLUE), (0.5, faded(GREY, 0.08)), (1.0, RED))
+
+
+def series_line(index: int, width: float = 1.6) -> dict[str, Any]:
+    """The line of the index-th of many series; the dash changes once the colours run out."""
+    lap, place = divmod(index, len(SERIES))
+    return {"color": SERIES[place], "dash": DASHES[lap % len(DASHES)], "width": width}
+
+
+def plain(text: object) -> str:
+    """A user's text, safe in Plotly names, titles and hover templates: no tag, formula or field."""
+    return html.escape(str(text), quote=False).replace("$", "&#36;").replace("%{", "%&#123;")
+
+
+def axis_values(index: pd.Index | pd.Series) -> np.ndarray:
+    """Dates as short ISO strings, which halves a figure's size; anything else as it is."""
+    values = index.to_numpy()
+    return np.datetime_as_string(values, unit="D") if values.dtype.kind == "M" else values
+
+
+def new_figure(x_title: str = "", y_title: str = "", *, height: int = 380) -> go.Figure:
+    figure = styled(go.Figure(), height=height)
+    return figure.update_layout(xaxis_title_text=x_title, yaxis_title_text=y_title)
+
+
+def styled(figure: go.Figure, *, height: int = 380) -> go.Figure:
+    """Give any figure, such as one from `make_subplots`, the shared layout."""
+    grid = {"gridcolor": faded(GREY, 0.18), "zerolinecolor": faded(GREY, 0.45), "automargin": True}
+    figure.update_layout(
+        height=height,
+        colorway=SERIES,
+        paper_bgcolor="rgba(0,0,0,0)",
+        plot_bgcolor="rgba(0,0,0,0)",
+        margin={"l": 8, "r": 8, "t": 36, "b": 8},
+        legend={"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom"},
+        hoverlabel={"namelength": -1},
+    )
+    return figure.update_xaxes(grid).update_yaxes(grid)

@@ -1,0 +1,1 @@
+"""Results as people read them. Pages, reports and commands all format here, so they agree."""

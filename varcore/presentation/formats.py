@@ -1,0 +1,65 @@
+"""Numbers, dates and periods as text. A missing value is a dash, never NaN."""
+
+import math
+from datetime import date
+
+MISSING = "\N{EN DASH}"
+
+_PERIODS = {"daily": "trading day", "seven-day": "day", "weekly": "week", "monthly": "month"}
+
+
+def number(value: float | None, decimals: int = 2) -> str:
+    if value is None or not math.isfinite(value):
+        return MISSING
+    return f"{value:z,.{decimals}f}"
+
+
+def percent(share: float | None, decimals: int = 2) -> str:
+    """0.0234 as 2.34%."""
+    text = number(None if share is None else 100 * share, decimals)
+    return text if text == MISSING else f"{text}%"
+
+
+def money(amount: float | None, currency: str = "") -> str:
+    """Whole units, or cents below 1,000, then the currency's code where it is known."""
+    text = number(amount, 2 if amount and abs(amount) < 999.995 else 0)
+    return text if text == MISSING else f"{text} {currency}".rstrip()
+
+
+def level_text(level: float) -> str:
+    """0.975 as 97.5%."""
+    return f"{100 * level:.10g}%"
+
+
+def p_value_text(p: float | None) -> str:
+    return "< 0.001" if p is not None and p < 0.001 else number(p, 3)
+
+
+def date_text(label: object) -> str:
+    """An ISO date, or the row's number in a series without dates."""
+    return label.strftime("%Y-%m-%d") if isinstance(label, date) else f"observation {label}"
+
+
+def counted(count: int, noun: str) -> str:
+    """1 violation, 12 violations."""
+    return f"{count:,} {noun}" + ("" if count == 1 else "s")
+
+
+def period_name(frequency: str) -> str:
+    """day, week or month."""
+    return _PERIODS[frequency].split()[-1]
+
+
+def periods(count: int, frequency: str) -> str:
+    """10 trading days, 1 week."""
+    return counted(count, _PERIODS[frequency])
+
+
+def next_periods(count: int, frequency: str) -> str:
+    """the next trading day, the next 3 months."""
+    return f"the next {_PERIODS[frequency] if count == 1 else periods(count, frequency)}"
+
+
+def horizon_text(horizon: int, frequency: str) -> str:
+    """10-day, 1-week."""
+    return f"{horizon}-{period_name(frequency)}"

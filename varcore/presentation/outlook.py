@@ -1,0 +1,73 @@
+"""The next VaR and ES in percent, in money and as a sentence."""
+
+from dataclasses import dataclass
+from typing import Self
+
+from varcore.presentation.formats import date_text, level_text, money, next_periods, percent
+from varcore.presentation.scale import DEFAULT_POSITION, Scale
+from varcore.validation.results import Forecast
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """A forecast for people. Shares are of `exposure`: the position, or the gross exposure."""
+
+    forecast: Forecast
+    currency: str
+    base: str
+    exposure: float
+    var_share: float
+    var_money: float
+    es_share: float
+    es_money: float
+    error_share: float | None  # the standard error that simulation adds to `var_share`
+
+    @classmethod
+    def of(cls, forecast: Forecast, position: float = DEFAULT_POSITION, currency: str = "") -> Self:
+        scale = Scale.of(forecast, position)
+        var_share = scale.loss_share(forecast.var).item()
+        error = forecast.simulation_error
+        if error is not None:
+            error = scale.loss_share(forecast.var + error).item() - var_share
+        return cls(
+            forecast=forecast,
+            currency=currency,
+            base=scale.base,
+            exposure=position if scale.gross_exposure is None else scale.gross_exposure.item(),
+            var_share=var_share,
+            var_money=scale.loss_money(forecast.var).item(),
+            es_share=scale.loss_share(forecast.es).item(),
+            es_money=scale.loss_money(forecast.es).item(),
+            error_share=error,
+        )
+
+    def headline(self, name: str) -> str:
+        """The forecast as plain sentences about the asset or portfolio called `name`."""
+        forecast, run = self.forecast, self.forecast.run
+        span = next_periods(forecast.horizon, run.subject.frequency)
+        when = f"at some point in {span}" if run.method.worst_point else f"over {span}"
+        holding = f"a position of {money(self.exposure, self.currency)} in {name}"
+        if run.gross_exposure is not None:
+            holding = f"{name}, with a gross exposure of {money(self.exposure, self.currency)},"
+        var, es = (
+            self._both(self.var_money, self.var_share),
+            self._both(self.es_money, self.es_share),
+        )
+        event = f"loses more than {var}" if self.var_money >= 0 else f"gains less than {var}"
+        average = "loss" if self.es_money >= 0 else "gain"
+        return (
+            f"As of {date_text(forecast.origin)}, there is a {level_text(1 - forecast.level)} "
+            f"chance that {holding} {event} {when}. If that happens, expect a {average} of {es}."
+        )
+
+    @property
+    def simulation_note(self) -> str | None:
+        if self.error_share is None:
+            return None
+        return (
+            f"The VaR is simulated, with a standard error of {percent(self.error_share, 3)} of the "
+            f"{self.base}. Four times the paths would halve that."
+        )
+
+    def _both(self, amount: float, share: float) -> str:
+        return f"{money(abs(amount), self.currency)} ({percent(abs(share))})"

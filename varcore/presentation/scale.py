@@ -1,0 +1,49 @@
+"""From the engine's units to a share of the position and to money."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from varcore.arrays import Floats
+from varcore.validation.results import Backtest, Forecast
+
+DEFAULT_POSITION = 1_000_000.0
+
+
+@dataclass(frozen=True, eq=False)
+class Scale:
+    """Converts a result's values, one per origin. One asset's are log returns on `position`; a
+    portfolio's are money already, and their share is of each origin's gross exposure."""
+
+    position: float
+    gross_exposure: Floats | None
+
+    @classmethod
+    def of(cls, result: Forecast | Backtest, position: float = DEFAULT_POSITION) -> Self:
+        return cls(position, result.run.gross_exposure)
+
+    @property
+    def base(self) -> str:
+        """What a share is a share of."""
+        return "position" if self.gross_exposure is None else "gross exposure"
+
+    def share(self, outcomes: ArrayLike) -> Floats:
+        """Signed outcomes, such as `realized`, as gains on the base."""
+        values = np.atleast_1d(np.asarray(outcomes, dtype=np.float64))
+        if self.gross_exposure is None:
+            return np.expm1(values)
+        return values / np.where(self.gross_exposure > 0, self.gross_exposure, np.inf)
+
+    def money(self, outcomes: ArrayLike) -> Floats:
+        if self.gross_exposure is None:
+            return self.position * self.share(outcomes)
+        return np.atleast_1d(np.asarray(outcomes, dtype=np.float64))
+
+    def loss_share(self, losses: ArrayLike) -> Floats:
+        """Values that are positive for a loss, such as `var`: 1 - exp(-var) for one asset."""
+        return 0.0 - self.share(np.negative(losses))
+
+    def loss_money(self, losses: ArrayLike) -> Floats:
+        return 0.0 - self.money(np.negative(losses))
