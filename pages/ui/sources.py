@@ -1,16 +1,198 @@
-"""Where a visitor's prices come from."""
+"""Where a visitor's prices come from. A load that fails leaves the last good data in place."""
+
+import datetime
+from dataclasses import dataclass, replace
+from typing import Any
 
 import streamlit as st
 
-import varcore
+from pages.ui import show
+from pages.ui.controls import bound
+from pages.ui.text import escape
+from pages.ui.url import keep_in_url, url_value
+from varcore.data.options import CHOICES
 from varcore.data.prices import Prices
+from varcore.data.providers.catalogue import CATALOGUE
+from varcore.data.samples import SAMPLES
+from varcore.data.source import Loaded, Source, Upload, load_source
+from varcore.data.wording import listed
+from varcore.errors import InputError
+
+DEFAULT_SOURCE = Source(("sample:sp500",))
+NAMED_SOURCES = {
+    **{f"sample:{name}": f"{title} (sample)" for name, title in SAMPLES.items()},
+    **{name: f"{title} ({name})" for name, title in CATALOGUE.items()},
+}
+_UPLOADED = ("upload",)
+_OWN = "\N{WORD JOINER}own"  # the picker's entry for uploads and lists; nobody can type it
 
 
-def source_picker() -> None:
-    st.caption("Data: S&P 500 sample")
+@dataclass(frozen=True)
+class Request:
+    source: Source
+    place: str = "sidebar"  # where a refusal is shown
+    refresh: bool = False
+
+
+@dataclass
+class _Visit:
+    source: Source
+    loaded: Loaded
+    pending: Request | None = None
+    failure: tuple[Request, InputError] | None = None
+    own: Source | None = None  # the last upload or list, to come back to after a sample
+    uploads_taken: int = 0
 
 
 def current_prices() -> Prices:
-    if "prices" not in st.session_state:
-        st.session_state["prices"] = varcore.load("sample:sp500")
-    return st.session_state["prices"]
+    return current_loaded().prices
+
+
+def current_loaded() -> Loaded:
+    return _settled().loaded
+
+
+def current_source() -> Source:
+    return _settled().source
+
+
+def last_failure() -> tuple[Request, InputError] | None:
+    return _settled().failure
+
+
+def request_source(source: Source, place: str = "sidebar", *, refresh: bool = False) -> None:
+    """Load on the next run. Meant for callbacks; anywhere else, follow it with `st.rerun()`."""
+    _visit().pending = Request(source, place, refresh)
+
+
+def source_picker() -> None:
+    visit = _settled()
+    source = visit.source
+    shown = _OWN if _is_own(source) else source.names[0]
+    labels = {_OWN: describe(visit.own)} if visit.own else {}
+    labels |= NAMED_SOURCES
+    st.selectbox(
+        "Data",
+        [*labels, *([] if shown in labels else [shown])],
+        format_func=lambda name: labels.get(name, name),
+        accept_new_options=True,
+        help="Search the list, or type any Yahoo ticker. The Data page has more ways to load.",
+        **bound("data", shown, _pick),
+    )
+    upload_box("sidebar", label_visibility="collapsed")
+    if source.start or source.end:
+        st.caption(f"From {source.start or 'the start'} to {source.end or 'the end'}.")
+    show_failure("sidebar")
+    _write_link(source)
+
+
+def describe(source: Source) -> str:
+    return listed([*(upload.name for upload in source.uploads), *source.names], 3)
+
+
+def upload_box(place: str, **arguments: Any) -> None:
+    """Files replace the data. The box is then emptied, so it never lists what is not in use."""
+    visit = _visit()
+    key = f"upload_{place}_{visit.uploads_taken}"
+
+    def take() -> None:
+        if files := st.session_state.get(key):
+            visit.uploads_taken += 1
+            uploads = tuple(Upload(file.name, file.getvalue()) for file in files)
+            request_source(Source(uploads=uploads), place)
+
+    st.file_uploader(
+        "Upload prices", accept_multiple_files=True, key=key, on_change=take, **arguments
+    )
+
+
+def show_failure(place: str) -> None:
+    """The last refusal, with a button for each answer if it is a question."""
+    visit = _settled()
+    if visit.failure is None or visit.failure[0].place != place:
+        return
+    request, error = visit.failure
+    show.refusal(error)
+    upload = getattr(error, "upload", None)
+    if upload in request.source.uploads and error.option in CHOICES:
+        for choice in error.choices:
+            answered = with_options(request.source, upload, **{error.option: choice})
+            label = CHOICES[error.option][str(choice)]
+            st.button(label, f"answer_{choice}", on_click=request_source, args=(answered, place))
+    st.caption(escape(f"Still showing {describe(visit.source)}."))
+
+
+def with_options(source: Source, upload: Upload, **changes: Any) -> Source:
+    changed = replace(upload, options=replace(upload.options, **changes))
+    return replace(source, uploads=tuple(changed if u is upload else u for u in source.uploads))
+
+
+def _pick(name: str | None) -> None:
+    own = _visit().own
+    if name:
+        request_source(own if name == _OWN and own else Source(split_names(name)))
+
+
+def split_names(text: str) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(text.replace(",", " ").replace(";", " ").split()))
+
+
+def _is_own(source: Source) -> bool:
+    return bool(source.uploads) or len(source.names) > 1
+
+
+def _visit() -> _Visit:
+    if "data_visit" not in st.session_state:
+        visit = _Visit(DEFAULT_SOURCE, load_source(DEFAULT_SOURCE))
+        st.session_state["data_visit"] = visit
+        _read_link(visit)
+    return st.session_state["data_visit"]
+
+
+def _settled() -> _Visit:
+    visit = _visit()
+    if request := visit.pending:
+        with st.spinner("Loading prices", show_time=True):
+            try:
+                visit.loaded = load_source(request.source, refresh=request.refresh)
+            except InputError as error:
+                visit.failure = request, error.with_traceback(None)
+            else:
+                visit.source, visit.failure = request.source, None
+                if _is_own(request.source):
+                    visit.own = request.source
+            visit.pending = None
+    return visit
+
+
+def _read_link(visit: _Visit) -> None:
+    try:
+        linked = _linked_source()
+    except InputError as error:
+        visit.failure = Request(DEFAULT_SOURCE), error
+    else:
+        visit.pending = None if linked == DEFAULT_SOURCE else Request(linked)
+
+
+def _linked_source() -> Source:
+    names = split_names(url_value("data") or "") or DEFAULT_SOURCE.names
+    if names == _UPLOADED:
+        raise InputError("This link was made with an uploaded file. Upload it again to see it.")
+    try:
+        start, end = (
+            datetime.date.fromisoformat(text) if (text := url_value(side)) else None
+            for side in ("start", "end")
+        )
+    except ValueError:
+        raise InputError("The link's dates cannot be read. Write them as 2020-01-31.") from None
+    return Source(names, (), start, end)
+
+
+def _write_link(source: Source) -> None:
+    """Uploads stay with their visitor, so a link says only that there was one."""
+    names = _UPLOADED if source.uploads else source.names
+    keep_in_url(
+        data=None if names == DEFAULT_SOURCE.names else ",".join(names),
+        start=source.start.isoformat() if source.start else None,
+        end=source.end.isoformat() if source.end else None,
+    )
