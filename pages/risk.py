@@ -1,17 +1,22 @@
 """Risk: the next VaR and ES, and how such forecasts have fared."""
 
-import streamlit as st
-
-from pages.ui import show
+from pages.ui import risk_view, show
 from pages.ui.compute import current_backtest, current_forecast
 from pages.ui.frame import begin
-from pages.ui.text import escape
-from varcore.charts.bands import bands_chart
 from varcore.presentation.outlook import Outlook
 
 settings = begin("Risk")
-outlook = Outlook.of(current_forecast(settings), settings.position, settings.currency)
-st.markdown(escape(outlook.headline(settings.name)))
+forecast = current_forecast(settings)
+outlook = Outlook.of(forecast, settings.position, settings.currency)
+risk_view.headline(outlook, settings)
+cards = risk_view.card_row()
+risk_view.outlook_cards(cards[:2], outlook, settings)
+
 run = current_backtest(settings)
-show.chart(bands_chart(run, position=settings.position, currency=settings.currency), "bands")
-show.notes([*settings.notes, *run.notes])
+risk_view.count_card(cards[2], run)
+risk_view.bands(run, settings)
+with show.boundary():
+    risk_view.judgement(cards[3], run, settings)
+forecast_notes = [f"Next forecast: {note}" for note in forecast.notes if note not in run.notes]
+show.notes([*settings.notes, *run.notes, *forecast_notes, outlook.simulation_note])
+risk_view.footer(run, settings)

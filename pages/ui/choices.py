@@ -1,6 +1,5 @@
 """What a visitor chose in the sidebar, and its spelling in the URL."""
 
-import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields, replace
 from typing import Any
@@ -11,10 +10,9 @@ from pages.ui.url import keep_in_url, url_value
 from varcore.errors import InputError
 from varcore.limits import MAX_ROWS, check_count, check_horizon, check_level
 from varcore.methods.registry import DEFAULT_METHOD, parse_method
-from varcore.presentation.scale import DEFAULT_POSITION
+from varcore.presentation.scale import DEFAULT_POSITION, check_position
 
 EXPANDING = "expanding"
-MIN_POSITION, MAX_POSITION = 0.01, 1e15
 _LONGEST_VALUE = 300
 
 
@@ -95,16 +93,6 @@ def _literal(text: str) -> object:
     return {"true": True, "false": False}.get(text.lower(), text)
 
 
-def _check_position(value: object) -> float:
-    amount = value if isinstance(value, int | float) else math.nan
-    if not MIN_POSITION <= amount <= MAX_POSITION:
-        raise InputError(
-            f"The position must be a positive amount up to {MAX_POSITION:,.0f}, not {value!r}. "
-            "Enter short positions on the Portfolio page."
-        )
-    return float(amount)
-
-
 def _check_switch(value: object) -> bool:
     if value not in (True, False):
         raise InputError(f"Write true or false, not {value!r}.")
@@ -114,7 +102,7 @@ def _check_switch(value: object) -> bool:
 _CHECKS: dict[str, Callable[[Any], Any]] = {
     "asset": str,
     "portfolio": _check_switch,
-    "position": _check_position,
+    "position": check_position,
     "method": lambda value: str(parse_method(value)),
     "level": check_level,
     "horizon": check_horizon,

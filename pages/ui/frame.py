@@ -1,7 +1,6 @@
 """The frame round every page: navigation, the sidebar, and the boundary that catches errors."""
 
 import threading
-from pathlib import Path
 
 import streamlit as st
 
@@ -10,11 +9,12 @@ from pages.ui.choices import choose, current_choices, link_faults
 from pages.ui.settings import Settings
 from pages.ui.sidebar import draw_sidebar
 from pages.ui.text import escape
+from pages.ui.warm_up import precompile_once
 from varcore.errors import InputError
-from varcore.locations import ASSETS
+from varcore.locations import ASSETS, DASHBOARD
 from varcore.presentation.windows import suitable_window
 
-_SCRIPTS = Path(__file__).resolve().parents[1]
+_SCRIPTS = DASHBOARD / "pages"
 _PAGES = {
     "risk": ("monitoring", "How much can I lose? The next VaR and ES, and their record."),
     "data": ("database", "Load a file, tickers or a sample, and see how it was read."),
@@ -41,6 +41,7 @@ def run_dashboard() -> None:
                 for fault in link_faults():
                     st.warning(escape(fault), icon=":material/link_off:")
             _run_page(page)
+        precompile_once()
     finally:
         _this_run.framed = False
 

@@ -31,10 +31,10 @@ def pick_holding(choices: Choices) -> Holding:
             return _portfolio()
         st.warning("Until the portfolio is mended, the pages show one asset.")
     prices = current_prices()
-    return _asset(prices, _pick_asset([str(name) for name in prices.close.columns], choices.asset))
+    return _asset(prices, _pick_asset(prices.assets, choices.asset))
 
 
-def _pick_asset(names: list[str], wanted: str | None) -> str:
+def _pick_asset(names: tuple[str, ...], wanted: str | None) -> str:
     name = wanted if wanted in names else names[0]
     if len(names) > 1:
         st.selectbox("Asset", names, **bound("asset", name, lambda asset: choose(asset=asset)))
@@ -52,8 +52,9 @@ def _portfolio() -> Holding:
 def _asset(prices: Prices, name: str) -> Holding:
     """Kept for the session, which spares each redraw the selection and its digest."""
     source, holding = st.session_state.get("holding", (None, None))
-    if source is not prices or holding.name != name:
+    if source is not prices or holding.prices.assets != (name,):
         one = prices.select(name)
-        holding = Holding(as_subject(one), one, one.digest, name, one.currencies.get(name, ""))
+        currency = one.currencies.get(name, "")
+        holding = Holding(as_subject(one), one, one.digest, one.title(name), currency)
         st.session_state["holding"] = prices, holding
     return holding

@@ -2,11 +2,11 @@
 
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import streamlit as st
 
+from pages.ui import show
 from pages.ui.choices import choose, current_choices
 from pages.ui.controls import bound
 from pages.ui.text import escape
@@ -28,13 +28,7 @@ def pick_method(method: Method, subject: Subject) -> None:
     )
     if reason := subject.unavailable(method):
         st.warning(escape(reason))
-    if (Path(__file__).parents[1] / "learn.py").exists():
-        st.page_link(
-            "pages/learn.py",
-            label="How this method works",
-            icon=":material/school:",
-            query_params={"card": method.name},
-        )
+    show.link("learn", "How this method works", "school", card=method.name)
 
 
 def edit_options(method: Method) -> None:

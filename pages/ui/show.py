@@ -13,6 +13,7 @@ from streamlit.delta_generator import DeltaGenerator
 
 from pages.ui.text import escape
 from varcore.errors import InputError
+from varcore.locations import DASHBOARD
 from varcore.presentation.formats import MISSING
 
 _CHART_TOOLS = {
@@ -49,6 +50,11 @@ def lazy_tabs(labels: Sequence[str], key: str = "tab") -> tuple[str, DeltaGenera
     tabs = st.tabs(labels, key=key, on_change="rerun", bind="query-params")
     opened = next((place for place, tab in enumerate(tabs) if tab.open), 0)
     return labels[opened], tabs[opened]
+
+
+def link(page: str, label: str, icon: str, **query: str) -> None:
+    if (DASHBOARD / "pages" / f"{page}.py").exists():
+        st.page_link(f"pages/{page}.py", label=label, icon=f":material/{icon}:", query_params=query)
 
 
 def refusal(error: InputError) -> None:

@@ -6,8 +6,6 @@ import streamlit as st
 
 from pages.ui.choices import (
     EXPANDING,
-    MAX_POSITION,
-    MIN_POSITION,
     Choices,
     choose,
     current_choices,
@@ -20,6 +18,7 @@ from pages.ui.settings import Settings
 from pages.ui.sources import source_picker
 from varcore.limits import MAX_HORIZON, MAX_ROWS
 from varcore.presentation.formats import level_text, period_name
+from varcore.presentation.scale import MAX_POSITION, MIN_POSITION
 
 LEVELS = (0.8, 0.85, 0.9, 0.95, 0.975, 0.99, 0.995, 0.999)
 

@@ -8,7 +8,15 @@ from playwright.sync_api import sync_playwright
 from tests.browser.driver import Dashboard, find_browser, serve
 
 
-@pytest.fixture(scope="session")
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Keep the browser tests in one process, so that they share its server."""
+    for item in items:
+        if "browser" in item.fixturenames:
+            item.add_marker(pytest.mark.xdist_group("browser"))
+
+
+@pytest.fixture(scope="package")
 def browser():
     executable = find_browser()
     if executable is None:
@@ -20,7 +28,7 @@ def browser():
         yield playwright.chromium.launch(executable_path=executable)
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="package")
 def server(browser):
     with serve() as running:
         yield running

@@ -23,7 +23,7 @@ GREY = "#8792A2"
 SERIES = (BLUE, ORANGE, GREEN, PURPLE, RED, SKY, OLIVE, GREY)
 DASHES = ("solid", "dash", "dot", "dashdot")
 RETURNS, VAR, ES, VIOLATION = GREY, BLUE, PURPLE, RED
-ZONES = {"green": GREEN, "yellow": "#E0B000", "red": RED}
+ZONES = {"green": GREEN, "amber": "#E0B000", "red": RED}
 
 
 def faded(colour: str, opacity: float) -> str:

@@ -69,3 +69,10 @@ class Tally:
 def beyond_upper(run: Backtest) -> pd.Series:
     """Whether each outcome passed the upper band. Such a gain is no violation."""
     return run.forecasts["realized"] > run.upper
+
+
+def upper_sentence(run: Backtest) -> str:
+    return (
+        f"Gains passed the upper band {counted(int(beyond_upper(run).sum()), 'time')}; "
+        "those are not violations."
+    )

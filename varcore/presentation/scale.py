@@ -7,9 +7,21 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from varcore.arrays import Floats
+from varcore.errors import InputError
 from varcore.validation.results import Backtest, Forecast
 
 DEFAULT_POSITION = 1_000_000.0
+MIN_POSITION, MAX_POSITION = 0.01, 1e15
+
+
+def check_position(amount: object) -> float:
+    if not isinstance(amount, int | float) or not MIN_POSITION <= amount <= MAX_POSITION:
+        raise InputError(
+            f"The position must be an amount from {MIN_POSITION} to {MAX_POSITION:,.0f}, not "
+            f"{amount!r}. For a short position, use a portfolio.",
+            "position",
+        )
+    return float(amount)
 
 
 @dataclass(frozen=True, eq=False)

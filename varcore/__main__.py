@@ -1,0 +1,5 @@
+import sys
+
+from varcore.cli import main
+
+sys.exit(main())
