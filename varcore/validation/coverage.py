@@ -4,11 +4,12 @@ import numpy as np
 from scipy.special import betaln, ndtr, xlog1py, xlogy
 
 from varcore.arrays import Floats
+from varcore.data.wording import counted
 from varcore.validation.events import Events
 from varcore.validation.finding import SIGNIFICANCE, Finding, chi_squared
 from varcore.validation.null import Law, Null
 from varcore.validation.record import Record
-from varcore.validation.wording import about, counted, tally
+from varcore.validation.wording import about, tally
 
 
 def log_choose(n: np.ndarray | int, k: np.ndarray) -> Floats:

@@ -12,35 +12,43 @@ from varcore.validation.wording import too_few_forecasts
 _LAGS = 4
 
 
-def _moments(events: Events, var: Floats, horizon: int) -> Floats:
-    """Per sample, the cross products of the hit, its known lags, a constant and the VaR.
+def _lags(horizon: int) -> list[int]:
+    """The hit itself, then the latest ones known at its origin."""
+    return [0, *range(horizon, horizon + _LAGS)]
 
-    A forecast's outcome is known `horizon` origins later, so the lags start there. `var` covers
-    the origins that have every lag.
-    """
-    lags = [0, *range(horizon, horizon + _LAGS)]
-    skipped, constant = lags[-1], len(lags)
+
+def _hit_products(events: Events, p: float, horizon: int) -> np.ndarray:
+    """Per sample, the cross products of the lagged hits, over the origins that have every lag."""
+    lags = _lags(horizon)
     hits = events.dense(np.ones(len(events.day), bool)).ravel()
-    moments = np.zeros((events.rows, constant + 2, constant + 2))
+    products = np.zeros((events.rows, len(lags), len(lags)), np.int32)
     for i, lag in enumerate(lags):
         day = events.day + lag
-        inside = (day >= skipped) & (day < events.size)
-        day = np.clip(day, skipped, events.size - 1)
-        place = events.row * events.size + day
-        products = [hits[place - other] & inside for other in lags[i:]]
-        for j, product in enumerate([*products, inside, var[day - skipped] * inside], i):
-            moments[:, i, j] = moments[:, j, i] = events.total(product)
-    fixed = np.vstack([np.ones(len(var)), var])
-    moments[:, constant:, constant:] = fixed @ fixed.T
-    return moments
+        inside = (day >= lags[-1]) & (day < events.size)
+        place = events.row * events.size + np.clip(day, lags[-1], events.size - 1)
+        for j, other in enumerate(lags[i:], i):
+            products[:, i, j] = products[:, j, i] = events.total(hits[place - other] & inside)
+    return products
 
 
-def _statistic(moments: Floats, p: float) -> Floats:
+def _var_products(events: Events, var: Floats, horizon: int) -> Floats:
+    """Per sample, the product of each lagged hit with the VaR."""
+    lags = _lags(horizon)
+    padded = np.pad(var, lags[-1])
+    return np.column_stack([events.total(padded[events.day + lag]) for lag in lags])
+
+
+def _regression(hits: np.ndarray, with_var: Floats, var: Floats, p: float) -> tuple[Floats, Floats]:
+    """The statistic, and the cross products of its regressors: lags, a constant and the VaR."""
+    counts = np.diagonal(hits, axis1=1, axis2=2)
+    cross = np.stack([counts, with_var], axis=2)
+    fixed = np.broadcast_to(np.diag([len(var), var @ var]), (len(hits), 2, 2))
+    moments = np.block([[hits, cross], [cross.swapaxes(1, 2), fixed]])
     gram = moments[:, 1:, 1:]
     score = (moments[:, 1:, 0] - p * moments[:, 1:, -2])[..., None]
     # The small ridge stands in for dropping a regressor that is constant or repeats another.
     slopes = np.linalg.solve(gram + 1e-9 * np.eye(gram.shape[1]), score)
-    return (score * slopes).sum(axis=(1, 2)) / (p * (1 - p))
+    return (score * slopes).sum(axis=(1, 2)) / (p * (1 - p)), gram
 
 
 def dynamic_quantile(record: Record) -> Finding:
@@ -50,13 +58,16 @@ def dynamic_quantile(record: Record) -> Finding:
         return Finding.impossible(too_few_forecasts(record, least))
     var = record.var[skipped:] / (np.abs(record.var).max() or 1.0)
     var = (var - var.mean()) / var.std() if var.std() > 1e-12 else np.zeros_like(var)
-    observed = _moments(record.violations, var, horizon)
-    statistic = _statistic(observed, p)[0]
-    law = Law(record.null.over_tails(lambda e: _statistic(_moments(e, var, horizon), p), p))
+    seen, null = record.violations, record.null
+    (statistic,), (gram,) = _regression(
+        _hit_products(seen, p, horizon), _var_products(seen, var, horizon), var, p
+    )
+    with_var = null.over_tails(lambda events: _var_products(events, var, horizon), p)
+    law = Law(_regression(null.of_tail(_hit_products, p, horizon), with_var, var, p)[0])
     return Finding.of(
         statistic,
         law.at_least(statistic),
-        chi_squared(statistic, int(np.linalg.matrix_rank(observed[0, 1:, 1:]))),
+        chi_squared(statistic, int(np.linalg.matrix_rank(gram))),
         "Neither recent violations nor the size of the VaR foretold the next violation.",
         "The chance of a violation was not the promised one, given recent violations and the "
         "size of the VaR.",

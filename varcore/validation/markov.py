@@ -6,12 +6,13 @@ import numpy as np
 from scipy.special import xlogy
 
 from varcore.arrays import Floats
+from varcore.data.wording import counted
 from varcore.validation.coverage import count_probabilities, log_choose, rate_ratio
 from varcore.validation.events import Events
 from varcore.validation.finding import Finding, chi_squared
 from varcore.validation.null import Law, Null
 from varcore.validation.record import Record
-from varcore.validation.wording import counted, tally, too_few_forecasts
+from varcore.validation.wording import tally, too_few_forecasts
 
 _MOST_PATTERNS = 200_000
 _NEGLIGIBLE = 1e-14

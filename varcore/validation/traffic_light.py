@@ -4,11 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from varcore.data.wording import counted
 from varcore.validation.coverage import count_law, count_probabilities
 from varcore.validation.finding import Finding
 from varcore.validation.null import Null
 from varcore.validation.record import Record
-from varcore.validation.wording import counted, too_few_forecasts
+from varcore.validation.wording import too_few_forecasts
 
 BASEL_DAYS = 250
 BASEL_LEVEL = 0.99

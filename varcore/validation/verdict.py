@@ -2,13 +2,14 @@
 
 from dataclasses import dataclass
 
+from varcore.data.wording import counted, listed
 from varcore.validation.coverage import acceptance_interval, kupiec
 from varcore.validation.durations import duration, weibull_shape
 from varcore.validation.finding import PASS, REJECT, SIGNIFICANCE, Finding
 from varcore.validation.markov import independence, repeats
 from varcore.validation.record import Record
 from varcore.validation.shortfall import acerbi_szekely_z1
-from varcore.validation.wording import about, counted, listed, tally
+from varcore.validation.wording import about, tally
 
 TOO_MANY, TOO_FEW = "too many violations", "too few violations"
 CLUSTERED, TOO_REGULAR = "clustered violations", "too evenly spaced violations"
@@ -63,9 +64,8 @@ def judge(record: Record) -> Verdict:
     findings = {name: finding for name, finding in findings.items() if finding.computed}
     adjusted = {name: finding.p_value / SHARES[name] for name, finding in findings.items()}
     failed = [name for name, p_value in adjusted.items() if p_value <= SIGNIFICANCE]
-    if record.horizon > 1 and "kupiec" in failed:
-        # Overlapping violations come in runs, so a wrong count alone trips the timing tests.
-        failed = [name for name in failed if name not in ("independence", "duration")]
+    if "kupiec" in failed:
+        failed = [name for name in failed if _stands_apart(name, findings[name], record)]
     faults: dict[str, str] = {}
     for name in failed:
         faults.setdefault(_fault(name, record), findings[name].reading)
@@ -80,6 +80,17 @@ def judge(record: Record) -> Verdict:
         min(1.0, *adjusted.values()),
         min(1.0, *(finding.p_textbook / SHARES[name] for name, finding in findings.items())),
     )
+
+
+def _stands_apart(test: str, finding: Finding, record: Record) -> bool:
+    """Whether a failure is more than an echo of a wrong count.
+
+    Surplus violations land next to each other by chance, and always do when forecasts overlap.
+    The textbook p-values of the timing tests take the count as given.
+    """
+    if test not in ("independence", "duration"):
+        return True
+    return record.horizon == 1 and finding.p_textbook <= SIGNIFICANCE * SHARES[test]
 
 
 def _fault(test: str, record: Record) -> str:
@@ -110,11 +121,17 @@ def _all_clear(record: Record, findings: dict[str, Finding]) -> str:
     return f"{tally(record)}, and nothing unusual in their {judged}."
 
 
+def too_little_evidence(record: Record) -> bool:
+    """Whether twice the promised rate of violations would often pass, or periods are few."""
+    if record.size < _FEWEST_PERIODS * record.horizon or record.expected < 1:
+        return True
+    return acceptance_interval(record)[1] >= 2 * record.expected
+
+
 def _doubt(record: Record) -> str:
-    """Why a pass means little, if it does: twice the promised rate would often pass as well."""
-    most, periods = acceptance_interval(record)[1], record.size / record.horizon
-    if periods >= _FEWEST_PERIODS and record.expected >= 1 and most < 2 * record.expected:
+    if not too_little_evidence(record):
         return ""
+    most, periods = acceptance_interval(record)[1], record.size / record.horizon
     sample = f"With only {counted(record.size, 'forecast')}"
     if record.horizon > 1:
         independent = counted(max(1, round(periods)), "independent period")

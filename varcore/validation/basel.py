@@ -1,0 +1,52 @@
+"""The market-risk capital of the Basel internal-models approach."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from varcore.arrays import Floats
+from varcore.errors import InputError
+from varcore.methods.base import Method
+from varcore.parallel import Progress, no_progress
+from varcore.validation.results import Run
+from varcore.validation.rolling import _run, latest_window
+from varcore.validation.subject import Subject, Windows
+from varcore.validation.traffic_light import BASEL_LEVEL
+
+CAPITAL_HORIZON = 10
+AVERAGED_DAYS = 60
+ES_LEVEL = 0.975
+
+
+@dataclass(frozen=True)
+class Capital:
+    """From 10-day 99% VaRs, in their units."""
+
+    latest: float
+    mean: float
+    multiplier: float
+
+    @classmethod
+    def of(cls, ten_day_var: Floats, multiplier: float) -> "Capital":
+        return cls(float(ten_day_var[-1]), float(ten_day_var[-AVERAGED_DAYS:].mean()), multiplier)
+
+    @property
+    def charge(self) -> float:
+        return max(self.latest, self.multiplier * self.mean)
+
+
+def recent_forecasts(
+    subject: Subject, method: Method, window: int | None, progress: Progress = no_progress
+) -> Run:
+    """10-day forecasts from each of the last 60 days, whether or not their outcome is known."""
+    latest = latest_window(subject, method, window, CAPITAL_HORIZON, BASEL_LEVEL)
+    ends = latest.ends + np.arange(1 - AVERAGED_DAYS, 1)
+    needed = window or method.shortest_window(CAPITAL_HORIZON, BASEL_LEVEL)
+    if ends[0] < needed:
+        raise InputError(
+            f"The capital figure averages {AVERAGED_DAYS} days of forecasts, which needs "
+            f"{needed + AVERAGED_DAYS - 1:,} returns, and the data has {ends[-1]:,}. "
+            "Load more history or shorten the window."
+        )
+    starts = np.zeros_like(ends) if window is None else ends - window
+    return _run(subject, method, Windows(starts, ends), CAPITAL_HORIZON, progress, ())
