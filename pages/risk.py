@@ -1,5 +1,7 @@
 """Risk: the next VaR and ES, and how such forecasts have fared."""
 
+import streamlit as st
+
 from pages.ui import risk_view, show
 from pages.ui.compute import current_backtest, current_forecast
 from pages.ui.frame import begin
@@ -9,14 +11,15 @@ settings = begin("Risk")
 forecast = current_forecast(settings)
 outlook = Outlook.of(forecast, settings.position, settings.currency)
 risk_view.headline(outlook, settings)
-cards = risk_view.card_row()
-risk_view.outlook_cards(cards[:2], outlook, settings)
+cards, verdict = st.container(horizontal=True), st.container()
+risk_view.outlook_cards(cards, outlook, settings)
 
 run = current_backtest(settings)
-risk_view.count_card(cards[2], run)
+risk_view.count_card(cards, run)
 risk_view.bands(run, settings)
-with show.boundary():
-    risk_view.judgement(cards[3], run, settings)
+# Drawn after the chart, which need not wait for the tests' simulations.
+with verdict, show.boundary():
+    risk_view.judgement(cards, run, settings)
 forecast_notes = [f"Next forecast: {note}" for note in forecast.notes if note not in run.notes]
 show.notes([*settings.notes, *run.notes, *forecast_notes, outlook.simulation_note])
 risk_view.footer(run, settings)

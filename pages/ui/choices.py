@@ -1,12 +1,12 @@
 """What a visitor chose in the sidebar, and its spelling in the URL."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import streamlit as st
 
-from pages.ui.url import keep_in_url, url_value
+from pages.ui.url import url_value
 from varcore.errors import InputError
 from varcore.limits import MAX_ROWS, check_count, check_horizon, check_level
 from varcore.methods.registry import DEFAULT_METHOD, parse_method
@@ -66,16 +66,13 @@ def read_link(link: Mapping[str, str]) -> tuple[Choices, list[str]]:
     return Choices(**values), faults
 
 
-def write_link(choices: Choices) -> None:
-    values = {
-        entry.name: (getattr(choices, entry.name), entry.default) for entry in fields(Choices)
+def link_of(choices: Choices) -> dict[str, str | None]:
+    """Each parameter's text, or None where it has its default."""
+    defaults = vars(Choices())
+    return {
+        name: None if value == defaults[name] else _spell(value)
+        for name, value in vars(choices).items()
     }
-    keep_in_url(
-        **{
-            name: None if value == usual else _spell(value)
-            for name, (value, usual) in values.items()
-        }
-    )
 
 
 def _spell(value: object) -> str:

@@ -12,6 +12,7 @@ from pages.ui.text import escape
 from pages.ui.warm_up import precompile_once
 from varcore.errors import InputError
 from varcore.locations import ASSETS, DASHBOARD
+from varcore.methods.normal import Normal
 from varcore.presentation.windows import suitable_window
 
 _SCRIPTS = DASHBOARD / "pages"
@@ -67,15 +68,21 @@ def _run_page(page: st.Page) -> None:
     except InputError as error:
         show.refusal(error)
         if error.option == "window" and _this_run.settings:
-            offer_window(_this_run.settings)
+            _offer_remedy(_this_run.settings)
 
 
-def offer_window(settings: Settings) -> None:
-    """A one-click remedy for a window that the visitor set and the data cannot fill."""
+def _offer_remedy(settings: Settings) -> None:
+    """One click, where the window or the method asks for more history than there is."""
+    room = settings.returns - settings.horizon
     window = suitable_window(settings.returns, settings.horizon, settings.shortest_window)
-    if current_choices().window is not None and window + settings.horizon <= settings.returns:
-        label = f"Use a window of {window:,} returns"
-        st.button(label, type="primary", on_click=choose, kwargs={"window": None})
+    simplest = Normal()
+    if window <= room and current_choices().window is not None:
+        label, changes = f"Use a window of {window:,} returns", {}
+    elif window > room >= simplest.shortest_window(settings.horizon, settings.level):
+        label, changes = "Use the normal method, which needs less history", {"method": simplest}
+    else:
+        return
+    st.button(label, type="primary", on_click=choose, kwargs={"window": None, **changes})
 
 
 def _navigation() -> st.Page:

@@ -34,23 +34,18 @@ def headline(outlook: Outlook, settings: Settings) -> None:
         st.markdown(f"##### {escape(outlook.headline(settings.name))}", anchors=False)
 
 
-def card_row() -> list[DeltaGenerator]:
-    row = st.container(horizontal=True)
-    return [row.container(border=True, gap=None, height="stretch") for _ in range(4)]
-
-
-def outlook_cards(cards: Sequence[DeltaGenerator], outlook: Outlook, settings: Settings) -> None:
+def outlook_cards(row: DeltaGenerator, outlook: Outlook, settings: Settings) -> None:
     terms = f"{horizon_text(settings.horizon, settings.frequency)}, {level_text(settings.level)}"
     rarity = level_text(1 - settings.level)
     _card(
-        cards[0],
+        row,
         f"{'MaxVaR' if settings.method.worst_point else 'VaR'} ({terms})",
         percent(outlook.var_share),
         money(outlook.var_money, settings.currency),
         f"The loss that is passed {rarity} of the time.",
     )
     _card(
-        cards[1],
+        row,
         "Expected shortfall",
         percent(outlook.es_share),
         money(outlook.es_money, settings.currency),
@@ -58,10 +53,10 @@ def outlook_cards(cards: Sequence[DeltaGenerator], outlook: Outlook, settings: S
     )
 
 
-def count_card(card: DeltaGenerator, run: Backtest) -> None:
+def count_card(row: DeltaGenerator, run: Backtest) -> None:
     tally = Tally.of(run)
     _card(
-        card,
+        row,
         "Violations",
         f"{tally.violations:,}",
         f"{number(tally.expected, 1)} expected",
@@ -103,16 +98,14 @@ def bands(run: Backtest, settings: Settings) -> None:
         st.caption(escape(" ".join([Tally.of(run).sentence, *remarks, hint])))
 
 
-def judgement(card: DeltaGenerator, run: Backtest, settings: Settings) -> None:
-    """After the chart, which should not wait for the tests' simulations."""
-
+def judgement(row: DeltaGenerator, run: Backtest, settings: Settings) -> None:
     def assess(_: object) -> tuple[TrafficLight, Verdict]:
         record = Record.of(run)
         return traffic_light(record, BASEL_DAYS), judge(record)
 
     light, verdict = cached(("risk verdict", *settings.key), assess, "Testing the forecasts")
     _card(
-        card,
+        row,
         "Traffic light",
         _ZONE_MARKS[light.zone],
         f"{light.violations:,} in the last {light.size:,}",
@@ -142,7 +135,8 @@ def footer(run: Backtest, settings: Settings) -> None:
         show.link("backtest", "See every test", "fact_check")
 
 
-def _card(card: DeltaGenerator, label: str, value: str, detail: str, reading: str) -> None:
+def _card(row: DeltaGenerator, label: str, value: str, detail: str, reading: str) -> None:
+    card = row.container(border=True, gap=None, height="stretch")
     card.metric(label, value)
     card.markdown(f"**{escape(detail)}**")
     card.caption(reading)

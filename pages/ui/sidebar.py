@@ -9,13 +9,14 @@ from pages.ui.choices import (
     Choices,
     choose,
     current_choices,
-    write_link,
+    link_of,
 )
 from pages.ui.controls import bound
 from pages.ui.holding import pick_holding
 from pages.ui.method_picker import edit_options, pick_method, show_method_fault
 from pages.ui.settings import Settings
 from pages.ui.sources import source_picker
+from pages.ui.url import keep_in_url
 from varcore.limits import MAX_HORIZON, MAX_ROWS
 from varcore.presentation.formats import level_text, period_name
 from varcore.presentation.scale import MAX_POSITION, MIN_POSITION
@@ -25,7 +26,7 @@ LEVELS = (0.8, 0.85, 0.9, 0.95, 0.975, 0.99, 0.995, 0.999)
 
 def draw_sidebar() -> Settings:
     choices = current_choices()
-    write_link(choices)
+    keep_in_url(**link_of(choices))
     # Containers keep each widget in its place when a message above it comes or goes.
     with st.container():
         source_picker()

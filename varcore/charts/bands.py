@@ -34,7 +34,7 @@ def bands_chart(
     unit = theme.plain(currency or "money") if in_money else f"% of {scale.base}"
     span = horizon_text(run.horizon, run.run.subject.frequency)
     outcome = "worst point" if run.run.method.worst_point else "gain or loss"
-    figure = theme.new_figure(y_title=f"{span} {outcome} ({unit})", height=440)
+    figure = theme.new_figure(y_title=f"{span} {outcome} ({unit})", height=410)
     value = "%{y:,.0f}" if in_money else "%{y:.2f}%"
 
     def drawn(outcomes: pd.Series) -> np.ndarray:
@@ -80,6 +80,7 @@ def bands_chart(
         name="Violations",
         mode="markers",
         marker={"color": theme.VIOLATION, "symbol": "triangle-down", "size": 11},
+        cliponaxis=False,
         text=_violation_texts(table[hits], currency),
         hovertemplate="<b>Violation</b><br>%{text}<extra></extra>",
     )
@@ -88,7 +89,10 @@ def bands_chart(
         # A marker joins the hover box only on its own date.
         hoverdistance=1,
         legend_traceorder="normal",
-        xaxis={"hoverformat": "%Y-%m-%d" if dates.dtype.kind == "U" else "d"},
+        xaxis={
+            "hoverformat": "%Y-%m-%d" if dates.dtype.kind == "U" else "d",
+            "range": [dates[0], dates[-1]] if len(dates) > 1 else None,
+        },
         yaxis={"ticksuffix": "" if in_money else "%"},
     )
 

@@ -12,11 +12,11 @@ import pandas as pd
 import plotly.graph_objects as go
 
 BLUE = "#2B83CB"
-ORANGE = "#D98E04"
+ORANGE = "#C98200"
 GREEN = "#009E73"
 RED = "#E0531F"
 PURPLE = "#C26BA0"
-SKY = "#45A9DC"
+SKY = "#1F9FC4"
 OLIVE = "#9A9420"
 GREY = "#8792A2"
 
@@ -53,7 +53,7 @@ def axis_values(index: pd.Index | pd.Series) -> np.ndarray:
 
 def new_figure(x_title: str = "", y_title: str = "", *, height: int = 380) -> go.Figure:
     figure = styled(go.Figure(), height=height)
-    return figure.update_layout(xaxis_title_text=x_title, yaxis_title_text=y_title)
+    return figure.update_layout(xaxis_title_text=x_title or None, yaxis_title_text=y_title or None)
 
 
 def styled(figure: go.Figure, *, height: int = 380) -> go.Figure:
