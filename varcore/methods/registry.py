@@ -6,14 +6,32 @@ from typing import Any
 
 from varcore.errors import InputError
 from varcore.methods.base import Method
+from varcore.methods.cornish_fisher import CornishFisher
+from varcore.methods.ewma import Ewma
+from varcore.methods.filtered import Filtered
+from varcore.methods.garch.models.aparch import Aparch
+from varcore.methods.garch.models.egarch import Egarch
+from varcore.methods.garch.models.garch import Garch
+from varcore.methods.garch.models.gjr import Gjr
 from varcore.methods.historical import Historical
+from varcore.methods.montecarlo import MonteCarlo
 from varcore.methods.normal import Normal
+from varcore.methods.student import Student
 
-DEFAULT_METHOD = "historical"
+DEFAULT_METHOD = "gjr:dist=skewt,tail=empirical"
 
 _REGISTERED: tuple[type[Method], ...] = (
     Historical,
     Normal,
+    Student,
+    CornishFisher,
+    Ewma,
+    MonteCarlo,
+    Garch,
+    Gjr,
+    Egarch,
+    Aparch,
+    Filtered,
 )
 METHODS: dict[str, type[Method]] = {method.name: method for method in _REGISTERED}
 

@@ -4,8 +4,9 @@ Shape parameters are arrays with a value per origin, and broadcast against the a
 """
 
 from abc import abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 from scipy import special
@@ -14,6 +15,7 @@ from varcore.arrays import Floats
 from varcore.methods.distributions.base import Predictive
 
 
+@dataclass(frozen=True, eq=False)
 class Parametric(Predictive):
     @abstractmethod
     def ppf(self, p: Floats) -> Floats:
@@ -31,6 +33,10 @@ class Parametric(Predictive):
 
     def shortfall(self, p: float) -> Floats:
         return self.partial_mean(self.quantile(p)) / p
+
+    def rows(self, rows: slice) -> Self:
+        """The distributions of some origins."""
+        return type(self)(*(getattr(self, shape.name)[rows] for shape in fields(self)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,6 +124,16 @@ class SkewedT(Parametric):
             raw < 0, self._left_mass * half / self.xi, mean + (1 - self._left_mass) * half * self.xi
         )
         return (below - mean * self.cdf(z)) / deviation
+
+    def downside_variance(self) -> Floats:
+        """E[z^2; z < 0], from the half of the t in which the mean lies."""
+        mean, deviation = self._moments
+        stretch = np.maximum(self.xi, 1 / self.xi)
+        edge = -np.abs(mean) / stretch
+        mass, first = self._symmetric.cdf(edge), self._symmetric.partial_mean(edge)
+        second = edge * first + special.stdtr(self.nu - 2, edge)
+        beyond = 2 * stretch**4 / (1 + stretch**2) * (second - 2 * edge * first + edge**2 * mass)
+        return np.where(mean <= 0, beyond / deviation**2, 1 - beyond / deviation**2)
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,0 +1,114 @@
+"""Maximum likelihood on every window, on all cores, with the last good fit as the fallback."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from varcore.arrays import Floats, Ints
+from varcore.methods.base import FAILED, FALLBACK, OK, RETRIED, History
+from varcore.methods.garch.kernels import layout as at
+from varcore.methods.garch.kernels import search
+from varcore.methods.garch.kernels.densities import Density, compile_density
+from varcore.methods.garch.kernels.forward import Forward, Update, compile_forward
+from varcore.methods.garch.kernels.likelihood import Objective
+from varcore.methods.garch.kernels.optimiser import Region, Scratch
+from varcore.methods.garch.space import Space
+from varcore.parallel import Progress, blocks, parallel_map
+
+# Windows followed from one round of cold starts. Fixed, so that threads change no result.
+_RUN_LENGTH = 250
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """A specification in the kernels' terms."""
+
+    update: Update
+    dist: str
+    orders: Ints
+    space: Space
+    cold_starts: Floats  # full parameter vectors; the first stands in if nothing can be fitted
+
+    @cached_property
+    def region(self) -> Region:
+        return self.space.region()
+
+    @property
+    def callbacks(self) -> tuple[Forward, Density]:
+        return compile_forward(self.update), compile_density(self.dist)
+
+    def objective(self, longest_window: int) -> Objective:
+        theta, tape = self.cold_starts[0].copy(), at.new_tape(longest_window)
+        calls = np.zeros(1, np.int64)
+        return Objective(self.orders, self.space.free, theta, np.zeros(at.SLOTS), tape, calls)
+
+
+@dataclass(frozen=True, eq=False)
+class Estimated:
+    """A row per origin. `thetas` describe returns divided by `scales`."""
+
+    thetas: Floats
+    scales: Floats
+    logliks: Floats  # of the window that was fitted, in its own units; NaN where the fit failed
+    status: np.ndarray
+    evaluations: int
+
+
+def estimate(problem: Problem, history: History, progress: Progress) -> Estimated:
+    refits = history.rows(slice(None, None, history.refit_every))
+    count, free = len(refits), problem.space.free
+    found = search.Estimates(
+        np.zeros((count, len(free))), np.zeros(count), np.zeros(count), np.zeros(count, np.int64)
+    )
+
+    def follow(rows: slice) -> int:
+        part = search.Estimates._make(column[rows] for column in found)
+        return _follow(problem, refits.rows(rows), part)
+
+    calls = parallel_map(follow, blocks(count, _RUN_LENGTH), progress, "Fitting the model")
+
+    good = found.outcomes != search.LOST
+    source = np.maximum.accumulate(np.where(good, np.arange(count), -1))
+    thetas = np.tile(problem.cold_starts[0], (count, 1))
+    thetas[np.ix_(source >= 0, free)] = found.points[source[source >= 0]]
+    scales = np.maximum(np.where(source >= 0, found.scales[source], found.scales), 1e-13)
+    logliks = np.where(good, -found.costs - refits.sizes * np.log(scales), np.nan)
+    status = np.select(
+        [found.outcomes == search.CONVERGED, good, source >= 0], [OK, RETRIED, FALLBACK], FAILED
+    )
+    latest = np.arange(len(history)) // history.refit_every
+    return Estimated(thetas[latest], scales[latest], logliks[latest], status[latest], sum(calls))
+
+
+def _follow(problem: Problem, history: History, found: search.Estimates) -> int:
+    longest, region = int(history.sizes.max()), problem.region
+    k, rows = len(region.low), search.PEAKS + 1
+    objective = problem.objective(longest)
+    scratch = Scratch(
+        np.zeros((6, k)),
+        np.zeros(len(region.limits)),
+        np.zeros((4, k + 1, k + 1)),
+        np.zeros(k, np.int64),
+    )
+    search.follow_peaks(
+        *problem.callbacks,
+        objective,
+        region,
+        scratch,
+        search.Peaks(np.zeros((rows, k)), np.zeros((rows, k, k)), np.zeros(rows)),
+        np.ascontiguousarray(problem.cold_starts[:, objective.free]),
+        *kernel_windows(history),
+        np.empty(longest),
+        found,
+    )
+    return int(objective.calls[0])
+
+
+def kernel_windows(history: History) -> tuple[Floats, Ints, Ints]:
+    """The history in the one array layout that the kernels are compiled for."""
+    return (
+        np.require(history.returns, np.float64, ("C", "W")),
+        np.require(history.starts, np.int64, ("C", "W")),
+        np.require(history.ends, np.int64, ("C", "W")),
+    )

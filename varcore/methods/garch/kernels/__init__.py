@@ -1,0 +1,1 @@
+"""Compiled loops of the GARCH family. They work on returns scaled to unit deviation."""

@@ -1,0 +1,157 @@
+"""The refit loop: follow the likelihood's peaks from each window to the next.
+
+Each window starts from the last one's estimate and curvature, which takes a few evaluations. A
+likelihood can have several peaks, and they trade places as the window moves. So the loop follows
+rival peaks too, and keeps looking for new ones from cold starts.
+"""
+
+import math
+from typing import NamedTuple
+
+from varcore.arrays import Floats, Ints
+from varcore.compiled import kernel, subroutine
+from varcore.methods.garch.kernels import layout as at
+from varcore.methods.garch.kernels.densities import Density
+from varcore.methods.garch.kernels.forward import Forward
+from varcore.methods.garch.kernels.likelihood import Objective
+from varcore.methods.garch.kernels.optimiser import Region, Scratch, minimise
+from varcore.methods.garch.kernels.series import copy, dot, fill, total
+
+CONVERGED, RESTARTED, LOST = range(3)
+PEAKS = 4
+
+_TOLERANCE = 1e-8
+_ROUGH_TOLERANCE = 1e-4
+_CALM_INTERVAL = 16  # windows between cold starts while they all find the known peak
+_ALERT_INTERVAL = 2
+_ALERT_WINDOWS = 30
+_HOPELESS = 6.0  # a rival this far behind in log-likelihood is let go
+_UPHEAVAL = 6.0  # a return of this many deviations, entering or leaving, reshapes the likelihood
+
+
+class Peaks(NamedTuple):
+    """Local optima, best first. The last row is the one being tried."""
+
+    points: Floats
+    hessians: Floats
+    costs: Floats
+
+
+class Estimates(NamedTuple):
+    """A row per window."""
+
+    points: Floats
+    scales: Floats
+    costs: Floats
+    outcomes: Ints
+
+
+@kernel
+def follow_peaks(
+    forward: Forward,
+    density: Density,
+    objective: Objective,
+    region: Region,
+    scratch: Scratch,
+    peaks: Peaks,
+    cold_starts: Floats,
+    returns: Floats,
+    starts: Ints,
+    ends: Ints,
+    scaled: Floats,
+    estimates: Estimates,
+) -> None:
+    points, hessians, costs = peaks
+    fill(costs, math.inf)
+    next_start, alert_until, scale = 0, 0, 1.0
+    for w in range(len(ends)):
+        window = scaled[: ends[w] - starts[w]]
+        old_scale, scale = scale, standardise(returns[starts[w] : ends[w]], window)
+        estimates.scales[w], estimates.outcomes[w] = scale, LOST
+        if scale == 0.0:
+            fill(costs, math.inf)
+            continue
+
+        known = 0
+        while known < PEAKS and costs[known] < math.inf:
+            if objective.free[0] == at.MU:
+                points[known, 0] *= old_scale / scale
+            known += 1
+        tries = 1 if w % (_ALERT_INTERVAL if w < alert_until else _CALM_INTERVAL) == 0 else 0
+        if w > 0:
+            leaving = abs(returns[starts[w - 1]]) / scale if starts[w] > starts[w - 1] else 0.0
+            if max(leaving, abs(window[-1])) > _UPHEAVAL:
+                tries = len(cold_starts)
+
+        # First the known peaks, then the cold starts, through one call so that it compiles once.
+        job, warm_failed = 0, False
+        while True:
+            if job == known:
+                _rank(peaks)
+                if costs[0] == math.inf:
+                    tries, warm_failed = len(cold_starts), known > 0
+            if job >= known + tries:
+                break
+            row = job if job < known else PEAKS
+            if job >= known:
+                copy(points[row], cold_starts[next_start])
+                hessians[row, 0, 0] = 0.0
+                next_start = (next_start + 1) % len(cold_starts)
+            for tolerance in (_ROUGH_TOLERANCE, _TOLERANCE):
+                if job == 0 and known > 0 and tolerance == _ROUGH_TOLERANCE:
+                    continue
+                costs[row] = minimise(
+                    forward, density, objective, region, scratch,
+                    window, points[row], hessians[row], tolerance,
+                )  # fmt: skip
+                if not costs[row] < costs[0] - 1e-4:
+                    break
+            if job >= known:
+                if abs(costs[row] - costs[0]) > 0.005 and costs[0] < math.inf:
+                    alert_until = w + _ALERT_WINDOWS
+                _rank(peaks)
+            job += 1
+
+        if costs[0] < math.inf:
+            copy(estimates.points[w], points[0])
+            estimates.costs[w] = costs[0]
+            estimates.outcomes[w] = RESTARTED if warm_failed else CONVERGED
+
+
+@subroutine
+def standardise(window: Floats, scaled: Floats) -> float:
+    """Write the window in units of its own deviation, and return that: zero if it is constant."""
+    mean = total(window) / len(window)
+    for t in range(len(window)):
+        scaled[t] = window[t] - mean
+    deviation = math.sqrt(dot(scaled, scaled) / len(window))
+    if deviation <= 1e-13:
+        return 0.0
+    for t in range(len(window)):
+        scaled[t] = window[t] / deviation
+    return deviation
+
+
+@subroutine
+def _rank(peaks: Peaks) -> None:
+    """Sort by cost, and drop the peaks that are hopeless, found twice or one too many."""
+    points, hessians, costs = peaks
+    for sweep in range(2):
+        for a in range(len(costs)):
+            for b in range(a + 1, len(costs)):
+                if costs[b] < costs[a]:
+                    costs[a], costs[b] = costs[b], costs[a]
+                    _swap(points[a], points[b])
+                    for i in range(points.shape[1]):
+                        _swap(hessians[a][i], hessians[b][i])
+        for b in range(1, len(costs) if sweep == 0 else 0):
+            for a in range(b):
+                if costs[b] - costs[0] > _HOPELESS or abs(costs[b] - costs[a]) < 1e-3:
+                    costs[b] = math.inf
+    costs[PEAKS] = math.inf
+
+
+@subroutine
+def _swap(left: Floats, right: Floats) -> None:
+    for i in range(len(left)):
+        left[i], right[i] = right[i], left[i]

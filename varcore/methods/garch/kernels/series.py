@@ -1,0 +1,71 @@
+"""Small loops over rows of the tape."""
+
+from collections.abc import Callable
+from typing import Any, cast
+
+from numba import float64, intp
+from numba.extending import intrinsic
+from numba.np.arrayobj import populate_array
+
+from varcore.arrays import Floats
+from varcore.compiled import subroutine
+from varcore.methods.garch.kernels.layout import PAD
+
+
+@intrinsic
+def _days(typing_context: Any, tape: Any, row: Any, first: Any, count: Any) -> Any:
+    """days(tape, row, first, count) is `tape[row, PAD + first :][:count]`.
+
+    A compiled function could return that view only by counting references, which is slow.
+    """
+    view = float64[::1]
+
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        source = context.make_array(signature.args[0])(context, builder, arguments[0])
+        width = builder.extract_value(source.shape, 1)
+        column = builder.add(arguments[2], context.get_constant(intp, PAD))
+        data = builder.gep(source.data, [builder.add(builder.mul(arguments[1], width), column)])
+        result = context.make_array(view)(context, builder)
+        size = source.itemsize
+        populate_array(result, data, [arguments[3]], [size], size, meminfo=None)
+        return result._getvalue()
+
+    return view(tape, intp, intp, intp), build
+
+
+days = cast(Callable[[Floats, int, int, int], Floats], _days)
+
+
+@subroutine
+def fill(target: Floats, value: float) -> None:
+    for t in range(len(target)):
+        target[t] = value
+
+
+@subroutine
+def copy(target: Floats, source: Floats) -> None:
+    for t in range(len(target)):
+        target[t] = source[t]
+
+
+@subroutine
+def add_scaled(target: Floats, weight: float, source: Floats) -> None:
+    if weight != 0.0:
+        for t in range(len(target)):
+            target[t] += weight * source[t]
+
+
+@subroutine
+def dot(left: Floats, right: Floats) -> float:
+    result = 0.0
+    for t in range(len(left)):
+        result += left[t] * right[t]
+    return result
+
+
+@subroutine
+def total(values: Floats) -> float:
+    result = 0.0
+    for t in range(len(values)):
+        result += values[t]
+    return result

@@ -1,0 +1,1 @@
+"""The volatility models: each is a one-step update and a few facts."""
