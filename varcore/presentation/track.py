@@ -45,7 +45,7 @@ class Track:
         units: dict[str, Callable[[Floats], Floats]] = {"": np.asarray}
         if self.scale is not None:
             units = {"": self.scale.loss_money, "_share": self.scale.loss_share}
-        columns = {}
+        columns: dict[str, Floats] = {}
         for suffix, convert in units.items():
             columns |= {n + suffix: convert(v) for n, v in losses.items() if v is not None}
             columns["excess" + suffix] = columns["loss" + suffix] - columns["var" + suffix]

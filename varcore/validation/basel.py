@@ -1,6 +1,7 @@
 """The market-risk capital of the Basel internal-models approach."""
 
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
@@ -8,10 +9,11 @@ from varcore.arrays import Floats
 from varcore.errors import InputError
 from varcore.methods.base import Method
 from varcore.parallel import Progress, no_progress
+from varcore.validation.record import Record
 from varcore.validation.results import Run
 from varcore.validation.rolling import _run, latest_window
 from varcore.validation.subject import Subject, Windows
-from varcore.validation.traffic_light import BASEL_LEVEL
+from varcore.validation.traffic_light import BASEL_DAYS, BASEL_LEVEL, TrafficLight, traffic_light
 
 CAPITAL_HORIZON = 10
 AVERAGED_DAYS = 60
@@ -27,12 +29,29 @@ class Capital:
     multiplier: float
 
     @classmethod
-    def of(cls, ten_day_var: Floats, multiplier: float) -> "Capital":
+    def of(cls, ten_day_var: Floats, multiplier: float) -> Self:
         return cls(float(ten_day_var[-1]), float(ten_day_var[-AVERAGED_DAYS:].mean()), multiplier)
+
+    @classmethod
+    def from_one_day(cls, var: Floats, multiplier: float) -> Self:
+        """By the square-root rule, which the 1996 rules allow."""
+        return cls.of(np.sqrt(CAPITAL_HORIZON) * var, multiplier)
 
     @property
     def charge(self) -> float:
         return max(self.latest, self.multiplier * self.mean)
+
+
+def supervisory_light(record: Record) -> tuple[TrafficLight, float]:
+    """The zone and its multiplier, or a refusal where the rules define none."""
+    light = traffic_light(record, BASEL_DAYS)
+    if light.multiplier is None:
+        raise InputError(
+            f"The Basel multiplier is defined for {BASEL_DAYS} one-day forecasts at 99% only. "
+            f"Here there are {record.size:,}, at {100 * record.level:g}% and a horizon of "
+            f"{record.horizon}. Supply such a series, with more history if need be."
+        )
+    return light, light.multiplier
 
 
 def recent_forecasts(

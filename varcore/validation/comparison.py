@@ -75,6 +75,7 @@ class Leaderboard:
     contest: Contest
     table: pd.DataFrame
     verdicts: dict[str, Verdict]
+    remarks: dict[str, list[str]]
     recommended: str
     recommendation: str
 
@@ -89,11 +90,12 @@ class Leaderboard:
             name: {"verdict": NOT_COMPUTED, "note": reason}
             for name, reason in contest.failures.items()
         }
-        losses = {}
+        losses, remarks = {}, {}
         for name, record in records.items():
             both = {"quantile_loss": quantile_loss(record), "fz0_loss": fz0_loss(record)}
-            notes = [*contest.notes, *contest.runs[name].notes, *_gaps(record, both["fz0_loss"])]
-            rows[name] = _summary(record, verdicts[name]) | {"note": " ".join(notes)}
+            gaps = _gaps(record, both["fz0_loss"])
+            remarks[name] = [*contest.notes, *contest.runs[name].notes, *gaps]
+            rows[name] = _summary(record, verdicts[name]) | {"note": " ".join(remarks[name])}
             rows[name] |= {kind: one.mean() for kind, one in both.items() if one is not None}
             if (chosen := both[loss]) is not None:
                 losses[name] = chosen
@@ -110,7 +112,7 @@ class Leaderboard:
             pd.Index(list(contest.entries), name="method"),
         )
         table = table.reindex(columns=list(_COLUMNS)).astype(_COLUMNS)
-        return cls(contest, table, verdicts, best, sentence)
+        return cls(contest, table, verdicts, remarks, best, sentence)
 
 
 def _summary(record: Record, verdict: Verdict) -> dict[str, object]:

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -89,7 +90,8 @@ def run_contest(
         except InputError as error:
             entries[name] = str(error)
     entries |= _other_outcome(entrants, horizon)
-    size, notes = test_size, []
+    size = test_size
+    notes: list[str] = []
     if window is None:
         size, late, notes = _shared_size(subject, _left(entrants, entries), level, horizon, size)
         entries |= late
@@ -106,6 +108,15 @@ def run_contest(
     entrants = _left(entrants, entries)
     outcomes = parallel_map(attempt, list(entrants.values()), progress, "Backtesting the methods")
     return Contest(entries | dict(zip(entrants, outcomes, strict=True)), tuple(notes))
+
+
+def longest_need(methods: Iterable[str], horizon: int, level: float) -> int:
+    """The most returns that any of the valid methods needs before its first forecast."""
+    needs = [0]
+    for name in methods:
+        with suppress(InputError):
+            needs.append(parse_method(name).shortest_window(horizon, level))
+    return max(needs)
 
 
 def _names(methods: Iterable[str] | None) -> list[str]:

@@ -18,14 +18,14 @@ _MOST_PATTERNS = 200_000
 _NEGLIGIBLE = 1e-14
 
 
-def _patterns(events: Events, p: float) -> Floats:
+def _patterns(events: Events) -> Floats:
     """All that the tests depend on: violations, repeats, and whether each end is a violation."""
     repeats = (events.waits == 1) & ~events.is_first
     marks = (repeats, events.day == 0, events.day == events.size - 1)
     return np.column_stack([events.counts, *map(events.total, marks)])
 
 
-def _ratios(patterns: Floats, size: int, p: float) -> tuple[Floats, Floats]:
+def _ratios(patterns: Floats, size: int, p: float) -> Floats:
     """The likelihood ratios of independence and of conditional coverage."""
     count, n11, first, last = patterns.T
     n01, n10 = count - first - n11, count - last - n11
@@ -37,7 +37,7 @@ def _ratios(patterns: Floats, size: int, p: float) -> tuple[Floats, Floats]:
 
     gain = best_fit(n00, n01) + best_fit(n10, n11) - best_fit(n00 + n10, n01 + n11)
     ratio = np.maximum(2 * gain, 0.0)
-    return ratio, ratio + rate_ratio(count, size, p)
+    return np.column_stack([ratio, ratio + rate_ratio(count, size, p)])
 
 
 def _enumerated(size: int, p: float) -> tuple[Floats, Floats] | None:
@@ -65,24 +65,32 @@ def _enumerated(size: int, p: float) -> tuple[Floats, Floats] | None:
 
 
 @lru_cache(maxsize=16)
-def _laws(null: Null, p: float) -> tuple[Law, Law]:
-    exact = _enumerated(null.size, p) if null.horizon == 1 else None
-    patterns, weights = exact or (null.of_tail(_patterns, p), None)
-    alone, joint = _ratios(patterns, null.size, p)
-    return Law(alone, weights), Law(joint, weights)
+def _exact_laws(size: int, p: float) -> list[Law] | None:
+    if (exact := _enumerated(size, p)) is None:
+        return None
+    return [Law(ratio, exact[1]) for ratio in _ratios(exact[0], size, p).T]
+
+
+def _sample_ratios(events: Events, p: float) -> Floats:
+    return _ratios(_patterns(events), events.size, p)
+
+
+def _law(null: Null, p: float, column: int) -> Law:
+    exact = _exact_laws(null.size, p) if null.horizon == 1 else None
+    return exact[column] if exact else Law(null.of_tail(_sample_ratios, p)[:, column])
 
 
 def repeats(record: Record) -> tuple[int, bool]:
     """How many violations directly followed another, and whether that exceeds their share."""
-    count, repeated, first, last = _patterns(record.violations, record.p)[0]
+    count, repeated, first, last = _patterns(record.violations)[0]
     return int(repeated), bool(repeated * (record.size - 1) > (count - first) * (count - last))
 
 
 def _test(record: Record, joint: bool, passed: str, rejected: str) -> Finding:
     if record.size < 2:
         return Finding.impossible(too_few_forecasts(record, 2))
-    statistic = _ratios(_patterns(record.violations, record.p), record.size, record.p)[joint][0]
-    p_value = _laws(record.null, record.p)[joint].at_least(statistic)
+    statistic = _sample_ratios(record.violations, record.p)[0, int(joint)]
+    p_value = _law(record.null, record.p, int(joint)).at_least(statistic)
     return Finding.of(statistic, p_value, chi_squared(statistic, 1 + joint), passed, rejected)
 
 

@@ -1,0 +1,63 @@
+"""Backtest: one verdict, then every test behind it, for the sidebar's model or an uploaded VaR."""
+
+import streamlit as st
+
+from pages.ui import show
+from pages.ui.backtest import basel, details, findings
+from pages.ui.backtest.upload import own_var
+from pages.ui.compute import cached, current_backtest
+from pages.ui.frame import begin
+from pages.ui.text import escape
+from varcore.charts.backtests import record_chart
+from varcore.presentation.formats import horizon_text, level_text
+from varcore.presentation.track import Track
+from varcore.validation.evaluation import table_of
+
+MODEL, OWN = "The sidebar's model", "My own VaR"
+
+settings = begin("Backtest")
+source = st.segmented_control(
+    "What to test",
+    [MODEL, OWN],
+    default=MODEL,
+    required=True,
+    label_visibility="collapsed",
+    key="backtest_source",
+    persist_state="session",
+)
+if source == OWN:
+    if (upload := own_var(settings)) is None:
+        st.stop()
+    run, track, key, notes = None, Track(upload.record), upload.key, upload.notes
+    subject, currency = f"{level_text(track.record.level)} VaR in {upload.name}", ""
+else:
+    run = current_backtest(settings)
+    track, key, notes = (
+        Track.of(run, settings.position),
+        settings.key,
+        (*settings.notes, *run.notes),
+    )
+    measure = f"{horizon_text(run.horizon, settings.frequency)} {level_text(run.level)} VaR"
+    subject, currency = f"{measure} of {settings.name} by {run.method}", settings.currency
+
+st.caption(escape(f"{subject}: {track.span}."))
+findings.verdict(track.record)
+show.notes(notes)
+
+label, tab = show.lazy_tabs(["Tests", "Charts", "Violations", "By year", "Basel"])
+with tab, show.boundary():
+    if label == "Tests":
+        tests = cached(("tests", *key), lambda _: table_of(track.record), "Running the tests")
+        findings.tests(tests, track.record.horizon, run, key)
+    elif label == "Charts":
+        if run is None:
+            show.chart(record_chart(track.record), "record", "P&L against the uploaded VaR")
+        details.charts(track.record)
+    elif label == "Violations":
+        details.violations(track, currency)
+    elif label == "By year":
+        details.years(track)
+    elif run is None:
+        basel.for_upload(track.record)
+    else:
+        basel.for_model(settings)

@@ -1,0 +1,129 @@
+"""The verdict, and the tests grouped by the question they answer."""
+
+from collections.abc import Hashable
+
+import pandas as pd
+import streamlit as st
+
+from pages.ui.compute import cached
+from pages.ui.text import escape
+from varcore.presentation.formats import MISSING, number, p_value_text, percent
+from varcore.presentation.track import disagreement
+from varcore.validation.coverage import acceptance_interval
+from varcore.validation.evaluation import DISTRIBUTION, QUESTIONS, TESTS, names_for
+from varcore.validation.finding import NOT_COMPUTED, PASS, REJECT
+from varcore.validation.record import Record
+from varcore.validation.results import Backtest
+from varcore.validation.traffic_light import BASEL_DAYS, traffic_light
+from varcore.validation.verdict import SHARES, judge
+from varcore.validation.wording import about
+
+BADGES = {
+    PASS: ":green-badge[:material/check: Pass]",
+    REJECT: ":red-badge[:material/close: Reject]",
+    NOT_COMPUTED: ":gray-badge[Not computed]",
+    "green": ":green-badge[:material/check: Green]",
+    "amber": ":orange-badge[:material/warning: Amber]",
+    "red": ":red-badge[:material/close: Red]",
+}
+
+
+def verdict(record: Record) -> None:
+    found = judge(record)
+    if not found.holds:
+        colour, icon = "red", "cancel"
+    else:
+        colour, icon = ("orange", "help") if found.weak else ("green", "check_circle")
+    with st.container(border=True, key="verdict"):
+        st.subheader(f":{colour}[:material/{icon}:] {escape(found.headline)}", anchor=False)
+        st.markdown(escape(found.detail))
+    low, high = acceptance_interval(record)
+    light = traffic_light(record, BASEL_DAYS)
+    rate = percent(record.count / record.size, 1)
+    figures = [
+        ("Violations", f"{record.count:,}", f"The loss passed the VaR in {rate} of the forecasts."),
+        (
+            "Expected",
+            about(record.expected),
+            f"A correct model gives {low:,} to {high:,} in 95% of samples.",
+        ),
+        (f"Traffic light, last {light.size:,}", light.zone.capitalize(), light.reading),
+        (
+            "Overall p-value",
+            p_value_text(found.p_value),
+            "From the four starred tests together; 0.05 or less fails.",
+        ),
+    ]
+    cards(figures)
+
+
+def cards(figures: list[tuple[str, str, str]]) -> None:
+    """A row of figures, each with its label and its reading."""
+    for column, (label, value, reading) in zip(
+        st.columns(len(figures), border=True), figures, strict=True
+    ):
+        column.metric(label, escape(value))
+        column.caption(escape(reading))
+
+
+def tests(
+    table: pd.DataFrame, horizon: int, run: Backtest | None, key: tuple[Hashable, ...]
+) -> None:
+    textbook = st.toggle("Show textbook p-values", key="textbook", persist_state="session")
+    st.caption(
+        "A p-value is the chance that a correct model looks at least this bad, at this sample "
+        "size and overlap. Among so many tests one often rejects by chance, so the verdict rests "
+        "on the four marked \N{BLACK STAR}."
+        + (" Textbook p-values assume a long sample of independent outcomes." if textbook else "")
+    )
+    for question in QUESTIONS:
+        st.subheader(question, anchor=False)
+        rows, overlap = table.loc[names_for(question)], horizon
+        if question == DISTRIBUTION and run is not None and horizon > 1 and _daily_chosen():
+            rows, overlap = cached(("daily", *key), lambda _: run.daily_tests, "Refitting"), 1
+        _group(rows, overlap, textbook)
+    st.download_button(
+        "Download the tests",
+        table.to_csv(lineterminator="\n"),
+        "backtests.csv",
+        "text/csv",
+        icon=":material/download:",
+        on_click="ignore",
+    )
+
+
+def _daily_chosen() -> bool:
+    return st.toggle(
+        "Test the one-day forecasts instead",
+        help="A simulated multi-day VaR is built from a daily model. Its one-day outcomes do not "
+        "overlap, so they show a wrong tail far sooner; they cannot show a wrong scaling rule.",
+        key="daily_transforms",
+        persist_state="session",
+    )
+
+
+def _group(rows: pd.DataFrame, horizon: int, textbook: bool) -> None:
+    if (rows["verdict"] == NOT_COMPUTED).all() and rows["reading"].nunique() == 1:
+        st.caption(f"Not computed. {escape(rows['reading'].iloc[0])}")
+        return
+    lines = []
+    for name, row in rows.iterrows():
+        is_count = row["verdict"] in ("green", "amber", "red")
+        reading = escape(row["reading"])
+        if textbook and (why := disagreement(row["p_value"], row["p_textbook"], horizon)):
+            reading += f" **{escape(why)}**"
+        cells = {
+            "Test": TESTS[name].title + " \N{BLACK STAR}" * (name in SHARES),
+            "Result": BADGES[row["verdict"]],
+            "Statistic": escape(number(row["statistic"], 0 if is_count else 2)),
+            "p-value": _unbroken(p_value_text(row["p_value"])),
+            "Textbook p": _unbroken(p_value_text(row["p_textbook"])) if textbook else MISSING,
+            "Reading": reading,
+        }
+        lines.append(cells)
+    shown = pd.DataFrame(lines).drop(columns=[] if textbook else ["Textbook p"])
+    st.table(shown, border="horizontal", hide_index=True)
+
+
+def _unbroken(text: str) -> str:
+    return escape(text).replace(" ", "\N{NO-BREAK SPACE}")

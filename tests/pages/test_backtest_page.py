@@ -1,0 +1,81 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+import varcore
+from varcore.presentation.formats import money
+from varcore.validation.evaluation import TESTS
+
+
+def metrics(app):
+    return {metric.label: metric.value.replace("\\", "") for metric in app.main.metric}
+
+
+def rows_of(app):
+    return pd.concat([table.value for table in app.table]).reset_index(drop=True)
+
+
+def own_file(size=300):
+    pnl = np.where(np.arange(size) % 37 == 5, -150.0, 20.0) + np.arange(size) % 7
+    dates = pd.bdate_range("2021-01-04", periods=size, name="Date")
+    return pd.DataFrame({"PnL": pnl, "VaR 99%": -100.0}, dates).to_csv().encode()
+
+
+def upload(app, content):
+    app.main.file_uploader[0].set_value(("desk.csv", content, "text/csv"))
+    return app.run()
+
+
+def test_every_test_is_shown_with_the_engines_figures(open_page, sp500):
+    app = open_page("backtest", method="normal", horizon="10")
+    tests = varcore.backtest(sp500, "normal", horizon=10).tests
+    assert not app.error
+    assert tests.loc["overall", "reading"].split(".")[0] in app.main.subheader[0].value
+    shown = rows_of(app)
+    assert len(shown) == len(TESTS) - 1
+    assert shown["Statistic"][0].replace("\\", "") == f"{tests.loc['kupiec', 'statistic']:.2f}"
+    assert "Textbook p" not in shown
+
+    app.toggle("textbook").set_value(True).run()
+    assert rows_of(app)["Reading"].str.contains("treats overlapping forecasts").any()
+    before = rows_of(app)["Statistic"]
+    app.toggle("daily_transforms").set_value(True).run()
+    assert (rows_of(app)["Statistic"] != before).sum() == 7
+
+
+@pytest.mark.parametrize("test_size", ["1", "300"])
+@pytest.mark.parametrize("tab", ["Tests", "Charts", "Violations", "By year"])
+def test_every_tab_draws_without_a_fault_or_nan(open_page, tab, test_size):
+    app = open_page("backtest", method="normal", test_size=test_size, tab=tab)
+    assert not app.error
+    texts = [item.value for item in (*app.main.markdown, *app.main.caption)]
+    texts += [table.value.to_string() for table in app.table]
+    assert not any(" nan" in text.lower() for text in texts)
+
+
+def test_the_basel_view_ignores_the_sidebars_level_and_horizon(open_page, sp500):
+    app = open_page("backtest", method="normal", level="0.9", horizon="5", tab="Basel")
+    assert not app.error
+    var = [
+        varcore.forecast(sp500.between(None, day), "normal", 0.99, 10, 1000).var
+        for day in sp500.close.index[-60:]
+    ]
+    es = varcore.forecast(sp500, "normal", 0.975, 10, 1000).es
+    shown = metrics(app)
+    assert (shown["Zone"], shown["Multiplier"]) == ("Red", "4.00")
+    assert shown["Capital"] == money(4e6 * np.mean(1 - np.exp(np.negative(var))), "USD")
+    assert shown["10-day 97.5% ES"] == money(1e6 * (1 - np.exp(-es)), "USD")
+
+
+def test_an_upload_is_tested_and_survives_a_bad_one(open_page):
+    app = open_page("backtest", method="normal", tab="Basel")
+    app.segmented_control("backtest_source").set_value("My own VaR").run()
+    upload(app, own_file())
+    assert not app.error
+    assert metrics(app)["Violations"] == "8"
+    assert metrics(app)["Capital"] == f"{3.5 * 100 * 10**0.5:,.1f}"
+    assert any("VaR is written as a negative number" in text.value for text in app.main.markdown)
+
+    upload(app, b"Date,PnL\n2021-01-14,1\n2021-01-15,2\n")
+    assert "1 column of numbers" in app.error[0].value
+    assert metrics(app)["Violations"] == "8"

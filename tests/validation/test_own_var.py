@@ -1,0 +1,109 @@
+"""Reading a VaR series that another system exported."""
+
+import numpy as np
+import pytest
+
+import varcore
+from varcore.data.tables.building import read_table
+from varcore.presentation.daily import daily_csv
+from varcore.presentation.track import Track
+from varcore.validation.own_var import Layout, guess_layout, level_in, read_own_var
+
+
+def table(header, *rows):
+    dated = [f"2024-03-{day + 13},{row}" for day, row in enumerate(rows)]
+    return read_table("\n".join([header, *dated]).encode(), name="own.csv")
+
+
+def read(sheet, layout=None):
+    return read_own_var(sheet, layout or guess_layout(sheet), 0.99, 1)
+
+
+@pytest.mark.parametrize(
+    ("header", "expected"),
+    [
+        ("Date,P&L,VaR,ES", ("P&L", "VaR", "ES")),
+        ("Date,daily_pnl,var_99,es_99", ("daily_pnl", "var_99", "es_99")),
+        ("Date,Profit and loss,Value at Risk,CVaR", ("Profit and loss", "Value at Risk", "CVaR")),
+        ("Data,Resultado,VaR99,Conditional VaR", ("Resultado", "VaR99", "Conditional VaR")),
+        ("Date,Return,Normal95,Expected shortfall", ("Return", "Normal95", "Expected shortfall")),
+        ("Date,a,b,Variance", ("a", "b", None)),
+    ],
+)
+def test_columns_are_recognised(header, expected):
+    assert guess_layout(table(header, "1.5,4,5", "-4.5,4,5", "2,4,6")) == Layout(*expected)
+
+
+@pytest.mark.parametrize(
+    ("header", "rows", "said"),
+    [
+        ("Date,PnL,VaR,ES", ["1,4,5", "-4.5,4,5"], "a positive loss, and so is ES"),
+        ("Date,PnL,VaR,ES", ["1,-4,-5", "-4.5,-4,-5"], "a negative number, and so is ES"),
+        ("Date,PnL,VaR,ES", ["1,-4,5", "-4.5,-4,5"], "number, and ES as a positive loss"),
+        ("Date,Loss,VaR,ES", ["-1,4,5", "4.5,4,5"], "a loss is taken to be positive"),
+        ("Date,PnL,VaR,ES", ["1,400%,500%", "-4.5,400%,500%"], "a positive loss"),
+    ],
+)
+def test_every_sign_convention_gives_the_same_record(header, rows, said):
+    own = read(table(header, *rows))
+    record = own.record
+    assert np.array([record.realized, record.var, record.es]).tolist() == [
+        [1, -4.5],
+        [4, 4],
+        [5, 5],
+    ]
+    assert said in own.convention
+
+
+def test_a_brazilian_file_with_the_newest_row_first():
+    text = "Data;Resultado;VaR\n15/03/2024;-1.250,50;1.000,00\n14/03/2024;300,25;1.100,00\n"
+    record = read(read_table(text.encode("cp1252"), name="risco.csv")).record
+    assert (list(record.realized), list(record.violated)) == ([300.25, -1250.5], [False, True])
+
+
+def test_a_var_dated_at_its_origin_meets_the_next_outcome():
+    own = read(table("Date,PnL,VaR", "1,4", "-2,5", "3,6"), Layout("PnL", "VaR", var_leads=True))
+    assert (list(own.record.realized), list(own.record.var)) == ([-2, 3], [4, 5])
+
+
+def test_nothing_is_dropped_or_doubted_in_silence():
+    own = read(table("Date,PnL,VaR,ES", "1,400,500", ",400,500", "-2,400,", "2,-400,500"))
+    notes = " ".join(own.notes)
+    assert (own.record.size, own.record.es) == (3, None)
+    for said in ("Left out 1 row", "'ES' is empty in 1 row", "other sign in 1 row", "same units"):
+        assert said in notes
+
+
+def test_unusable_files_are_refused():
+    with pytest.raises(varcore.InputError, match="1 column of numbers"):
+        read(table("Date,PnL", "1", "2"))
+    with pytest.raises(varcore.InputError, match="left for the P&L"):
+        read(table("Date,VaR,ES", "1,2", "1,2"))
+    with pytest.raises(varcore.InputError, match="chosen twice"):
+        read(table("Date,PnL,VaR", "1,2", "1,2"), Layout("VaR", "VaR"))
+    with pytest.raises(varcore.InputError, match="2024-03-13 appears more than once"):
+        read(read_table(b"Date,PnL,VaR\n2024-03-13,1,2\n2024-03-13,1,3\n2024-03-14,1,3\n"))
+
+
+@pytest.mark.parametrize(
+    ("label", "level"),
+    [
+        ("VaR 97.5%", 0.975),
+        ("var_0.95", 0.95),
+        ("VaR975", 0.975),
+        ("10d VaR 99", 0.99),
+        ("VaR (99,5%)", 0.995),
+        ("VaR 1999", None),
+        ("VaR", None),
+    ],
+)
+def test_the_level_in_a_heading(label, level):
+    assert level_in(label) == level
+
+
+def test_the_products_own_downloads_read_back(sp500):
+    run = varcore.backtest(sp500, "normal", test_size=300)
+    for text in (Track.of(run).as_upload(), daily_csv(run)):
+        record = read(read_table(text.encode(), name="own.csv")).record
+        assert list(record.violated) == list(run.forecasts["violation"])
+        assert record.es is not None
