@@ -16,7 +16,7 @@ from pages.ui.holding import pick_holding
 from pages.ui.method_picker import edit_options, pick_method, show_method_fault
 from pages.ui.settings import Settings
 from pages.ui.sources import source_picker
-from pages.ui.url import keep_in_url
+from pages.ui.url import keep_back_button_working, keep_in_url
 from varcore.limits import MAX_HORIZON, MAX_ROWS
 from varcore.presentation.formats import level_text, period_name
 from varcore.presentation.scale import MAX_POSITION, MIN_POSITION
@@ -56,6 +56,7 @@ def draw_sidebar() -> Settings:
         show_method_fault()
     with st.expander("Window and backtest"):
         _rolling(choices, settings)
+    keep_back_button_working()
     return settings
 
 

@@ -28,7 +28,8 @@ _BROWSERS = (
 # True once the script has ended, and the page has been still for a moment.
 _SETTLED = """quiet => {
     const app = document.querySelector('[data-testid=stApp]');
-    const busy = app?.dataset.testScriptState !== 'notRunning' || !document.querySelector('h1')
+    const busy = app?.dataset.testScriptState !== 'notRunning'
+        || !document.querySelector('h1, [data-testid=stAlert], [data-testid=stException]')
         || document.querySelector('[data-stale=true], [data-testid=stSkeleton]')
         || [...document.querySelectorAll('[data-testid=stPlotlyChart]')]
             .some(chart => !chart.querySelector('.main-svg'));

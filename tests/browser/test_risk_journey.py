@@ -11,6 +11,8 @@ import varcore
 from tests.browser.driver import serve
 from varcore.methods.registry import METHODS
 
+X_RANGE = "plot => plot._fullLayout.xaxis.range"
+
 
 def assert_shows(visitor, prices, *model):
     """The cards and the markers, against the engine."""
@@ -20,7 +22,7 @@ def assert_shows(visitor, prices, *model):
     assert visitor.metric("VaR") == f"{1 - math.exp(-now.var):.2%}"
     assert visitor.metric("Expected shortfall") == f"{1 - math.exp(-now.es):.2%}"
     expect(visitor.main).to_contain_text(f"more than {1e6 * (1 - math.exp(-now.var)):,.0f}")
-    violations = run.forecasts["violation"].sum()
+    violations = int(run.forecasts["violation"].sum())
     assert violations > 0
     assert visitor.metric("Violations") == str(violations)
     expect(visitor.plot("bands_chart").locator(".scatterlayer .point")).to_have_count(violations)
@@ -55,6 +57,11 @@ def test_from_the_sample_to_an_upload_and_through_the_pages(visit, sp500, price_
     assert query(visitor)["level"] == "0.95"
     run = assert_shows(visitor.go_to("Risk"), prices, "ewma", 0.95, 10)
     assert "VaR 90%" in visitor.traces("bands_chart")
+
+    for title in ("Backtest", "Risk"):
+        visitor.page.go_back()
+        expect(visitor.settle().page).to_have_title(f"{title} · varcore")
+    assert query(visitor)["horizon"] == "10"
 
     figures = pd.read_csv(io.BytesIO(visitor.download("Download the figures")))
     np.testing.assert_allclose(figures["var"], run.forecasts["var"], rtol=1e-12)
@@ -97,7 +104,8 @@ def test_a_marker_explains_itself_and_the_chart_zooms(visit, sp500):
     visitor.page.mouse.down()
     visitor.page.mouse.move(x + 40, y - 100, steps=4)
     visitor.page.mouse.up()
-    expect(plot.locator(".scatterlayer .point")).not_to_have_count(len(table))
+    start, end = pd.to_datetime(visitor.settle().plot("bands_chart").evaluate(X_RANGE))
+    assert start < row["target"] < end < start + pd.Timedelta(days=365)
 
 
 def test_names_from_a_file_stay_text(visit, price_file):
