@@ -6,8 +6,8 @@ import numpy as np
 
 from varcore.arrays import Floats
 from varcore.methods.base import Card, History, Method, Prediction
+from varcore.methods.covariance import covariance_option, series_moments
 from varcore.methods.distributions import Scaled, Simulated
-from varcore.methods.moments import mean_and_deviation
 from varcore.methods.options import mean_option, option, paths_option, seed_option
 from varcore.parallel import Progress
 
@@ -29,11 +29,12 @@ class MonteCarlo(Method):
     )
     nu: float = option(5.0, "Degrees of freedom", "For t shocks.", low=2.1, high=500.0)
     mean: str = mean_option("zero")
+    covariance: str = covariance_option()
     paths: int = paths_option()
     seed: int = seed_option()
 
     def predict(self, history: History, horizon: int, progress: Progress) -> Prediction:
-        mean, deviation = mean_and_deviation(history, self.mean)
+        mean, deviation = series_moments(history, self.mean, self.covariance)
         shock = Simulated.run(lambda rows: self.shocks(1), 1, self.paths)
         return Prediction(Scaled(shock, horizon * mean, np.sqrt(horizon) * deviation))
 

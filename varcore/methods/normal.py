@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from varcore.methods.base import Card, History, Method, Prediction
+from varcore.methods.covariance import covariance_option, series_moments
 from varcore.methods.distributions import Scaled, StandardNormal
-from varcore.methods.moments import mean_and_deviation
 from varcore.methods.options import mean_option
 from varcore.parallel import Progress
 
@@ -24,7 +24,8 @@ class Normal(Method):
     )
 
     mean: str = mean_option("zero")
+    covariance: str = covariance_option()
 
     def predict(self, history: History, horizon: int, progress: Progress) -> Prediction:
-        mean, deviation = mean_and_deviation(history, self.mean)
+        mean, deviation = series_moments(history, self.mean, self.covariance)
         return Prediction(Scaled(StandardNormal(), horizon * mean, np.sqrt(horizon) * deviation))

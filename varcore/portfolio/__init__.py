@@ -1,0 +1,1 @@
+"""Positions, their profit and loss, where the risk comes from, and stress tests."""

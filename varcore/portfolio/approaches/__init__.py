@@ -1,0 +1,1 @@
+"""How each kind of method is applied to a portfolio."""

@@ -1,0 +1,45 @@
+"""What every way of applying a method to a portfolio offers."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, field
+from typing import Protocol
+
+from varcore.arrays import Floats
+from varcore.methods.base import Prediction
+from varcore.parallel import Progress
+from varcore.portfolio.market import Market
+from varcore.validation.subject import Windows
+
+
+class Gauge(Protocol):
+    """One window's model, ready to measure any exposures at one level."""
+
+    @property
+    def notes(self) -> tuple[str, ...]: ...
+
+    def risk(self, books: Floats, progress: Progress) -> Floats:
+        """VaR and ES, as two rows, of each row of exposures."""
+
+    def slopes(self, exposures: Floats, risk: Floats) -> Floats:
+        """VaR and ES per unit of money in each instrument, as two rows. Times the exposures, they
+        add up to `risk`, which is those exposures' own."""
+
+
+@dataclass(frozen=True, eq=False)
+class Approach(ABC):
+    market: Market
+    windows: Windows
+    horizon: int = field(default=1, kw_only=True)
+
+    @abstractmethod
+    def predict(self, exposures: Floats, progress: Progress) -> Prediction:
+        """The distribution of the P&L in money, given a row of exposures per origin."""
+
+    @abstractmethod
+    def gauge(self, p: float, progress: Progress) -> Gauge:
+        """For the only window, and the tail probability p."""
+
+    @property
+    def rows(self) -> slice:
+        """The returns of the last window."""
+        return slice(self.windows.starts[-1], self.windows.ends[-1])

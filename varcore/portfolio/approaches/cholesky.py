@@ -1,0 +1,61 @@
+"""Monte Carlo: correlated log returns by the Cholesky factor, and every position revalued."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from varcore.arrays import Floats
+from varcore.methods.base import Prediction
+from varcore.methods.distributions import Simulated
+from varcore.methods.montecarlo import MonteCarlo
+from varcore.parallel import Progress
+from varcore.portfolio.approaches.base import Approach
+from varcore.portfolio.approaches.scenarios import ScenarioGauge, check_paths, simulated
+from varcore.portfolio.matrices import (
+    covariance,
+    deviations_and_correlation,
+    repair_note,
+    square_root,
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Cholesky(Approach):
+    method: MonteCarlo
+    decay: float | None
+
+    def predict(self, exposures: Floats, progress: Progress) -> Prediction:
+        count, every = len(exposures), self.windows.refit_every
+        repaired = np.zeros(count, dtype=bool)
+        shocks = self._shocks()
+
+        def draw(rows: slice) -> Floats:
+            pnl = np.empty((rows.stop - rows.start, self.method.paths))
+            for row, origin in enumerate(range(rows.start, rows.stop)):
+                if row == 0 or origin % every == 0:
+                    returns, was_repaired = self._returns(origin // every * every, shocks)
+                pnl[row], repaired[origin] = returns @ exposures[origin], was_repaired
+            return pnl
+
+        distribution = Simulated.run(draw, count, self.method.paths, progress)
+        where = f" at {repaired.sum():,} of {count:,} origins" if count > 1 else ""
+        return Prediction(distribution, notes=(repair_note(where),) if repaired.any() else ())
+
+    def gauge(self, p: float, progress: Progress) -> ScenarioGauge:
+        returns, repaired = self._returns(0, self._shocks())
+        return ScenarioGauge(returns, p, simulated, remarks=(repair_note(),) if repaired else ())
+
+    def _shocks(self) -> Floats:
+        check_paths(self.method.paths, len(self.market.factors))
+        return self.method.shocks(len(self.market.factors))
+
+    def _returns(self, origin: int, shocks: Floats) -> tuple[Floats, bool]:
+        rows = slice(self.windows.starts[origin], self.windows.ends[origin])
+        window = self.market.log_returns(rows=rows)
+        matrix = covariance(window, self.decay, self.method.covariance == "shrunk")
+        deviations, correlation = deviations_and_correlation(self.horizon * matrix)
+        root, repaired = square_root(correlation)
+        moves = shocks.T @ (deviations[:, None] * root).T
+        if self.method.mean == "constant":
+            moves += self.horizon * window.mean(axis=0)
+        return self.market.revalued(moves), repaired

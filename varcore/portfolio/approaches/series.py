@@ -1,0 +1,151 @@
+"""Any single-series method, on the portfolio's own P&L.
+
+With y the P&L as a share of the exposures, and k their net over their gross, the method sees
+log(1 + k y) / k. That is the log return of a long book, minus the log return of a short one, whose
+loss has no bound, and y itself where longs and shorts are equal.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from varcore.arrays import Floats
+from varcore.errors import InputError
+from varcore.methods.base import FAILED, History, Method, Prediction
+from varcore.methods.distributions import Predictive
+from varcore.parallel import Progress, no_progress, parallel_map
+from varcore.portfolio.approaches.base import Approach
+from varcore.portfolio.market import Market, history_of, pnl_windows, simple
+from varcore.portfolio.matrices import weighed
+from varcore.validation.subject import Windows
+
+_MAX_LAID_OUT = 50_000_000
+_LEVEL_TILT = 1e-9  # stands in for k = 0, where the formula is 0 / 0
+_TAIL_HALVINGS = 7
+
+
+@dataclass(frozen=True, eq=False)
+class InMoney(Predictive):
+    """The distribution of size * (exp(k x) - 1) / k, which rises with x."""
+
+    series: Predictive
+    size: Floats
+    tilt: Floats
+
+    def quantile(self, p: float) -> Floats:
+        return self._money(self.series.quantile(p))
+
+    def shortfall(self, p: float) -> Floats:
+        """The map is curved, so the tail is converted in ever thinner slices."""
+        edge, below = p, p * self.series.shortfall(p)
+        total = np.zeros(len(self.size))
+        for _ in range(_TAIL_HALVINGS):
+            try:
+                deeper = edge / 2 * self.series.shortfall(edge / 2)
+            except InputError:
+                break  # The sample reaches no further.
+            edge /= 2
+            total += edge * self._money((below - deeper) / edge)
+            below = deeper
+        return np.minimum((total + edge * self._money(below / edge)) / p, self.quantile(p))
+
+    def cdf(self, outcomes: Floats) -> Floats:
+        return self.series.cdf(_straightened(outcomes / self.size, self.tilt))
+
+    def quantile_error(self, p: float) -> Floats | None:
+        error = self.series.quantile_error(p)
+        if error is None:
+            return None
+        return error * (self.size + self.tilt * self.quantile(p))
+
+    def _money(self, values: Floats) -> Floats:
+        return self.size * simple(self.tilt * values) / self.tilt
+
+
+@dataclass(frozen=True, eq=False)
+class Series(Approach):
+    method: Method
+    decay: float | None  # of the covariances by which the total is shared out
+
+    def predict(self, exposures: Floats, progress: Progress) -> Prediction:
+        history, size, tilt = own_history(self.market, self.returns, exposures, self.windows)
+        result = self.method.predict(history, self.horizon, progress)
+        return Prediction(InMoney(result.distribution, size, tilt), result.status, result.notes)
+
+    def gauge(self, p: float, progress: Progress) -> "SeriesGauge":
+        return SeriesGauge(self, p, [])
+
+    @cached_property
+    def returns(self) -> Floats:
+        return self.market.returns()
+
+
+@dataclass(frozen=True, eq=False)
+class SeriesGauge:
+    approach: Series
+    p: float
+    _failures: list[bool]
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        weights = "equal" if self.approach.decay is None else "EWMA"
+        rule = (
+            f"{self.approach.method.title} models the portfolio's P&L as one series, and has no "
+            "exact split. Its total is shared out by each position's covariance with that P&L, "
+            f"with {weights} weights. Stand-alone and incremental figures are fitted afresh."
+        )
+        failed = f"{sum(self._failures):,} of those fits failed, and starting values were used."
+        return (rule, failed) if any(self._failures) else (rule,)
+
+    def risk(self, books: Floats, progress: Progress) -> Floats:
+        def measure(exposures: Floats) -> Floats:
+            result = self.approach.predict(exposures[None], no_progress)
+            self._failures.append(result.status is not None and result.status[0] == FAILED)
+            outcome = result.distribution
+            return -np.concatenate([outcome.quantile(self.p), outcome.shortfall(self.p)])
+
+        return np.column_stack(parallel_map(measure, list(books), progress, "Fitting each part"))
+
+    def slopes(self, exposures: Floats, risk: Floats) -> Floats:
+        returns = self.approach.returns[self.approach.rows]
+        rows = weighed(returns, self.approach.decay)
+        if not (rows @ exposures).any():
+            rows = returns  # A P&L that is the same every day has no covariances.
+        pnl = rows @ exposures
+        return np.outer(risk, pnl @ rows / (pnl @ pnl))
+
+
+def own_history(
+    market: Market, returns: Floats, exposures: Floats, windows: Windows
+) -> tuple[History, Floats, Floats]:
+    """The series that a method sees, with each origin's size and k."""
+    size = market.size(exposures)
+    weights = exposures * market.at_risk / size[:, None]
+    tilt = weights.sum(axis=1)
+    tilt[np.abs(tilt) < _LEVEL_TILT] = _LEVEL_TILT
+    if (weights == weights[0]).all():
+        shares = returns[: windows.ends[-1]] @ weights[0]
+        if (tilt[0] * shares > -1).all():
+            series = _straightened(shares, tilt[0])
+            return history_of(series, windows, market.frequency), size, tilt
+
+    lengths = windows.ends - windows.starts
+    ends = np.cumsum(lengths)
+    if ends[-1] > _MAX_LAID_OUT:
+        raise InputError(
+            f"The exposures change from day to day, so each of the {len(ends):,} forecasts "
+            f"needs its own history: {ends[-1]:,} returns in all, past the limit of "
+            f"{_MAX_LAID_OUT:,}. Shorten the window or the test."
+        )
+    series = np.empty(ends[-1])
+    for origin, shares in enumerate(pnl_windows(returns, weights, windows)):
+        if (tilt[origin] * shares).min() <= -1:
+            tilt[origin] = _LEVEL_TILT  # A short leg once moved too far for the logarithm.
+        series[ends[origin] - len(shares) : ends[origin]] = _straightened(shares, tilt[origin])
+    history = History(series, ends - lengths, ends, windows.refit_every, None, market.frequency)
+    return history, size, tilt
+
+
+def _straightened(shares: Floats, tilt: Floats | float) -> Floats:
+    return np.log1p(np.maximum(tilt * shares, -1 + 1e-15)) / tilt

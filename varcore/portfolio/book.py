@@ -1,0 +1,196 @@
+"""A portfolio: holdings with their prices. It is accepted wherever prices are."""
+
+import hashlib
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from varcore.arrays import Floats, Ints
+from varcore.data.prices import Prices
+from varcore.data.wording import counted, day, listed, quoted
+from varcore.errors import InputError
+from varcore.methods.base import Fit, History, Method, Prediction
+from varcore.parallel import Progress
+from varcore.portfolio.approaches import dispatch
+from varcore.portfolio.approaches.series import own_history
+from varcore.portfolio.holdings import CASH, DEFAULT_VALUE, Holdings, table
+from varcore.portfolio.ledger import Ledger
+from varcore.validation.subject import Windows
+
+NO_PRICES = Prices(pd.DataFrame())
+
+
+class Portfolio:
+    """Positions, long or short, whose results are money in the `base` currency.
+
+    `amounts` are in each asset's own currency, `weights` are shares of `value`, and `quantities`
+    are valued at each origin's prices. `cash` is by currency. `currencies` overrides what the
+    prices say. An exchange rate is a column named as its pair, such as eurusd, unless
+    `exchange_rates` names another. `bonds` are valued on `curve`, a table of yields in percent.
+    """
+
+    def __init__(
+        self,
+        prices: Prices | None = None,
+        amounts: Mapping[str, float] | None = None,
+        *,
+        weights: Mapping[str, float] | None = None,
+        value: float = DEFAULT_VALUE,
+        quantities: Mapping[str, float] | None = None,
+        cash: Mapping[str, float] | float | None = None,
+        currencies: Mapping[str, str] | None = None,
+        base: str = "",
+        exchange_rates: Mapping[str, str] | None = None,
+        bonds: Iterable[Mapping[str, Any]] = (),
+        curve: pd.DataFrame | None = None,
+        conventions: Mapping[str, str] | None = None,
+    ) -> None:
+        sizes = {"amount": amounts, "weight": weights, "quantity": quantities}
+        data = {
+            "positions": _position_rows(sizes, cash, currencies),
+            "base": base,
+            "value": value,
+            "exchange_rates": exchange_rates or {},
+            "bonds": bonds,
+            "conventions": conventions or {},
+        }
+        self._open(Holdings.from_data(data), prices, curve)
+
+    @classmethod
+    def of(
+        cls, holdings: Holdings, prices: Prices | None, curve: pd.DataFrame | None = None
+    ) -> Self:
+        book = cls.__new__(cls)
+        book._open(holdings, prices, curve)
+        return book
+
+    def _open(self, holdings: Holdings, prices: Prices | None, curve: pd.DataFrame | None) -> None:
+        if not isinstance(prices, Prices | None):
+            raise InputError(
+                f"A portfolio needs prices, not a {type(prices).__name__}. Pass the data through "
+                "varcore.load first."
+            )
+        if not isinstance(curve, pd.DataFrame | None):
+            raise InputError("Give the curve as a DataFrame of yields in percent, indexed by date.")
+        if not holdings.positions and not holdings.bonds:
+            raise InputError("The portfolio is empty. Give it amounts, weights or quantities.")
+        self.holdings, self._prices, self._curve = holdings, prices or NO_PRICES, curve
+        self.ledger = Ledger(holdings, self._prices, curve)
+
+    def __repr__(self) -> str:
+        names, dates = self.ledger.names, self.ledger.market.dates
+        span = f"{day(dates[0])} to {day(dates[-1])}"
+        return f"<Portfolio of {counted(len(names), 'position')} ({listed(names)}), {span}>"
+
+    @property
+    def currency(self) -> str:
+        """The base currency; empty where nothing names one."""
+        return self.ledger.base
+
+    @property
+    def exposures(self) -> pd.Series:
+        """Each position's value today, in the base currency."""
+        names = pd.Index(self.ledger.names, name="position")
+        return pd.Series(self.ledger.parts.sum(axis=1), names, name="exposure")
+
+    @property
+    def gross(self) -> float:
+        """Longs plus shorts today, without cash in the base currency."""
+        return float(self.ledger.gross(self.ledger.today)[0])
+
+    @property
+    def net(self) -> float:
+        return float(self.ledger.parts.sum())
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What was assumed or left out, as sentences."""
+        return *self.ledger.warnings, *self.ledger.details
+
+    @cached_property
+    def digest(self) -> str:
+        """Equal for equal holdings on equal data, and so a cache key."""
+        ledger = self.ledger
+        described = (self.holdings, ledger.names, ledger.currencies, ledger.base, self.notes)
+        total = hashlib.sha256(repr(described).encode())
+        total.update(Prices(ledger.market.quotes).digest.encode())
+        if ledger.curve:
+            total.update(Prices(ledger.curve.rates).digest.encode())
+        return total.hexdigest()
+
+    def resized(self, sizes: Mapping[str, float]) -> Self:
+        """What if: the portfolio with new sizes, each in its position's own unit."""
+        names, holdings = self.ledger.names, self.holdings
+        new = dict(zip(names, self.ledger.sizes.tolist(), strict=True)) | table(sizes, "sizes")
+        if unknown := list(new)[len(names) :]:
+            raise InputError(
+                f"There is no position {listed(map(quoted, unknown))}. Choose from {listed(names)}."
+            )
+        values = iter(new.values())
+        positions = tuple(replace(held, size=next(values)) for held in holdings.positions)
+        bonds = tuple(replace(bond, amount=next(values)) for bond in holdings.bonds)
+        changed = replace(holdings, positions=positions, bonds=bonds)
+        return self.of(changed, self._prices, self._curve)
+
+    # The rest is the Subject protocol, for the rolling driver.
+
+    @property
+    def return_dates(self) -> pd.Index:
+        return self.ledger.market.dates[1:]
+
+    @property
+    def frequency(self) -> str:
+        return self.ledger.market.frequency
+
+    def predict(
+        self, method: Method, windows: Windows, horizon: int, progress: Progress
+    ) -> Prediction:
+        exposures = self.ledger.exposures(windows.ends)
+        return dispatch.predict(method, self.ledger.market, exposures, windows, horizon, progress)
+
+    def history(self, windows: Windows) -> History:
+        """The portfolio's own return series, as a single-series method sees it."""
+        market, exposures = self.ledger.market, self.ledger.exposures(windows.ends)
+        if market.riskless(exposures, windows).any():
+            raise InputError(
+                "The portfolio neither gains nor loses on any day of the window, so there is no "
+                "model to fit. Change a position, or choose one asset."
+            )
+        return own_history(market, market.returns(), exposures, windows)[0]
+
+    def fit(self, method: Method, windows: Windows) -> Fit:
+        dates = self.return_dates[windows.starts[-1] : windows.ends[-1]]
+        return method.fit(self.history(windows), dates)
+
+    def outcomes(self, ends: Ints, horizon: int, worst_point: bool) -> Floats:
+        market, exposures = self.ledger.market, self.ledger.exposures(ends)
+        start = market.levels[ends]
+        results = [
+            (market.revalued(market.levels[ends + days] - start) * exposures).sum(axis=1)
+            for days in range(1 if worst_point else horizon, horizon + 1)
+        ]
+        return market.without_rounding(np.min(results, axis=0), exposures)
+
+    def gross_exposure(self, ends: Ints) -> Floats:
+        return self.ledger.gross(ends)
+
+    def unavailable(self, method: Method) -> str | None:
+        return method.unavailable(None)
+
+
+def _position_rows(sizes: Mapping[str, Any], cash: Any, currencies: Any) -> list[dict[str, Any]]:
+    codes = {} if currencies is None else table(currencies, "currencies")
+    rows = [
+        {"asset": asset, "size": size, "unit": unit, "currency": codes.get(asset, "")}
+        for unit, given in sizes.items()
+        if given is not None
+        for asset, size in table(given, f"each {unit}").items()
+    ]
+    if cash is not None:
+        balances = cash.items() if hasattr(cash, "items") else [("", cash)]
+        rows += [{"asset": CASH, "size": size, "currency": code} for code, size in balances]
+    return rows

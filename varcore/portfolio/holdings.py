@@ -1,0 +1,210 @@
+"""What a portfolio holds, as plain data: no prices, and nothing that TOML cannot store."""
+
+import datetime
+import math
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import MISSING, asdict, dataclass, field, fields
+from numbers import Real
+from typing import Any, Self, TypeVar
+
+from varcore.data.wording import listed, quoted
+from varcore.errors import InputError
+from varcore.limits import MAX_ASSETS
+
+CASH = "cash"
+UNITS = ("amount", "quantity", "weight")
+COMPOUNDINGS = ("annual", "semiannual", "continuous")
+DAY_COUNTS = ("actual/365", "actual/360", "30/360", "business/252")
+MAPPINGS = ("duration", "variance")
+COUPONS_PER_YEAR = (1, 2, 4, 12)
+DEFAULT_VALUE = 1_000_000.0
+MAX_SIZE = 1e15
+MAX_YEARS = 100
+
+Entry = TypeVar("Entry")
+
+
+@dataclass(frozen=True)
+class Position:
+    """An amount is in the position's own currency, and a weight is a share of the portfolio's
+    value. A negative size is short. An empty currency is the prices' own, or else the base."""
+
+    asset: str
+    size: float
+    unit: str = "amount"
+    currency: str = ""
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.asset, str) or not self.asset.strip():
+            raise InputError(f"A position needs the name of an asset, not {quoted(self.asset)}.")
+        owner = quoted(self.asset)
+        _require(self.unit, UNITS, f"The unit of {owner}")
+        size = finite(self.size, f"The {self.unit} of {owner}")
+        _set(self, size=size, currency=currency_code(self.currency, owner))
+
+
+@dataclass(frozen=True)
+class Bond:
+    """`amount` is paid at `maturity`: a date, or a number of years that stays the same at every
+    origin. `coupon` is in percent a year; without one, this is a single cash flow."""
+
+    name: str
+    amount: float
+    maturity: datetime.date | float
+    coupon: float = 0.0
+    coupons_per_year: int = 2
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.name, str) or not self.name.strip():
+            raise InputError(f"A bond or cash flow needs a name, not {quoted(self.name)}.")
+        owner = quoted(self.name)
+        _require(self.coupons_per_year, COUPONS_PER_YEAR, f"The coupons a year of {owner}")
+        _set(
+            self,
+            amount=finite(self.amount, f"The amount of {owner}"),
+            maturity=_maturity(self.maturity, owner),
+            coupon=finite(self.coupon, f"The coupon of {owner}, in percent,", 0, 100),
+            coupons_per_year=int(self.coupons_per_year),
+        )
+
+
+@dataclass(frozen=True)
+class Conventions:
+    """How the yield curve is read. An empty currency is the base."""
+
+    compounding: str = "annual"
+    day_count: str = "actual/365"
+    mapping: str = "duration"
+    currency: str = ""
+
+    def __post_init__(self) -> None:
+        _require(self.compounding, COMPOUNDINGS, "The compounding")
+        _require(self.day_count, DAY_COUNTS, "The day count")
+        _require(self.mapping, MAPPINGS, "The mapping")
+        _set(self, currency=currency_code(self.currency, "the yield curve"))
+
+
+@dataclass(frozen=True)
+class Holdings:
+    """`exchange_rates` pairs a currency with the column that prices it in the base currency."""
+
+    positions: tuple[Position, ...] = ()
+    base: str = ""
+    value: float = DEFAULT_VALUE  # what weights are shares of
+    exchange_rates: tuple[tuple[str, str], ...] = ()
+    bonds: tuple[Bond, ...] = ()
+    conventions: Conventions = field(default_factory=Conventions)
+
+    def __post_init__(self) -> None:
+        if (count := len(self.positions) + len(self.bonds)) > MAX_ASSETS:
+            raise InputError(
+                f"A portfolio may hold {MAX_ASSETS:,} positions and bonds, and this has {count:,}. "
+                "Merge some, or split the portfolio."
+            )
+        rates = tuple(
+            (currency_code(code, "an exchange rate"), str(column))
+            for code, column in self.exchange_rates
+        )
+        _set(
+            self,
+            base=currency_code(self.base, "the portfolio"),
+            value=finite(self.value, "The portfolio's value", 0.01),
+            exchange_rates=rates,
+        )
+
+    def to_data(self) -> dict[str, Any]:
+        """Strings, numbers, lists and dictionaries only, without what has its default."""
+        data = _changed(self) | {
+            "exchange_rates": dict(self.exchange_rates),
+            "conventions": _changed(self.conventions),
+            "positions": [_changed(position) for position in self.positions],
+            "bonds": [_changed(bond) for bond in self.bonds],
+        }
+        return {key: value for key, value in data.items() if value}
+
+    @classmethod
+    def from_data(cls, data: object) -> Self:
+        """The inverse of `to_data`, for input that nobody has checked."""
+        given = _known(cls, data)
+        rates = table(given.get("exchange_rates", {}), "exchange_rates")
+        return cls(
+            entries(Position, given.get("positions", ())),
+            given.get("base", ""),
+            given.get("value", DEFAULT_VALUE),
+            tuple(rates.items()),
+            entries(Bond, given.get("bonds", ())),
+            Conventions(**_known(Conventions, given.get("conventions", {}))),
+        )
+
+
+def entries(kind: type[Entry], rows: object) -> tuple[Entry, ...]:
+    if not isinstance(rows, Iterable) or isinstance(rows, str | Mapping):
+        raise InputError(f"The {kind.__name__.lower()}s must be a list, not {quoted(rows)}.")
+    return tuple(kind(**_known(kind, row)) for row in rows)
+
+
+def table(given: Any, what: str) -> dict[Any, Any]:
+    """A dictionary or a pandas Series, as a dictionary."""
+    if not hasattr(given, "items"):
+        raise InputError(f"Give {what} as names with values, not as {quoted(given)}.")
+    return dict(given.items())
+
+
+def finite(value: object, what: str, low: float = -MAX_SIZE, high: float = MAX_SIZE) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real) or math.isnan(value):
+        raise InputError(f"{what} must be a number, not {quoted(value)}.")
+    if not low <= float(value) <= high:
+        raise InputError(f"{what} must lie between {low:g} and {high:g}, not {float(value):g}.")
+    return float(value)
+
+
+def currency_code(text: object, owner: str) -> str:
+    code = text.strip().upper() if isinstance(text, str) else "?"
+    if code and not (len(code) == 3 and code.isascii() and code.isalpha()):
+        raise InputError(
+            f"The currency of {owner} is {quoted(text)}. Use a three-letter code such as USD."
+        )
+    return code
+
+
+def _maturity(value: object, owner: str) -> datetime.date | float:
+    if isinstance(value, datetime.date | str):
+        try:
+            return datetime.date.fromisoformat(str(value).strip()[:10])
+        except ValueError:
+            raise InputError(
+                f"The maturity of {owner} is {quoted(value)}. Write a date as 2030-05-15, or a "
+                "number of years."
+            ) from None
+    return finite(value, f"The maturity of {owner}, in years,", 0.001, MAX_YEARS)
+
+
+def _require(value: object, choices: Collection[object], what: str) -> None:
+    if isinstance(value, bool) or value not in choices:
+        allowed = ", ".join(map(str, choices))
+        raise InputError(f"{what} cannot be {quoted(value)}. Choose from {allowed}.")
+
+
+def _known(kind: Any, data: object) -> dict[str, Any]:
+    what = kind.__name__.lower()
+    given, names = table(data, f"the {what}"), [entry.name for entry in fields(kind)]
+    if unknown := [quoted(key) for key in given if key not in names]:
+        raise InputError(f"{listed(unknown)} means nothing in the {what}. Use {listed(names)}.")
+    required = [f.name for f in fields(kind) if f.default is f.default_factory is MISSING]
+    if absent := [name for name in required if name not in given]:
+        raise InputError(f"The {what} {quoted(given, 80)} lacks its {listed(absent)}. Add that.")
+    return given
+
+
+def _changed(entry: Any) -> dict[str, Any]:
+    defaults = {item.name: item.default for item in fields(entry)}
+    return {
+        name: value.isoformat() if isinstance(value, datetime.date) else value
+        for name, value in asdict(entry).items()
+        if value != defaults[name]
+    }
+
+
+def _set(entry: object, **values: object) -> None:
+    for name, value in values.items():
+        object.__setattr__(entry, name, value)
