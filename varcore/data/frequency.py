@@ -1,7 +1,13 @@
-"""How often a series is quoted, and the words that go with it."""
+"""Calendars: how often a series is quoted, and the words that go with it."""
+
+from numbers import Integral
+from typing import Any
 
 import numpy as np
 import pandas as pd
+
+from varcore.data.wording import quoted
+from varcore.errors import InputError
 
 PERIOD_NAMES = {"daily": "day", "seven-day": "day", "weekly": "week", "monthly": "month"}
 PERIODS_PER_YEAR = {"daily": 252, "seven-day": 365, "weekly": 52, "monthly": 12}
@@ -21,7 +27,7 @@ def detect_frequency(dates: pd.Index) -> str:
     if spacing >= 5:
         return "weekly"
     # Each weekday holds a seventh of a seven-day calendar; a stray Sunday session does not.
-    rarest = np.bincount(dates.dayofweek, minlength=7).min()
+    rarest = np.bincount(dates.day_of_week, minlength=7).min()
     return "seven-day" if rarest >= 0.07 * len(dates) else "daily"
 
 
@@ -43,3 +49,17 @@ def period_before(dates: pd.DatetimeIndex) -> pd.Timestamp:
         "monthly": pd.offsets.MonthEnd() if dates[0].is_month_end else pd.DateOffset(months=1),
     }
     return dates[0] - steps[detect_frequency(dates)]
+
+
+def as_day(value: Any, side: str) -> pd.Timestamp:
+    """The start or the end of a date range. A year or a month, as text, means all of it."""
+    try:
+        if not isinstance(value, str | Integral):
+            return pd.Timestamp(value).tz_localize(None).normalize()
+        # 01/02/2020 means different days to different people.
+        if str(value).strip()[:4].isdecimal():
+            span = pd.Period(str(value))
+            return (span.start_time if side == "start" else span.end_time).normalize()
+    except (ValueError, TypeError, AttributeError, OverflowError):
+        pass
+    raise InputError(f"The {side} {quoted(value)} is not a date. Write it as 2020-01-31.", side)

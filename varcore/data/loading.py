@@ -1,53 +1,117 @@
 """`load`: any source in, Prices out."""
 
+import os
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from varcore.data.combining import combine
-from varcore.data.frequency import detect_frequency
-from varcore.data.prices import RANGE_FIELDS, Prices
+from varcore.data.files import FileError, Harvest, Upload, read_frame
+from varcore.data.options import ReadOptions
+from varcore.data.prices import Prices
+from varcore.data.providers.tickers import is_named
 from varcore.data.returns import from_returns
-from varcore.data.samples import load_sample
+from varcore.data.source import gather
+from varcore.data.tables.unpacking import check_upload
+from varcore.data.wording import quoted
 from varcore.errors import InputError
+from varcore.limits import MAX_UPLOAD_BYTES
 
 __all__ = ["from_returns", "load"]
 
 
-def load(source: Any) -> Prices:
-    if isinstance(source, Prices):
+def load(
+    source: Any,
+    *,
+    start: Any = None,
+    end: Any = None,
+    refresh: bool = False,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    separator: str | None = None,
+    header_row: int | None = None,
+    date_column: str | None = None,
+    date_order: str | None = None,
+    decimal: str | None = None,
+    asset_column: str | None = None,
+    columns: str | Sequence[str] | None = None,
+    values: str | None = None,
+) -> Prices:
+    """Prices from a sample, a ticker, a path, an open file, bytes, the text of a table, a DataFrame
+    or a Series, or from a list of these.
+
+    Samples and tickers carry a prefix: `sample:sp500`, `yahoo:PETR4.SA`, `ptax:USD`,
+    `fred:DEXBZUS`. `start` and `end` are both included, and `refresh` skips the ticker cache. Each
+    other option overrides one of the reader's guesses; docs/data.md describes them.
+    """
+    options = ReadOptions(
+        sheet=sheet,
+        encoding=encoding,
+        separator=separator,
+        header_row=header_row,
+        date_column=date_column,
+        date_order=date_order,
+        decimal=decimal,
+        asset_column=asset_column,
+        columns=columns,  # type: ignore[arg-type]
+        values=values,
+    )
+    sources = source if isinstance(source, list | tuple) else [source]
+    return gather([_item(one, options) for one in sources], start, end, refresh).prices
+
+
+def _item(source: Any, options: ReadOptions) -> str | Upload | Harvest | Prices:
+    if isinstance(source, Prices) or (isinstance(source, str) and is_named(source)):
         return source
-    if isinstance(source, list | tuple):
-        return combine([load(item) for item in source])
-    if isinstance(source, str) and source.startswith("sample:"):
-        return load_sample(source.removeprefix("sample:"))
     if isinstance(source, pd.Series):
-        source = source.to_frame(source.name or "price")
+        source = source.to_frame("price" if source.name is None else source.name)
     if isinstance(source, pd.DataFrame):
-        return _from_frame(source, "price")
-    name = Path(str(getattr(source, "name", source)))
+        return read_frame(source, options)
+    if isinstance(source, str) and "\n" in source:
+        return Upload("table", source.encode(errors="replace"), options)
+    if isinstance(source, bytes | bytearray):
+        return Upload("table", bytes(source), options)
+    if isinstance(source, str | os.PathLike):
+        return _from_path(os.fsdecode(source), options)
+    if hasattr(source, "read"):
+        return _from_stream(source, options)
+    raise InputError(
+        f"A {type(source).__name__} cannot be loaded. Give a path, an open file, a DataFrame, a "
+        "sample or a ticker; for bare returns, use from_returns.",
+        "source",
+    )
+
+
+def _from_path(text: str, options: ReadOptions) -> Upload:
+    if "://" in text:
+        raise InputError("varcore does not fetch addresses. Download the file, then load it.")
+    path = Path(os.path.expanduser(text))
     try:
-        is_workbook = name.suffix == ".xlsx"
-        table = pd.read_excel(source, engine="calamine") if is_workbook else pd.read_csv(source)
-        return _from_frame(table, name.stem)
-    except (ValueError, OSError, KeyError) as error:
-        raise InputError(f"{name.name} cannot be read: {error}") from error
+        size = path.stat().st_size
+        with path.open("rb") as file:
+            return _from_stream(file, options, size)
+    except FileNotFoundError:
+        raise InputError(
+            f"There is no file {quoted(text, 200)}. Check the path. A sample or a ticker needs its "
+            "prefix, as in sample:sp500, yahoo:AAPL, ptax:USD or fred:DEXBZUS.",
+            "source",
+        ) from None
+    except InputError:
+        raise
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", error)
+        raise InputError(f"{quoted(text, 200)} cannot be opened: {cause}. Name a file.") from None
 
 
-def _from_frame(table: pd.DataFrame, name: str) -> Prices:
-    if not isinstance(table.index, pd.DatetimeIndex):
-        table = table.set_index("datetime" if "datetime" in table else table.columns[0])
-    table = table.set_axis(pd.to_datetime(table.index).as_unit("ns").rename("date")).sort_index()
-    fields = table.rename(columns=lambda label: str(label).lower())
-    if "close" not in fields:
-        close = table.astype(float).dropna(how="all")
-        return Prices(close, frequency=detect_frequency(close.index))
-    bars = fields[[f for f in (*RANGE_FIELDS, "close") if f in fields]].dropna().astype(float)
-    intraday = {}
-    if bars.index.normalize().has_duplicates:
-        intraday[name] = bars
-        rules = {"open": "first", "high": "max", "low": "min", "close": "last"}
-        bars = bars.groupby(bars.index.normalize()).agg(rules)
-    frames = {f: bars[f].to_frame(name) for f in bars}
-    return Prices(**frames, intraday=intraday, frequency=detect_frequency(bars.index))
+def _from_stream(stream: Any, options: ReadOptions, size: int = 0) -> Upload:
+    name = getattr(stream, "name", None)
+    name = Path(name).name if isinstance(name, str) else "table"
+    try:
+        check_upload(size)
+        content = stream.read(MAX_UPLOAD_BYTES + 1)
+    except InputError as error:
+        raise FileError(Upload(name, b""), error) from None
+    except (OSError, ValueError) as error:
+        raise InputError(f"{name} cannot be read: {error}. Open it in binary mode.") from None
+    return Upload(name, content.encode() if isinstance(content, str) else content, options)

@@ -11,7 +11,9 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from varcore.data.frequency import PERIOD_NAMES, detect_frequency, frequency_note
+from varcore.arrays import Bools
+from varcore.data.frequency import PERIOD_NAMES, as_day, detect_frequency, frequency_note
+from varcore.data.quality import Flag, find_flags, flag_sentences
 from varcore.data.wording import counted, day, listed, quoted
 from varcore.errors import InputError
 
@@ -42,6 +44,7 @@ class Prices:
     currencies: Mapping[str, str] = field(default_factory=dict)  # ISO codes, where known
     titles: Mapping[str, str] = field(default_factory=dict)
     remarks: tuple[Remark, ...] = ()
+    dropped: tuple[Flag, ...] = ()  # rows of the source that `close` no longer shows
     given_returns: pd.Series | None = (
         None  # one asset's log returns, where `close` derives from them
     )
@@ -67,7 +70,22 @@ class Prices:
     def notes(self) -> tuple[str, ...]:
         """What was assumed, dropped or flagged in these assets, as sentences."""
         sentences = [frequency_note(self.frequency), *(remark.text for remark in self.remarks)]
+        sentences += flag_sentences(self.flags, len(self.assets) > 1)
         return tuple(dict.fromkeys(filter(None, sentences)))
+
+    @cached_property
+    def flags(self) -> tuple[Flag, ...]:
+        """What looks wrong in these assets on these dates."""
+        if self.given_returns is not None:
+            return self.dropped
+        tables = {name: getattr(self, name) for name in ("close", *RANGE_FIELDS)}
+        arrays = {name: t.to_numpy(np.float64) for name, t in tables.items() if t is not None}
+        found = list(self.dropped)
+        for place, asset in enumerate(self.assets):
+            rows = arrays["close"][:, place] > 0
+            fields = {name: values[rows, place] for name, values in arrays.items()}
+            found += find_flags(asset, self.close.index[rows], fields)
+        return tuple(found)
 
     @cached_property
     def digest(self) -> str:
@@ -102,19 +120,25 @@ class Prices:
 
     def between(self, start: Any = None, end: Any = None) -> Self:
         """From `start` to `end`, both included. A year or a month, as text, means all of it."""
+        if start is None and end is None:
+            return self
+        first = None if start is None else self._bound(start, "start")
+        last = None if end is None else self._bound(end, "end")
+
+        def within(index: pd.Index) -> Bools:
+            kept = np.ones(len(index), dtype=bool) if first is None else index >= first
+            return kept if last is None else kept & (index <= last)
+
         dates = self.close.index
-        keep = np.ones(len(dates), dtype=bool)
-        if start is not None:
-            keep &= dates >= self._bound(start, "start")
-        if end is not None:
-            keep &= dates <= self._bound(end, "end")
-        if not keep.any():
+        if not within(dates).any():
             raise InputError(
                 f"There are no prices from {start or 'the start'} to {end or 'the end'}. The data "
                 f"runs from {day(dates[0])} to {day(dates[-1])}: choose dates in that span, the "
                 "earlier one first."
             )
-        return self._cut(self.close[keep])
+        dropped = (flag.keeping(within(flag.dates)) for flag in self.dropped)
+        cut = self._cut(self.close[within(dates)])
+        return replace(cut, dropped=tuple(flag for flag in dropped if len(flag.dates)))
 
     def single(self) -> Self:
         """Itself without unquoted dates, or a refusal if it holds several assets."""
@@ -177,18 +201,7 @@ class Prices:
             if isinstance(value, Integral):
                 return value
             raise InputError(f"These returns have no dates: give the {side} as a row number.", side)
-        try:
-            if isinstance(value, Integral):
-                value = str(value)
-            if not isinstance(value, str):
-                return pd.Timestamp(value).tz_localize(None).normalize()
-            # 01/02/2020 means different days to different people.
-            if value.strip()[:4].isdecimal():
-                span = pd.Period(value)
-                return (span.start_time if side == "start" else span.end_time).normalize()
-        except (ValueError, TypeError, AttributeError, OverflowError):
-            pass
-        raise InputError(f"The {side} {quoted(value)} is not a date. Write it as 2020-01-31.", side)
+        return as_day(value, side)
 
     def _cut(self, close: pd.DataFrame) -> Self:
         kept = set(close.columns)
@@ -210,6 +223,7 @@ class Prices:
             intraday={asset: bars for asset, bars in intraday.items() if len(bars)},
             currencies={a: code for a, code in self.currencies.items() if a in kept},
             titles={a: title for a, title in self.titles.items() if a in kept},
+            dropped=tuple(flag for flag in self.dropped if flag.asset in kept),
             remarks=tuple(r for r in self.remarks if not r.assets or kept.intersection(r.assets)),
         )
 

@@ -1,25 +1,25 @@
-"""A source that came from a browser or a workspace: names and bytes, never a path or an address."""
+"""Sources that may come from a browser or a workspace: names and bytes, never a path or address."""
 
 import datetime
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import groupby
 from typing import Any
 
-from varcore.data.loading import load
-from varcore.data.options import NO_OPTIONS, ReadOptions
-from varcore.data.prices import Prices
+from varcore.data.cleaning import check_assets, to_prices
+from varcore.data.combining import combine
+from varcore.data.files import FileError, Harvest, Reading, Upload, read_upload
+from varcore.data.prices import Prices, Remark
+from varcore.data.providers.tickers import load_names
+from varcore.data.quotes import spliced
 from varcore.errors import InputError
 
-
-@dataclass(frozen=True)
-class Upload:
-    name: str  # a label only
-    content: bytes = field(repr=False)
-    options: ReadOptions = NO_OPTIONS
+__all__ = ["Loaded", "Source", "Upload", "gather", "load_source"]
 
 
 @dataclass(frozen=True)
 class Source:
-    names: tuple[str, ...] = ()  # samples and tickers
+    names: tuple[str, ...] = ()  # samples and tickers; a bare symbol is Yahoo's
     uploads: tuple[Upload, ...] = ()
     start: datetime.date | None = None
     end: datetime.date | None = None
@@ -28,15 +28,57 @@ class Source:
 @dataclass(frozen=True, eq=False)
 class Loaded:
     prices: Prices
-    readings: tuple[Any, ...] = ()
+    readings: tuple[Reading, ...] = ()
+    failures: tuple[str, ...] = ()  # a sentence for each ticker that was left out
 
 
 def load_source(source: Source, *, refresh: bool = False) -> Loaded:
-    import io
+    """Data fit to replace what a visitor has: it is refused if no price in it moves."""
+    loaded = gather([*source.names, *source.uploads], source.start, source.end, refresh)
+    close = loaded.prices.close
+    if not (close.max() > close.min()).any():
+        raise InputError(
+            "The series is constant: its price never moves, so there is no risk to measure. "
+            "Choose other data, or a longer period."
+        )
+    return loaded
 
-    if not all(name.startswith("sample:") for name in source.names):
-        raise InputError("Tickers are not available yet.")
-    files = [io.BytesIO(upload.content) for upload in source.uploads]
-    for file, upload in zip(files, source.uploads, strict=True):
-        file.name = upload.name
-    return Loaded(load([*source.names, *files]).between(source.start, source.end))
+
+def gather(
+    items: Sequence[str | Upload | Harvest | Prices], start: Any, end: Any, refresh: bool
+) -> Loaded:
+    if not items:
+        raise InputError("There is nothing to load. Name a file, a sample or a ticker.", "source")
+    check_assets(len(items))
+    named = load_names([item for item in items if isinstance(item, str)], start, end, refresh)
+    failures = [outcome for outcome in named.values() if isinstance(outcome, InputError)]
+    parts: list[Prices] = []
+    readings: list[Reading] = []
+    read = (read_upload(item) if isinstance(item, Upload) else item for item in items)
+    # Neighbouring files are cleaned together, since they may be pieces of one asset.
+    for _, group in groupby(read, type):
+        run = list(group)
+        if harvests := [item for item in run if isinstance(item, Harvest)]:
+            parts.append(_harvested(harvests))
+            readings += [reading for harvest in harvests for reading in harvest.readings]
+        outcomes = [named.pop(item, None) if isinstance(item, str) else item for item in run]
+        parts += [outcome for outcome in outcomes if isinstance(outcome, Prices)]
+    if not parts:
+        first = failures[0]
+        raise first if len(failures) == 1 else InputError(" ".join(map(str, failures[:5])))
+    prices = combine(parts).between(start, end)
+    sentences = tuple(f"Left out: {failure}" for failure in failures)
+    if sentences:
+        remarks = (*(Remark(sentence) for sentence in sentences), *prices.remarks)
+        prices = replace(prices, remarks=remarks)
+    return Loaded(prices, tuple(readings), sentences)
+
+
+def _harvested(harvests: list[Harvest]) -> Prices:
+    try:
+        return to_prices(spliced([quotes for harvest in harvests for quotes in harvest.quotes]))
+    except InputError as error:
+        upload = harvests[0].readings[0].upload
+        if len(harvests) == 1 and upload:
+            raise FileError(upload, error) from None
+        raise

@@ -1,6 +1,7 @@
 """Small pieces of the sentences in notes and refusals."""
 
-from collections.abc import Iterable
+import itertools
+from collections.abc import Container, Iterable
 
 import pandas as pd
 
@@ -26,3 +27,8 @@ def quoted(text: object, most: int = 40) -> str:
     """Someone's own text, short enough for a message."""
     plain = " ".join(str(text).split())
     return repr(plain if len(plain) <= most else plain[:most] + "...")
+
+
+def distinct_name(name: str, taken: Container[str]) -> str:
+    numbered = (f"{name} ({number})" for number in itertools.count(2))
+    return next(n for n in itertools.chain([name], numbered) if n not in taken)

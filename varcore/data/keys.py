@@ -1,0 +1,48 @@
+"""Long tables: the columns that say whose price each row holds."""
+
+import numpy as np
+import pandas as pd
+
+from varcore.arrays import Ints
+from varcore.data.tables.labels import read_label
+from varcore.data.tables.typed import Table, find_label
+
+
+def asset_keys(table: Table) -> tuple[str, ...]:
+    """Those labelled as symbols or, where dates repeat, whichever make the rows distinct."""
+    if table.options.asset_column is not None:
+        return (find_label(table.labels, table.options.asset_column, "asset_column"),)
+    if table.dates is None:
+        return ()
+    meanings = {
+        label: read_label(label)
+        for label, kind in table.kinds.items()
+        if kind != "empty" and label not in table.time_labels
+    }
+    wordy = [label for label in meanings if table.kinds[label] != "number"][:12]
+    named = [
+        label
+        for word in ("symbol", "name")
+        for label, meaning in meanings.items()
+        if meaning.says(word) and not meaning.field and (label in wordy or not meaning.name)
+    ][:6]
+    stamps, distinct = pd.factorize(table.dates)
+    if len(distinct) > 0.9 * len(stamps):
+        return tuple(label for label in named if label in wordy)[:1]
+    singles = list(dict.fromkeys(named + wordy))
+    tried = [(label,) for label in singles] + [(singles[0], label) for label in singles[1:]]
+    for keys in tried:
+        codes, names = asset_codes(table, keys)
+        unique = len(pd.unique(codes * len(distinct) + stamps))
+        if unique > 0.98 * len(stamps) and (keys[0] in named or 2 * len(names) <= len(stamps)):
+            return keys
+    return tuple(named[:1])
+
+
+def asset_codes(table: Table, keys: tuple[str, ...]) -> tuple[Ints, list[str]]:
+    """For each row, the place of its asset among the names."""
+    texts = [table.columns[key].take(table.rows).as_text().to_pandas() for key in keys]
+    if (texts[0] == "").mean() > 0.5:  # merged cells: each name is written once
+        texts[0] = texts[0].mask(texts[0] == "").ffill().fillna("")
+    codes, names = pd.factorize(texts[0] if len(keys) == 1 else texts[0] + " " + texts[1])
+    return codes.astype(np.int64), list(names)

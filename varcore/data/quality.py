@@ -1,0 +1,170 @@
+"""Quality flags: what looks wrong in a series. Flagging changes no price."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from varcore.arrays import Bools, Floats
+from varcore.data.frequency import days_between, detect_frequency
+from varcore.data.wording import counted, day, listed
+
+# By kind: its name, what one of its dates is, and what it means for the user.
+KINDS = {
+    "unit": (
+        "Likely unit change",
+        "break",
+        "A split, a switch of units or a currency reform is no gain or loss. It is kept as "
+        "written: start after it, or use adjusted prices.",
+    ),
+    "split": (
+        "Likely split",
+        "jump",
+        "It is kept as written. If it is a split, use adjusted prices or start after it.",
+    ),
+    "move": ("Very large move", "return", "It is kept: check that it is real."),
+    "non-positive": (
+        "Zero or negative price",
+        "row",
+        "Dropped, since a return needs a positive price; the next return spans the hole.",
+    ),
+    "duplicate": ("Duplicate dates that disagree", "date", "The last quote of each is used."),
+    "unreadable": ("Unreadable price", "row", "Dropped; the next return spans the hole."),
+    "unquoted": ("No price", "row", "Dropped; the next return spans the hole."),
+    "gap": ("Gap in the dates", "gap", "The return across a gap counts as one period."),
+    "stale": ("Stale price", "repeat", "Runs of five or more equal prices understate risk."),
+    "weekend": ("Weekend quote", "date", "Kept, and counted as trading days."),
+    "impossible": (
+        "Impossible open, high or low",
+        "bar",
+        "The close is used as written; range estimators are unreliable there.",
+    ),
+    "no range": ("High equals low", "bar", "Range estimators see no risk there."),
+    "repeated open": (
+        "Open repeats the previous close",
+        "bar",
+        "Estimators that use the open see no overnight move there.",
+    ),
+}
+_LONGEST_STEP = {"daily": 7, "seven-day": 3, "weekly": 15, "monthly": 45}  # calendar days
+_JUMPS = ("unit", "split", "move")
+_STALE_RUN = 5
+_STRETCH = 60
+_ROUNDING = 1e-6
+
+
+@dataclass(frozen=True, eq=False)
+class Flag:
+    kind: str
+    asset: str
+    dates: pd.Index
+    details: tuple[str, ...] = ()  # one for each date, or none
+
+    @property
+    def title(self) -> str:
+        return KINDS[self.kind][0]
+
+    @property
+    def advice(self) -> str:
+        return KINDS[self.kind][2]
+
+    @property
+    def where(self) -> str:
+        if len(self.dates) > 3:
+            span = f"from {day(self.dates[0])} to {day(self.dates[-1])}"
+            return f"{counted(len(self.dates), KINDS[self.kind][1])} {span}"
+        details = [f" ({detail})" for detail in self.details] or [""] * len(self.dates)
+        places = listed(day(d) + detail for d, detail in zip(self.dates, details, strict=True))
+        return f"{counted(len(self.dates), KINDS[self.kind][1])}, {places}"
+
+    def keeping(self, kept: Bools) -> "Flag":
+        details = tuple(text for text, keep in zip(self.details, kept, strict=False) if keep)
+        return Flag(self.kind, self.asset, self.dates[kept], details)
+
+
+def flag_sentences(flags: Sequence[Flag], several_assets: bool) -> Iterator[str]:
+    """A sentence for each flag, or one for a kind that many assets share."""
+    for kind, (title, _, advice) in KINDS.items():
+        found = [flag for flag in flags if flag.kind == kind]
+        if len(found) > 2:
+            yield f"{title} in {listed((flag.asset for flag in found), 5)}. {advice}"
+            continue
+        for flag in found:
+            whose = f" in {flag.asset}" if several_assets else ""
+            where = flag.where
+            if kind in ("unit", "split") and 3 < len(flag.dates) <= 12:
+                where = f"{counted(len(flag.dates), 'break')}, {listed(map(day, flag.dates), 12)}"
+            yield f"{title}{whose}: {where}. {advice}"
+
+
+def find_flags(asset: str, dates: pd.Index, fields: Mapping[str, Floats]) -> list[Flag]:
+    """`fields` holds the close, and any of open, high and low, on the quoted dates."""
+    close = fields["close"]
+    if len(close) < 2:
+        return []
+    returns = np.diff(np.log(close), prepend=np.nan)
+    masks = {**_jumps(returns), "stale": _stale(close), **_bars(fields)}
+    flags = [
+        Flag(kind, asset, dates[mask], _sizes(returns[mask]) if kind in _JUMPS else ())
+        for kind, mask in masks.items()
+        if mask.any()
+    ]
+    return flags + (_calendar(asset, dates) if isinstance(dates, pd.DatetimeIndex) else [])
+
+
+def _jumps(returns: Floats) -> dict[str, Bools]:
+    size = np.abs(returns)
+    moving = size[size > 0]
+    usual = 1.4826 * float(np.median(moving)) if len(moving) > 2 else 0.0
+    large = size > np.clip(10 * usual, 0.2, max(0.4, 5 * usual))
+    factor = np.exp(np.minimum(size, 50))
+    unit = factor >= 8
+    split = large & ~unit & (factor > 1.8) & (np.abs(factor / np.round(factor) - 1) < 0.06)
+    return {"unit": unit, "split": split, "move": large & ~unit & ~split}
+
+
+def _sizes(returns: Floats) -> tuple[str, ...]:
+    return tuple(
+        f"{np.expm1(r):+.0%}"
+        if abs(r) < 2
+        else f"{'times' if r > 0 else 'divided by'} {np.exp(min(abs(r), 50)):,.0f}"
+        for r in returns
+    )
+
+
+def _stale(close: Floats) -> Bools:
+    changed = np.diff(close, prepend=np.nan) != 0
+    run = np.cumsum(changed)
+    return ~changed & (np.bincount(run)[run] >= _STALE_RUN)
+
+
+def _bars(fields: Mapping[str, Floats]) -> dict[str, Bools]:
+    close = fields["close"]
+    if len(fields) == 1:
+        return {}
+    opens, high, low = (fields.get(name, close * np.nan) for name in ("open", "high", "low"))
+    top, bottom = np.fmax(opens, close), np.fmin(opens, close)
+    flat = _prevailing(high == low)
+    repeated = np.abs(opens / np.roll(close, 1) - 1) < 1e-9
+    return {
+        "impossible": (high < top * (1 - _ROUNDING)) | (low > bottom * (1 + _ROUNDING)),
+        "no range": flat,
+        "repeated open": _prevailing(repeated) & ~flat,
+    }
+
+
+def _prevailing(mask: Bools) -> Bools:
+    """Where it holds as a habit, and not by chance."""
+    width = min(_STRETCH, len(mask))
+    share = np.convolve(mask, np.ones(width) / width, "same")
+    return mask & (share > 0.4) & (len(mask) >= 10)
+
+
+def _calendar(asset: str, dates: pd.DatetimeIndex) -> list[Flag]:
+    frequency, steps = detect_frequency(dates), days_between(dates)
+    long = steps > _LONGEST_STEP[frequency]
+    lengths = tuple(f"after {step} days" for step in steps[long])
+    weekend = (dates.day_of_week >= 5) & (frequency == "daily")
+    flags = [Flag("gap", asset, dates[1:][long], lengths), Flag("weekend", asset, dates[weekend])]
+    return [flag for flag in flags if len(flag.dates)]

@@ -1,0 +1,227 @@
+"""A column of dates, read one way from top to bottom."""
+
+import datetime
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from varcore.arrays import Bools, Floats, Ints
+from varcore.data.tables.cells import Cells
+from varcore.data.tables.date_text import NO_TIME, DateParts, Form
+from varcore.data.wording import counted, quoted
+from varcore.errors import InputError
+
+ORDERS = ("dmy", "mdy", "ymd")
+_YEARS = (1700, 2200)
+_SERIALS = (3_000, 80_000)  # 1908 to 2119; lower numbers are row counts or years
+_SERIAL_ZERO = np.datetime64("1899-12-30", "us")
+_NO_DAY = np.datetime64("NaT", "D")
+
+
+@dataclass(frozen=True, eq=False)
+class Dates:
+    days: np.ndarray  # datetime64[D], NaT where a cell holds none
+    times: Ints  # microseconds after midnight
+    order: str | None  # None if the cells leave no doubt
+    notes: tuple[str, ...] = ()
+
+
+def read_dates(cells: Cells, rows: Ints, order: str | None, *, ahead: bool = False) -> Dates:
+    """With `ahead`, as for maturities, a two-digit year may lie in the future."""
+    parts = _parts(cells, rows)
+    latest_year = datetime.date.today().year + (70 if ahead else 1)
+    fixed = np.isin(parts.parts[:, 0], (Form.FIXED, Form.MONTH))
+    open_to_doubt = bool((parts.recognised & ~fixed).any())
+    tried = (order or "dmy",) if order or not open_to_doubt else ORDERS
+    readings = {each: _days(parts.parts, each, latest_year) for each in tried}
+    order = _choose_order(
+        readings, lambda at: f"{quoted(cells.shown(rows[at]))} in row {rows[at] + 1:,}"
+    )
+    days, times, notes = readings[order], np.maximum(parts.times, 0), []
+    if not ahead:
+        days, notes = _unswapped(days, fixed)
+        if parts.in_utc.any() and (late := _stamped_the_evening_before(days, times)).any():
+            days, times = days + late, np.zeros_like(times)
+            notes.append(
+                "The dates are local midnights written in UTC, which puts Mondays on Sundays. "
+                "Each was moved to its trading date."
+            )
+    return Dates(days, times, order if open_to_doubt else None, tuple(notes))
+
+
+def is_serial(values: Floats) -> Bools:
+    return (values >= _SERIALS[0]) & (values <= _SERIALS[1])
+
+
+def could_be_dates(cells: Cells, rows: Ints, *, labelled: bool) -> bool:
+    """Whether a column of bare numbers holds dates. Without a label it must also look the part."""
+    parts = _parts(cells, rows).parts
+    for order in ORDERS:
+        days = _days(parts, order, datetime.date.today().year + 1)
+        valid = days[~np.isnat(days)]
+        if len(valid) >= 0.9 * len(rows):
+            steps = np.diff(valid).astype(np.int64)
+            if labelled or (len(steps) and _turns(valid) <= 0.1 * len(steps) and steps.any()):
+                return labelled or bool(np.median(np.abs(steps)) <= 31)
+    return False
+
+
+def _parts(cells: Cells, rows: Ints) -> DateParts:
+    """Written dates, and bare numbers as whichever code their size points to."""
+    some = cells.sample(rows, 20)
+    bare = bool(some) and all(text.replace(".", "", 1).isdecimal() for text in some)
+    parts = DateParts.blank(len(rows)) if bare else cells.date_parts.take(rows)
+    rest = np.flatnonzero(~parts.recognised & cells.present[rows])
+    values = cells.values(".", rows[rest])
+    values[np.isnan(values)] = cells.values(",", rows[rest[np.isnan(values)]])
+    rest, values = rest[~np.isnan(values)], values[~np.isnan(values)]
+    if len(rest):
+        _enter_numbers(parts, rest, values)
+    return parts
+
+
+def _enter_numbers(parts: DateParts, rows: Ints, values: Floats) -> None:
+    def enter(form: Form, *numbers: Floats) -> None:
+        columns = [np.full(len(rows), form), *numbers, *[np.zeros(len(rows))] * (3 - len(numbers))]
+        sane = (values >= 0) & (values < 1e15) & (np.abs(numbers[0]) < 1e9)
+        parts.parts[rows[sane]] = np.column_stack(columns)[sane]
+
+    def mostly(mask: Bools) -> bool:
+        return bool(mask.mean() >= 0.9)
+
+    def months(year: Floats, month: Floats) -> bool:
+        return mostly((year >= 1800) & (year <= 2100) & (month >= 1) & (month <= 12))
+
+    size = float(np.median(np.abs(values)))
+    values = values.clip(-1e19, 1e19)
+    whole = values == np.floor(values)
+    clock_digits = 6 if size > 1e13 else 4
+    day, clock = np.divmod(values, 10**clock_digits)
+    if months(values // 1, np.round(values % 1 * 100)):  # 2020.01
+        enter(Form.MONTH, values // 1, np.round(values % 1 * 100))
+    elif mostly(whole) and months(values // 100, values % 100):  # 202001
+        enter(Form.MONTH, values // 100, values % 100)
+    elif size <= _SERIALS[1]:
+        kept = is_serial(values)
+        seconds = np.round(values[kept] * 86_400).astype("timedelta64[s]")
+        parts.fill(rows[kept], _SERIAL_ZERO + seconds)
+    elif size < 1e6 and mostly(whole):
+        enter(Form.SHORT, values // 10_000, values // 100 % 100, values % 100)
+    elif size < 3.2e7 and mostly(whole):
+        enter(Form.EIGHT_DIGITS, values)
+    elif months(day // 10_000, day // 100 % 100) and mostly((day % 100 >= 1) & (day % 100 <= 31)):
+        enter(Form.FIXED, day // 10_000, day // 100 % 100, day % 100)
+        parts.times[rows] = clock_numbers(clock * 10 ** (6 - clock_digits))
+    elif size >= 3.2e7:
+        # Unix time. Binance went from milliseconds to microseconds in the middle of its files.
+        scale = np.maximum(np.abs(values), size if size < 1e14 else 1e11)
+        micro = values * np.select([scale < 1e10, scale < 1e13, scale < 1e16], [1e6, 1e3, 1], 1e-3)
+        kept = np.abs(micro) < 7e15
+        parts.fill(rows[kept], np.round(micro[kept]).astype(np.int64).astype("datetime64[us]"))
+        parts.in_utc[rows] = True
+
+
+def clock_numbers(hhmmss: Floats) -> Ints:
+    """93000 as half past nine, in microseconds."""
+    seconds = hhmmss // 10_000 * 3600 + hhmmss // 100 % 100 * 60 + hhmmss % 100
+    valid = (seconds >= 0) & (seconds < 86_400)
+    return np.where(valid, seconds * 10**6, NO_TIME).astype(np.int64)
+
+
+def _days(parts: Ints, order: str, latest_year: int) -> np.ndarray:
+    form, a, b, c = parts.T
+    packed = form == Form.EIGHT_DIGITS
+    if packed.any():
+        first, second = (10_000, 100) if order == "ymd" else (1_000_000, 10_000)
+        pieces = (a // first, a % first // second, a % second)
+        a, b, c = (np.where(packed, new, old) for new, old in zip(pieces, (a, b, c), strict=True))
+    year_first = (form == Form.FIXED) | (form == Form.MONTH) | (order == "ymd")
+    month_first = ~year_first & (form != Form.NAMED_SHORT) & (order == "mdy")
+    year, month = np.where(year_first, a, c), np.where(month_first, a, b)
+    day = np.where(year_first, c, np.where(month_first, b, a))
+    year = np.where((year < 100) & ~packed, latest_year - (latest_year - year) % 100, year)
+    valid = (form != Form.NONE) & (year >= _YEARS[0]) & (year <= _YEARS[1])
+    valid &= (month >= 1) & (month <= 12)
+    months = np.where(valid, (year - 1970) * 12 + month - 1, 0).astype("datetime64[M]")
+    start, end = months.astype("datetime64[D]"), (months + 1).astype("datetime64[D]")
+    days = np.where(form == Form.MONTH, end - 1, start + (day - 1))
+    return np.where(valid & (days >= start) & (days < end), days, _NO_DAY)
+
+
+def _choose_order(readings: dict[str, np.ndarray], cell: Callable[[int], str]) -> str:
+    valid = {order: ~np.isnat(days) for order, days in readings.items()}
+    most = max(mask.sum() for mask in valid.values())
+    # A mistyped date or two must not hand the column to an order that merely accepts anything.
+    near = [order for order in readings if valid[order].sum() >= most - max(1, most // 50)]
+    distinct = [
+        order
+        for place, order in enumerate(near)
+        if not any(np.array_equal(readings[order], readings[o], True) for o in near[:place])
+    ]
+    thinness = {order: _thinness(readings[order]) for order in distinct}
+    rivals = [order for order in distinct if thinness[order] <= 3 * min(thinness.values())]
+    fullest = max(valid[order].sum() for order in rivals)
+    best, *others = [order for order in rivals if valid[order].sum() == fullest]
+    if others:
+        one, other = readings[best], readings[others[0]]
+        at = int(np.flatnonzero((one != other) & valid[best])[0])
+        raise InputError(
+            f"The dates can be read in more than one order: {cell(at)} is {one[at]} or "
+            f"{other[at]}. Set the option date_order to {best!r} or {others[0]!r}.",
+            "date_order",
+            (best, *others),
+        )
+    rival = {"dmy": "mdy", "mdy": "dmy"}.get(best)
+    if rival in valid and (stray := valid[rival] & ~valid[best]).any():
+        raise InputError(
+            f"The dates mix day-first and month-first: {cell(int(stray.argmax()))} does not fit "
+            "the others. Correct the file, or set the option date_order to drop what does not fit.",
+            "date_order",
+            ("dmy", "mdy"),
+        )
+    return best
+
+
+def _thinness(days: np.ndarray) -> float:
+    """The mean step over the typical one: near 1 for a calendar, large for scattered dates."""
+    steps = np.diff(np.unique(days[~np.isnat(days)])).astype(np.int64)
+    if not len(steps):
+        return 1.0
+    typical = float(np.median(steps))
+    return float(steps.mean()) / min(typical, 31)
+
+
+def _turns(days: np.ndarray) -> int:
+    """Steps against the direction of the rest."""
+    steps = np.diff(days[~np.isnat(days)]).astype(np.int64)
+    return int(min((steps > 0).sum(), (steps < 0).sum()))
+
+
+def _unswapped(days: np.ndarray, fixed: Bools) -> tuple[np.ndarray, list[str]]:
+    """A spreadsheet in the wrong locale swaps day and month wherever it can: on days 1 to 12.
+    The order of the rows gives it away."""
+    turns = _turns(days)
+    if not turns:
+        return days, []
+    months = days.astype("datetime64[M]")
+    day, month = (days - months).astype(np.int64), months.astype(np.int64) % 12
+    suspect = fixed & ~np.isnat(days) & (day < 12) & (day != month)
+    swapped = days.copy()
+    swapped[suspect] = (months + (day - month))[suspect].astype("datetime64[D]") + month[suspect]
+    if 5 * _turns(swapped) > turns or _thinness(swapped) > 1.05 * _thinness(days):
+        return days, []
+    return swapped, [
+        f"A spreadsheet had swapped day and month in {counted(int(suspect.sum()), 'date')}, on "
+        "days 1 to 12. They were swapped back, which puts the rows in order."
+    ]
+
+
+def _stamped_the_evening_before(days: np.ndarray, times: Ints) -> Bools:
+    late = (times >= 11 * 3600 * 10**6) & (times % (900 * 10**6) == 0)
+
+    def weekend_share(dates: np.ndarray) -> float:
+        return float((~np.is_busday(dates[~np.isnat(dates)])).mean())
+
+    daily = len(np.unique(days)) > 0.7 * len(days) and not np.isnat(days).all()
+    return late & (daily and weekend_share(days) > 0.05 + 5 * weekend_share(days + late))

@@ -1,0 +1,37 @@
+"""Tell a file's format from its content, whatever its name, and read it to grids."""
+
+import re
+
+from varcore.data.options import ReadOptions
+from varcore.data.tables.cells import Grid
+from varcore.data.tables.cotahist import is_cotahist, read_cotahist
+from varcore.data.tables.decoding import to_utf8
+from varcore.data.tables.delimited import read_delimited
+from varcore.data.tables.frames import read_parquet
+from varcore.data.tables.markup import read_markup
+from varcore.data.tables.unpacking import is_workbook
+from varcore.data.tables.workbooks import read_workbook
+from varcore.errors import InputError
+
+_MARKUP = re.compile(rb"(?i)\s*<(!doctype|\?xml|html|head|body|table|div|meta|style|!--)")
+_JSON = re.compile(rb'\s*(\{\s*"|\[\s*[\[{])')
+
+
+def read_grids(name: str, content: bytes, options: ReadOptions) -> list[Grid]:
+    """One unpacked file: a grid for each of its sheets."""
+    if is_workbook(content):
+        return read_workbook(name, content, options.sheet)
+    if content.startswith(b"PAR1"):
+        return [read_parquet(name, content)]
+    if content.startswith(b"%PDF"):
+        raise InputError("It is a PDF document. Export the table as CSV or xlsx, or paste it.")
+    if is_cotahist(content):
+        return [read_cotahist(name, content)]
+    text, encoding = to_utf8(content, options.encoding)
+    if not text or text.isspace():
+        raise InputError("It is empty. Export the data again.")
+    if _MARKUP.match(text):
+        return [read_markup(name, text)]
+    if _JSON.match(text):
+        raise InputError("It is JSON, not a table. Ask the source for CSV.")
+    return [read_delimited(name, text, options.separator, encoding)]

@@ -1,0 +1,113 @@
+"""Choose a table's date column, and join it with a time column if there is one."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+
+from varcore.arrays import Ints
+from varcore.data.options import ReadOptions
+from varcore.data.tables.cells import Cells, spread
+from varcore.data.tables.date_text import MICROSECONDS_A_DAY, is_date, read_times
+from varcore.data.tables.dates import Dates, clock_numbers, could_be_dates, read_dates
+from varcore.data.tables.labels import normalised, read_label
+from varcore.data.tables.locating import variety
+from varcore.errors import InputError
+
+_DATE_PIECES = (
+    ("year", "yr", "ano", "annee", "jahr", "anno", "rok"),
+    ("month", "mes", "mois", "monat", "mese", "miesiac"),
+    ("day", "dia", "jour", "tag", "giorno", "dzien"),
+)
+
+
+def no_dates() -> InputError:
+    return InputError(
+        "No column holds dates. Add one, written like 2020-01-31, or name it with the option "
+        "date_column.",
+        "date_column",
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Timeline:
+    labels: tuple[str, ...]  # the columns used, the date's first
+    dates: Dates
+
+
+def find_timeline(
+    columns: dict[str, Cells], kinds: dict[str, str], rows: Ints, options: ReadOptions
+) -> Timeline | None:
+    label = options.date_column or _date_column(columns, kinds, rows)
+    if label is None:
+        return _from_pieces(columns, rows)
+    dates = read_dates(columns[label], rows, options.date_order)
+    if not dates.times.any():
+        for other, cells in columns.items():
+            times = None if other == label else _times(other, cells, kinds[other], rows)
+            if times is not None:
+                return Timeline((label, other), Dates(dates.days, times, dates.order, dates.notes))
+    return Timeline((label,), dates)
+
+
+def _date_column(columns: dict[str, Cells], kinds: dict[str, str], rows: Ints) -> str | None:
+    some = spread(rows, 2_000)
+    numeric = [label for label, kind in kinds.items() if kind == "number"]
+    found = [label for label, kind in kinds.items() if kind == "date"]
+    found += [
+        label
+        for label in numeric[:20] + numeric[20:][-3:]
+        if (meaning := read_label(label)).dates
+        and not meaning.says("price", "value", "return", "change", "volume")
+        and (meaning.says("date") or not found)
+        and could_be_dates(columns[label], some, labelled=True)
+    ]
+    found = found or [
+        label
+        for label in numeric[:2] + numeric[2:][-1:]
+        if not read_label(label).field
+        and could_be_dates(columns[label], rows[:2_000], labelled=False)
+    ]
+    distinct = {label: variety(columns[label], rows) for label in found[:20]}
+
+    def rank(label: str) -> tuple[bool, ...]:
+        meaning = read_label(label)
+        varied = 2 * distinct[label] >= max(distinct.values())
+        return not meaning.says("maturity", "last"), varied, kinds[label] == "date", meaning.dates
+
+    return max(distinct, key=rank, default=None)
+
+
+def _times(label: str, cells: Cells, kind: str, rows: Ints) -> Ints | None:
+    if kind == "time":
+        return np.maximum(read_times(cells.text.take(rows))[0], 0)
+    meaning = read_label(label)
+    if kind != "number" or not meaning.says("time") or meaning.name:
+        return None
+    values = np.nan_to_num(cells.values(".", rows))
+    if values.min() < 0 or values.max() >= 240_000:
+        return None
+    if values.max() < 1:  # a spreadsheet's share of a day
+        seconds = np.round(values * 86_400).astype(np.int64)
+        return np.minimum(seconds * 10**6, MICROSECONDS_A_DAY - 1)
+    digits_short = 4 if values.max() < 24 else 2 if values.max() < 2_400 else 0
+    return np.maximum(clock_numbers(values * 10**digits_short), 0)
+
+
+def _from_pieces(columns: dict[str, Cells], rows: Ints) -> Timeline | None:
+    """Year, month and day in columns of their own."""
+    by_word = {normalised(label): label for label in columns}
+    labels = [next((by_word[w] for w in words if w in by_word), "") for words in _DATE_PIECES]
+    if sum(is_date(f"{label} 2000") and label.isalpha() for label in columns) >= 10:
+        raise InputError(
+            "It is a grid with a column for each month, not a series. Rearrange it as one column "
+            "of dates and one of prices."
+        )
+    if not all(labels[:2]):
+        return None
+    used = tuple(filter(None, labels))
+    packed = np.zeros(len(columns[used[0]]))
+    for label in used:
+        packed[rows] = 100 * packed[rows] + columns[label].values(".", rows)
+    dates = read_dates(Cells(pa.repeat("", len(packed)), packed), rows, "ymd")
+    return Timeline(used, Dates(dates.days, dates.times, None, dates.notes))

@@ -1,0 +1,67 @@
+"""Whether a column holds prices or returns, and in which unit."""
+
+import numpy as np
+
+from varcore.arrays import Floats
+from varcore.data.options import CHOICES
+from varcore.data.tables.labels import Label
+from varcore.data.wording import quoted
+from varcore.errors import InputError
+
+MISSING_CODES = (-99.99, -999.0, -9999.0)  # as in Kenneth French's files
+# A deviation between the two could be 20% in decimals, or 0.2% in percent.
+_SURELY_DECIMAL, _SURELY_PERCENT = 0.12, 0.25
+
+
+def looks_like_returns(values: Floats, label: Label) -> bool:
+    """Returns change sign and forget their past; prices and yields do neither."""
+    known = values[~np.isnan(values) & ~np.isin(values, MISSING_CODES)]
+    if len(known) < 2:
+        return False
+    negative = float((known < 0).mean())
+    if label.says("return", "change"):
+        return negative > 0 or float(np.abs(known).max()) < 0.5
+    if label.says("close", "last", "price") or not 0.15 < negative < 0.85 or len(known) < 8:
+        return False
+    ranks = known.argsort().argsort()
+    return bool(np.corrcoef(ranks[1:], ranks[:-1])[0, 1] < 0.6)
+
+
+def kind_of_returns(columns: list[Floats], label: Label, name: str, percent_sign: bool) -> str:
+    """One of the choices for `values`."""
+    known = np.concatenate([v[~np.isnan(v) & ~np.isin(v, MISSING_CODES)] for v in columns])
+    called_simple = label.says("return", "change") or percent_sign or len(columns) > 1
+    kind = "returns" if called_simple and not label.says("log") else "log-returns"
+    deviation = float(known.clip(-1e6, 1e6).std())
+    if percent_sign or deviation >= _SURELY_PERCENT:
+        return f"percent-{kind}"
+    if deviation <= _SURELY_DECIMAL:
+        return kind
+    raise InputError(
+        f"The returns in {quoted(name)} have a deviation of {deviation:.2f}, which may be decimal "
+        f"or percent. Set the option values to {kind!r} or 'percent-{kind}'.",
+        "values",
+        (kind, f"percent-{kind}"),
+    )
+
+
+def as_log_returns(values: Floats, kind: str, name: str) -> Floats:
+    returns = np.where(np.isin(values, MISSING_CODES), np.nan, values)
+    returns = returns / 100 if kind.startswith("percent") else returns
+    impossible = np.abs(returns) > 50 if "log" in kind else returns <= -1
+    if impossible.any():
+        raise InputError(
+            f"{quoted(name)} holds {values[impossible][0]:g}, which is impossible among "
+            f"{CHOICES['values'][kind].lower()}. Correct it, or set the option values. For profits "
+            "and losses in money, use the Backtest page or evaluate.",
+            "values",
+        )
+    return returns if "log" in kind else np.log1p(returns)
+
+
+def returns_note(kind: str) -> str:
+    form, unit = CHOICES["values"][kind].lower().split(", ")
+    return (
+        f"The values were read as {form} in {unit} form; the price shown is an index from 100. "
+        "The option values changes that."
+    )
