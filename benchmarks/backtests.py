@@ -48,7 +48,10 @@ def main() -> None:
     rows.append(["The verdict after a change of level, H = 10", seconds, "part of 0.5"])
 
     prices = varcore.load("sample:sp500")
-    ranked = varcore.compare(prices)["rank"].count()  # also compiles the methods, if need be
+    forget()
+    seconds, table = timed(partial(varcore.compare, prices))
+    rows.append(["Default comparison, first call (loads or compiles the methods)", seconds, ""])
+    ranked = table["rank"].count()
     seconds = from_cold(partial(varcore.compare, prices))
     rows.append([f"Default comparison, {ranked} methods, H = 1", seconds, "under 5"])
     show("Backtests", ["job", "seconds", "target"], [[a, f"{b:.2f}", c] for a, b, c in rows])

@@ -25,7 +25,13 @@ from varcore.presentation.formats import (
     p_value_text,
     percent,
 )
-from varcore.presentation.leaderboard import grid_cells, in_money, spreadsheet_text, standings
+from varcore.presentation.leaderboard import (
+    contrasting,
+    grid_cells,
+    in_money,
+    spreadsheet_text,
+    standings,
+)
 from varcore.presentation.track import Track
 from varcore.validation.comparison import LOSSES, Leaderboard
 from varcore.validation.contest import DEFAULT_METHODS, Contest, longest_need, run_contest
@@ -157,7 +163,7 @@ def table(board: Leaderboard, settings: Settings) -> None:
     lines = [
         {
             "Rank": number(None if pd.isna(row["rank"]) else row["rank"], 0),
-            "Method": f"**{escape(name)}**" if row["recommended"] else escape(name),
+            "Method": _method_cell(board, name),
             "Violations": f"{row['violations']:,} / {about(row['expected'])}",
             "Verdict": _verdict_cell(board.verdicts[name]),
             "Mean VaR": escape(percent(row["mean_var"])),
@@ -167,7 +173,9 @@ def table(board: Leaderboard, settings: Settings) -> None:
                 row["mean_squared_excess"], 0 if money else 2
             ),
             "In the set": _set_cell(row),
-            "DM p-value": "best" if row["rank"] == 1 else escape(p_value_text(row["dm_p_value"])),
+            "DM&nbsp;p\N{NON-BREAKING HYPHEN}value": "best"
+            if row["rank"] == 1
+            else escape(p_value_text(row["dm_p_value"])),
         }
         for name, row in rows.iterrows()
     ]
@@ -183,6 +191,12 @@ def table(board: Leaderboard, settings: Settings) -> None:
     )
 
 
+def _method_cell(board: Leaderboard, name: str) -> str:
+    title = escape(board.contest.runs[name].run.method.title)
+    title = f"**{title}**" if name == board.recommended else title
+    return f"{title}  \n:small[:gray[{escape(name)}]]"
+
+
 def _verdict_cell(verdict: Verdict) -> str:
     if verdict.holds:
         return ":green-badge[:material/check: Holds up]" + " weak evidence" * verdict.weak
@@ -193,16 +207,15 @@ def _set_cell(row: pd.Series) -> str:
     if pd.isna(row["rank"]):
         return MISSING
     answer = "Yes" if row["in_mcs"] else "No"
-    return answer if pd.isna(row["mcs_p_value"]) else f"{answer} ({row['mcs_p_value']:.2f})"
+    return answer if pd.isna(row["mcs_p_value"]) else f"{answer}&nbsp;({row['mcs_p_value']:.2f})"
 
 
 def bands(board: Leaderboard) -> None:
-    ranked = list(standings(board).index)
-    shown = list(dict.fromkeys([board.recommended, *ranked[: _BANDS_SHOWN - 1], ranked[-1]]))
-    runs = {name: board.contest.runs[name] for name in ranked}
+    runs = {name: board.contest.runs[name] for name in standings(board).index}
+    shown = contrasting(board, _BANDS_SHOWN)
     show.chart(overlay_chart(runs, shown), "overlay", "Each method's VaR under the outcomes")
     st.caption(
-        "The recommended method, the leaders and the last are drawn; click a name to add or "
+        "The recommended method is drawn with leaders of other kinds; click a name to add or "
         "remove it. A good band stays close in calm times and widens before the losses come."
     )
 

@@ -20,7 +20,9 @@ def compare_page(open_page, monkeypatch):
 def test_the_leaderboard_is_the_engines_and_one_click_adopts(compare_page, sp500, level):
     app, table = compare_page(level=str(level)), varcore.compare(sp500, METHODS, level)
     assert not app.error
-    shown = [name.replace("\\", "").strip("*") for name in app.table[0].value["Method"]]
+    shown = [
+        cell.replace("\\", "").split("[")[-1].rstrip("]") for cell in app.table[0].value["Method"]
+    ]
     assert shown == list(table.sort_values("rank").index)
     app.button("adopt").click().run()
     assert app.session_state["choices"].method == table["recommended"].idxmax()

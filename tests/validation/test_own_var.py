@@ -1,10 +1,11 @@
 """Reading a VaR series that another system exported."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import varcore
-from varcore.data.tables.building import read_table
+from varcore.data.tables.table import read_table
 from varcore.presentation.daily import daily_csv
 from varcore.presentation.track import Track
 from varcore.validation.own_var import Layout, guess_layout, level_in, read_own_var
@@ -107,3 +108,15 @@ def test_the_products_own_downloads_read_back(sp500):
         record = read(read_table(text.encode(), name="own.csv")).record
         assert list(record.violated) == list(run.forecasts["violation"])
         assert record.es is not None
+
+
+@pytest.mark.parametrize(
+    ("spanned", "declared", "said"),
+    [(1, 1, ""), (10, 10, ""), (10, 1, "as if the rows overlapped"), (1, 10, "too lenient")],
+)
+def test_a_horizon_that_the_rows_contradict_is_flagged(spanned, declared, said):
+    pnl = np.convolve(np.random.default_rng(0).standard_normal(300), np.ones(spanned), "valid")
+    dates = pd.bdate_range("2020-01-01", periods=len(pnl))
+    sheet = read_table(pd.DataFrame({"Date": dates, "PnL": pnl, "VaR": 2.3 * spanned**0.5}))
+    notes = read_own_var(sheet, guess_layout(sheet), 0.99, declared).notes
+    assert [said in note for note in notes if "correlation" in note] == [True] * bool(said)

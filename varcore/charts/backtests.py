@@ -68,7 +68,11 @@ def rolling_light_chart(record: Record) -> go.Figure:
             fillcolor=theme.faded(colour, 0.16),
             line_width=0,
             layer="below",
-            label={"text": name, "textposition": "top left", "padding": 4},
+            label={
+                "text": name,
+                "textposition": "bottom left" if low < 0 else "top left",
+                "padding": 4,
+            },
         )
     return figure.update_yaxes(range=(edges[0], top), showgrid=False, zeroline=False)
 

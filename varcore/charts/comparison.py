@@ -32,6 +32,7 @@ def overlay_chart(runs: Mapping[str, Backtest], shown: Sequence[str]) -> go.Figu
             line=line,
             visible=visible or "legendonly",
             hovertemplate="%{y:.2f}%",
+            zorder=int(name == shown[0]),
         )
 
     add("Outcome", first.forecasts["realized"], {"color": theme.RETURNS, "width": 0.8})
@@ -80,6 +81,7 @@ def grid_chart(cells: pd.DataFrame, x_title: str) -> go.Figure:
         y=[theme.plain(name) for name in cells["method"]],
         text=[_cell_text(cell) for _, cell in cells.iterrows()],
         mode="text",
+        textfont_size=15,
         name="Violations",
         hoverinfo="skip",
     )

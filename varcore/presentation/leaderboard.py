@@ -29,6 +29,14 @@ def standings(board: Leaderboard) -> pd.DataFrame:
     ).sort_values("rank")
 
 
+def contrasting(board: Leaderboard, count: int) -> list[str]:
+    """The recommended method and the best of other kinds: near twins would hide each other."""
+    kinds: dict[str, str] = {}
+    for name in (board.recommended, *standings(board).index):
+        kinds.setdefault(board.contest.runs[name].run.method.name, name)
+    return list(kinds.values())[:count]
+
+
 def in_money(board: Leaderboard) -> bool:
     return board.contest.runs[board.recommended].run.gross_exposure is not None
 

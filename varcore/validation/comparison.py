@@ -182,14 +182,20 @@ def _recommend(
         claim = f"Use {best}: it alone passes the backtest"
     else:
         claim = f"Use {best}: it has the lowest {loss} of the {len(sound)} that pass the backtest"
-    rivals = [name for name in names if standings[name]["in_mcs"] and name != best]
+    close = [name for name in names if standings[name]["in_mcs"] and name != best]
+    rivals = [name for name in close if name in sound]
     if not _testable(sample) or too_little_evidence(sample):
-        doubt = "though the data cannot separate the methods: it holds too few independent losses"
+        doubt = "though with so few independent tail losses the data cannot separate the methods"
     elif not standings[best]["in_mcs"]:
         doubt = f"though {names[0]}, which fails it, has a clearly lower loss"
     elif rivals:
-        others = listed(rivals) if len(rivals) <= 2 else counted(len(rivals), "other method")
-        doubt = f"though on loss the data cannot separate it from {others}"
+        others = listed(rivals) if len(rivals) <= 2 else f"{len(rivals)} others that pass too"
+        doubt = f"though the data cannot separate it from {others}"
+    elif close:
+        doubt = (
+            f"though by loss alone the data cannot separate it from "
+            f"{counted(len(close), 'failing method')}"
+        )
     else:
         doubt = "and its lead over every other method is more than chance"
     return best, f"{claim}, {doubt}."

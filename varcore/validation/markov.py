@@ -103,9 +103,10 @@ def independence(record: Record) -> Finding:
         passed = "There are no violations, so none can cluster."
     elif record.count == record.size:
         passed = "Every forecast was violated, which leaves no pattern to find."
-    return _test(
-        record, False, passed, f"{seen}: {'more' if bunched else 'fewer'} than {cause} explains."
-    )
+    rejected = f"{seen}: {'more' if bunched else 'fewer'} than {cause} explains"
+    if record.horizon > 1 and record.count > record.expected:
+        rejected += ", which a surplus of violations can cause by itself"
+    return _test(record, False, passed, f"{rejected}.")
 
 
 def conditional_coverage(record: Record) -> Finding:

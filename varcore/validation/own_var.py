@@ -8,7 +8,7 @@ import pandas as pd
 
 from varcore.arrays import Floats
 from varcore.data.tables.labels import normalised
-from varcore.data.tables.table import Table
+from varcore.data.tables.typed import Table
 from varcore.data.wording import counted, day, quoted
 from varcore.errors import InputError
 from varcore.limits import MAX_LEVEL, MIN_LEVEL
@@ -170,4 +170,21 @@ def _warnings(record: Record) -> list[str]:
             f"The VaR averages {ratio:,.3g} times the size of the P&L, where 1 to 6 is usual. "
             "Check that both columns have the same units and horizon."
         )
-    return warnings
+    return warnings + _overlap_warning(record)
+
+
+def _overlap_warning(record: Record) -> list[str]:
+    """Neighbouring H-day sums have a correlation of 1 - 1/H: none for one day, 0.5 for two."""
+    if record.size < 100 or record.realized.std() == 0:
+        return []
+    centred = record.realized - record.realized.mean()
+    correlation = centred[1:] @ centred[:-1] / (centred @ centred)
+    seen = f"Each P&L has a correlation of {correlation:z.2f} with the one before"
+    if record.horizon == 1 and correlation > 0.4:
+        return [f"{seen}, as if the rows overlapped. If so, set the horizon that they span."]
+    if record.horizon > 1 and correlation < 0.25:
+        return [
+            f"{seen}, so the rows do not seem to overlap, and a horizon of {record.horizon} "
+            "makes the tests too lenient. Set it to 1."
+        ]
+    return []

@@ -23,7 +23,9 @@ def charts(record: Record) -> None:
     def card(title: str, draw: Callable[[Record], go.Figure], reading: str, gap: str) -> None:
         st.markdown(f"**{title}**")
         if not gap:
-            show.chart(draw(record), draw.__name__, title)
+            with st.spinner("Drawing"):
+                figure = draw(record)
+            show.chart(figure, draw.__name__, title)
         st.caption(f"Not drawn. {gap}" if gap else reading)
 
     no_pit = NEEDS_PIT if record.pit is None else ""
@@ -78,7 +80,8 @@ def violations(track: Track, currency: str) -> None:
 
 
 def years(track: Track) -> None:
-    table = track.years()
+    with st.spinner("Testing each year"):
+        table = track.years()
     dated = track.record.dates.dtype.kind == "M"
     shown = table.assign(
         span=[

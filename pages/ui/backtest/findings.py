@@ -18,7 +18,14 @@ from varcore.validation.traffic_light import BASEL_DAYS, traffic_light
 from varcore.validation.verdict import SHARES, judge
 from varcore.validation.wording import about
 
-BADGES = {
+# The four tables line up, and the readings take the room that is left.
+_ALIGNED_COLUMNS = """<style>
+[class*=st-key-question_] table {table-layout: fixed; min-width: 52rem}
+[class*=st-key-question_] th:not(:last-child) {width: 5.75rem}
+[class*=st-key-question_] thead th:nth-child(1) {width: 14.5rem}
+[class*=st-key-question_] thead th:nth-child(2) {width: 7.5rem}
+</style>"""
+_BADGES = {
     PASS: ":green-badge[:material/check: Pass]",
     REJECT: ":red-badge[:material/close: Reject]",
     NOT_COMPUTED: ":gray-badge[Not computed]",
@@ -29,7 +36,8 @@ BADGES = {
 
 
 def verdict(record: Record) -> None:
-    found = judge(record)
+    with st.spinner("Testing"):
+        found = judge(record)
     if not found.holds:
         colour, icon = "red", "cancel"
     else:
@@ -51,7 +59,7 @@ def verdict(record: Record) -> None:
         (
             "Overall p-value",
             p_value_text(found.p_value),
-            "From the four starred tests together; 0.05 or less fails.",
+            "From the starred tests together; 0.05 or less fails.",
         ),
     ]
     cards(figures)
@@ -76,12 +84,14 @@ def tests(
         "on the four marked \N{BLACK STAR}."
         + (" Textbook p-values assume a long sample of independent outcomes." if textbook else "")
     )
-    for question in QUESTIONS:
+    st.html(_ALIGNED_COLUMNS)
+    for place, question in enumerate(QUESTIONS):
         st.subheader(question, anchor=False)
         rows, overlap = table.loc[names_for(question)], horizon
         if question == DISTRIBUTION and run is not None and horizon > 1 and _daily_chosen():
             rows, overlap = cached(("daily", *key), lambda _: run.daily_tests, "Refitting"), 1
-        _group(rows, overlap, textbook)
+        with st.container(key=f"question_{place}"):
+            _group(rows, overlap, textbook)
     st.download_button(
         "Download the tests",
         table.to_csv(lineterminator="\n"),
@@ -114,7 +124,7 @@ def _group(rows: pd.DataFrame, horizon: int, textbook: bool) -> None:
             reading += f" **{escape(why)}**"
         cells = {
             "Test": TESTS[name].title + " \N{BLACK STAR}" * (name in SHARES),
-            "Result": BADGES[row["verdict"]],
+            "Result": _BADGES[row["verdict"]],
             "Statistic": escape(number(row["statistic"], 0 if is_count else 2)),
             "p-value": _unbroken(p_value_text(row["p_value"])),
             "Textbook p": _unbroken(p_value_text(row["p_textbook"])) if textbook else MISSING,

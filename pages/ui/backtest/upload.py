@@ -12,8 +12,8 @@ from pages.ui.compute import cached, current_backtest
 from pages.ui.settings import Settings
 from pages.ui.text import escape
 from varcore.data.options import CHOICES, ReadOptions
-from varcore.data.tables.building import read_table
-from varcore.data.tables.table import Table
+from varcore.data.tables.table import read_table
+from varcore.data.tables.typed import Table
 from varcore.errors import InputError
 from varcore.limits import MAX_HORIZON, MAX_LEVEL, MIN_LEVEL
 from varcore.presentation.formats import level_text
@@ -144,24 +144,26 @@ def _layout(file: _File, table: Table) -> Layout:
 
 
 def _measure(file: _File, layout: Layout, settings: Settings) -> tuple[float, int]:
+    """Each follows the sidebar, unless the visitor or the column's name says otherwise."""
     left, right = st.columns(2)
+    level = level_in(layout.var) or settings.level
     percent = left.number_input(
         "The file's level (%)",
         100 * MIN_LEVEL,
         100 * MAX_LEVEL,
-        round(100 * (level_in(layout.var) or settings.level), 8),
+        round(100 * level, 8),
         step=0.5,
         format="%g",
         help="From the VaR column's name if it says, or else from the sidebar.",
-        **_kept(file, f"level_{layout.var}"),
+        **_kept(file, f"level_{level}"),
     )
     horizon = right.number_input(
         "The file's horizon (rows)",
         1,
         MAX_HORIZON,
-        1,
+        settings.horizon,
         help="How many rows each P&L spans: 10 for a 10-day P&L on every day, 1 if none overlap.",
-        **_kept(file, "horizon"),
+        **_kept(file, f"horizon_{settings.horizon}"),
     )
     return round(percent / 100, 10), horizon
 
