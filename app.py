@@ -1,5 +1,8 @@
 """The dashboard: `streamlit run app.py`."""
 
-from pages.ui.frame import run_dashboard
+from pages.ui.splash import splash
+
+with splash():
+    from pages.ui.frame import run_dashboard
 
 run_dashboard()

@@ -41,11 +41,15 @@ def current_choices() -> Choices:
 def choose(**changes: Any) -> None:
     """Change sidebar settings, named as in `Choices`. Meant as a button's `on_click`; anywhere
     else, follow it with `st.rerun()`."""
-    checked = {
+    checked: dict[str, Any] = {
         name: None if value is None else _CHECKS[name](value) for name, value in changes.items()
     }
     st.session_state["choices"] = replace(current_choices(), **checked)
     st.session_state["link_faults"] = []
+
+
+def forget_asset() -> None:
+    st.session_state["choices"] = replace(current_choices(), asset=None)
 
 
 def link_faults() -> list[str]:

@@ -17,14 +17,14 @@ from varcore.presentation.windows import suitable_window
 
 _SCRIPTS = DASHBOARD / "pages"
 _PAGES = {
-    "risk": ("monitoring", "How much can I lose? The next VaR and ES, and their record."),
-    "data": ("database", "Load a file, tickers or a sample, and see how it was read."),
-    "model": ("function", "The fitted model, its diagnostics, and VaR by horizon."),
-    "backtest": ("fact_check", "Can I trust that number? Every test, with its verdict."),
-    "compare": ("leaderboard", "Methods ranked on the same days."),
-    "portfolio": ("pie_chart", "Positions, where the risk comes from, and stress tests."),
-    "monitor": ("notifications", "Portfolios against their limits."),
-    "learn": ("school", "Short lessons, a card per method, and five papers run again."),
+    "risk": "How much can I lose? The next VaR and ES, and their record.",
+    "data": "Load a file, tickers or a sample, and see how it was read.",
+    "model": "The fitted model, its diagnostics, and VaR by horizon.",
+    "backtest": "Can I trust that number? Every test, with its verdict.",
+    "compare": "Methods ranked on the same days.",
+    "portfolio": "Positions, where the risk comes from, and stress tests.",
+    "monitor": "Portfolios against their limits.",
+    "learn": "Short lessons, a card per method, and five papers run again.",
 }
 _this_run = threading.local()
 
@@ -86,16 +86,16 @@ def _offer_remedy(settings: Settings) -> None:
 
 
 def _navigation() -> st.Page:
+    # No icons: Streamlit would make each the tab's icon too, which it fetches from the web.
     pages = [
         st.Page(
             _SCRIPTS / f"{name}.py",
             title=name.capitalize(),
-            icon=f":material/{icon}:",
             url_path="home" if name == "risk" else name,
             default=name == "risk",
             help=purpose,
         )
-        for name, (icon, purpose) in _PAGES.items()
+        for name, purpose in _PAGES.items()
         if (_SCRIPTS / f"{name}.py").exists()
     ]
 

@@ -6,7 +6,7 @@ from importlib.util import find_spec
 import streamlit as st
 
 from pages.ui import show
-from pages.ui.choices import Choices, choose
+from pages.ui.choices import Choices, choose, forget_asset
 from pages.ui.controls import bound
 from pages.ui.settings import Holding
 from pages.ui.sources import current_prices
@@ -40,7 +40,7 @@ def _pick_asset(names: tuple[str, ...], wanted: str | None) -> str:
         st.selectbox("Asset", names, **bound("asset", name, lambda asset: choose(asset=asset)))
     if wanted not in (None, name):
         st.caption(escape(f"The data has no {wanted}, so this is {name}."))
-        choose(asset=None)
+        forget_asset()
     return name
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
+from typing import Any
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
@@ -66,7 +67,7 @@ def count_card(row: DeltaGenerator, run: Backtest) -> None:
 
 def bands(run: Backtest, settings: Settings) -> None:
     figure_slot = st.container()
-    in_url = {"bind": "query-params", "persist_state": "session"}
+    in_url: dict[str, Any] = {"bind": "query-params", "persist_state": "session"}
     with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
         es = st.toggle("ES line", True, key="es", **in_url)
         upper = st.toggle("Upper band", key="upper", **in_url)

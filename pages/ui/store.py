@@ -5,7 +5,7 @@ import sys
 import threading
 import time
 from collections import OrderedDict
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterable
 from concurrent.futures import Future, wait
 from dataclasses import dataclass, field
 from types import FunctionType, ModuleType
@@ -17,7 +17,9 @@ import pandas as pd
 from varcore.parallel import Progress
 
 Result = TypeVar("Result")
+Blocks = dict[int, int]  # bytes, by the identity of the object that holds them
 
+_LARGE_BYTES = 16_000
 _POLL_SECONDS = 0.1
 
 
@@ -40,7 +42,7 @@ class Store:
     def __init__(self, max_entries: int, max_bytes: int, grace: float = 0.5) -> None:
         self._max_entries, self._max_bytes, self._grace = max_entries, max_bytes, grace
         self._lock = threading.Lock()
-        self._results: OrderedDict[Hashable, tuple[Any, int]] = OrderedDict()
+        self._results: OrderedDict[Hashable, tuple[Any, Blocks]] = OrderedDict()
         self._jobs: dict[Hashable, _Job] = {}
 
     def get(self, key: Hashable, work: Callable[[Progress], Result], watch: Progress) -> Result:
@@ -75,7 +77,7 @@ class Store:
 
         try:
             result = work(report)
-            size = bytes_held(result)
+            blocks = blocks_held(result)
         except BaseException as error:
             with self._lock:
                 self._retire(key, job)
@@ -83,44 +85,53 @@ class Store:
         else:
             with self._lock:
                 self._retire(key, job)
-                self._keep(key, result, size)
+                self._keep(key, result, blocks)
             job.outcome.set_result(result)
 
     def _retire(self, key: Hashable, job: _Job) -> None:
         if self._jobs.get(key) is job:
             del self._jobs[key]
 
-    def _keep(self, key: Hashable, result: Any, size: int) -> None:
+    def _keep(self, key: Hashable, result: Any, blocks: Blocks) -> None:
         """The newest result stays whatever its size, or every redraw would compute it again."""
-        self._results[key] = (result, size)
-        total = sum(size for _, size in self._results.values())
+        self._results[key] = (result, blocks)
         while len(self._results) > 1 and (
-            total > self._max_bytes or len(self._results) > self._max_entries
+            len(self._results) > self._max_entries or self._bytes() > self._max_bytes
         ):
-            _, (_, freed) = self._results.popitem(last=False)
-            total -= freed
+            self._results.popitem(last=False)
+
+    def _bytes(self) -> int:
+        """Results share their data and distributions, which count once."""
+        distinct: Blocks = {}
+        for _, blocks in self._results.values():
+            distinct |= blocks
+        return sum(distinct.values())
 
 
-def bytes_held(root: object) -> int:
+def blocks_held(root: object) -> Blocks:
     """Roughly the memory that `root` keeps alive, arrays inside closures included."""
-    total, seen, pending = 0, {}, [root]
+    blocks, seen, pending = {id(root): 0}, {}, [root]
     while pending:
         item = pending.pop()
         if id(item) in seen or isinstance(item, type | ModuleType):
             continue
         seen[id(item)] = item
-        if isinstance(item, np.ndarray):
-            total += item.nbytes if item.base is None else 0
-            pending.append(item.base)
-        elif isinstance(item, pd.DataFrame):
-            total += 8 * (item.size + len(item))
-        elif isinstance(item, pd.Series | pd.Index):
-            total += item.memory_usage()
-        elif isinstance(item, FunctionType):
-            pending.extend(item.__closure__ or ())
-        else:
-            total += sys.getsizeof(item)
-            # A compiled kernel refers to the whole compiler, which no result owns.
-            if not type(item).__module__.startswith("numba"):
-                pending.extend(gc.get_referents(item))
-    return total
+        size, parts = _size_and_parts(item)
+        owner = id(item) if size >= _LARGE_BYTES else id(root)
+        blocks[owner] = blocks.get(owner, 0) + size
+        pending.extend(parts)
+    return blocks
+
+
+def _size_and_parts(item: Any) -> tuple[int, Iterable[object]]:
+    if isinstance(item, np.ndarray):
+        return (item.nbytes, ()) if item.base is None else (0, [item.base])
+    if isinstance(item, pd.DataFrame):
+        return 8 * (item.size + len(item)), ()
+    if isinstance(item, pd.Series | pd.Index):
+        return item.nbytes, ()
+    if isinstance(item, FunctionType):
+        return 0, item.__closure__ or ()
+    # A compiled kernel refers to the whole compiler, which no result owns.
+    is_kernel = type(item).__module__.startswith("numba")
+    return sys.getsizeof(item), () if is_kernel else gc.get_referents(item)

@@ -25,7 +25,8 @@ def assert_shows(visitor, prices, *model):
     violations = int(run.forecasts["violation"].sum())
     assert violations > 0
     assert visitor.metric("Violations") == str(violations)
-    expect(visitor.plot("bands_chart").locator(".scatterlayer .point")).to_have_count(violations)
+    markers = visitor.plot("bands_chart").locator(".scatterlayer .trace").last.locator(".point")
+    expect(markers).to_have_count(violations)
     return run
 
 

@@ -102,7 +102,7 @@ def test_a_history_too_short_for_the_method_offers_one_that_works(open_page):
 
 
 def test_bad_link_values_give_messages_and_the_rest_applies(open_page, sp500):
-    app = open_page(method="normal", level="99", horizon="0", window="500")
+    app = open_page(method="normal", level="99", horizon="0", window="500", asset="absent")
     assert [box.value.split(".")[0] for box in app.warning[:2]] == [
         "The link's level was ignored",
         "The link's horizon was ignored",

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import varcore
-from pages.ui.store import Store, bytes_held
+from pages.ui.store import Store, blocks_held
 from varcore.parallel import no_progress
 
 
@@ -83,6 +83,17 @@ def test_the_least_recently_used_result_goes_first(bounds):
     for key in "abacab":
         store.get(key, lambda _, key=key: computed.append(key) or np.zeros(10_000), no_progress)
     assert "".join(computed) == "abcb"
+
+
+def bytes_held(root):
+    return sum(blocks_held(root).values())
+
+
+def test_results_that_share_an_array_pay_for_it_once():
+    store, shared = Store(100, 100_000), np.zeros(10_000)
+    for key in range(5):
+        store.get(key, lambda _, key=key: (key, shared), no_progress)
+    assert store.get(0, lambda _: ("lost",), no_progress)[0] == 0
 
 
 def test_size_counts_arrays_behind_views_and_closures_once():

@@ -1,7 +1,6 @@
 """`varcore` alone: serve the dashboard."""
 
 import argparse
-import os
 import runpy
 import socket
 import sys
@@ -45,7 +44,7 @@ def free_port(address: str, wanted: int | None) -> int:
         try:
             socket.create_server((address, port), family=family).close()
         except OSError as error:
-            cause = os.strerror(error.errno) if (error.errno or 0) > 0 else "Unknown address"
+            cause = str(error.strerror).partition(" (")[0]
         else:
             return port
     raise InputError(

@@ -16,7 +16,7 @@ def daily_figures(run: Backtest, position: float = DEFAULT_POSITION) -> pd.DataF
     """By origin: `run.forecasts`, then the outcome, VaR, ES and the loss beyond the VaR, each as a
     decimal share and in money."""
     table, scale = run.forecasts, Scale.of(run, position)
-    columns = {}
+    columns: dict[str, np.ndarray] = {}
     for unit, gain, loss in (
         ("share", scale.share, scale.loss_share),
         ("money", scale.money, scale.loss_money),
