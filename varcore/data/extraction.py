@@ -175,6 +175,9 @@ def _layout_notes(
     if table.options.columns:
         return
     first = layout[0]
+    if first.unlabelled and not first.ranges:
+        yield f"Two columns look like a bid and an ask. The ask, {first.close}, is the price."
+        return
     if first.unlabelled:
         taken = listed(f"{label} as the {role}" for label, role in first.roles().items())
         yield f"The columns were told apart by their values: {taken}."

@@ -13,28 +13,28 @@ from varcore.data.wording import counted, day, listed
 # By kind: its name, what one of its dates is, and what it means for the user.
 KINDS = {
     "unit": (
-        "Likely unit change",
+        "Likely unit change or currency reform",
         "break",
-        "A split, a switch of units or a currency reform is no gain or loss. It is kept as "
-        "written: start after it, or use adjusted prices.",
+        "Such a break, like a large split, is no gain or loss. It is kept as written: start "
+        "after it, or use adjusted prices.",
     ),
     "split": (
         "Likely split",
         "jump",
-        "It is kept as written. If it is a split, use adjusted prices or start after it.",
+        "Kept as written. If it is a split, use adjusted prices or start after it.",
     ),
-    "move": ("Very large move", "return", "It is kept: check that it is real."),
+    "move": ("Very large move", "return", "Kept as written: check that it is real."),
     "non-positive": (
-        "Zero or negative price",
+        "Non-positive price",
         "row",
         "Dropped, since a return needs a positive price; the next return spans the hole.",
     ),
     "duplicate": ("Duplicate dates that disagree", "date", "The last quote of each is used."),
     "unreadable": ("Unreadable price", "row", "Dropped; the next return spans the hole."),
     "unquoted": ("No price", "row", "Dropped; the next return spans the hole."),
-    "gap": ("Gap in the dates", "gap", "The return across a gap counts as one period."),
+    "gap": ("Gap", "gap", "The return across a gap counts as one period."),
     "stale": ("Stale price", "repeat", "Runs of five or more equal prices understate risk."),
-    "weekend": ("Weekend quote", "date", "Kept, and counted as trading days."),
+    "weekend": ("Weekend quote", "date", "Kept: each counts as a trading day."),
     "impossible": (
         "Impossible open, high or low",
         "bar",
@@ -49,6 +49,7 @@ KINDS = {
 }
 _LONGEST_STEP = {"daily": 7, "seven-day": 3, "weekly": 15, "monthly": 45}  # calendar days
 _JUMPS = ("unit", "split", "move")
+_DROPPED = ("non-positive", "unreadable", "unquoted")
 _STALE_RUN = 5
 _STRETCH = 60
 _ROUNDING = 1e-6
@@ -71,12 +72,12 @@ class Flag:
 
     @property
     def where(self) -> str:
-        if len(self.dates) > 3:
-            span = f"from {day(self.dates[0])} to {day(self.dates[-1])}"
-            return f"{counted(len(self.dates), KINDS[self.kind][1])} {span}"
+        count = counted(len(self.dates), KINDS[self.kind][1])
+        if len(self.dates) > (8 if self.kind in _JUMPS else 3):
+            return f"{count} from {day(self.dates[0])} to {day(self.dates[-1])}"
         details = [f" ({detail})" for detail in self.details] or [""] * len(self.dates)
-        places = listed(day(d) + detail for d, detail in zip(self.dates, details, strict=True))
-        return f"{counted(len(self.dates), KINDS[self.kind][1])}, {places}"
+        places = [day(date) + detail for date, detail in zip(self.dates, details, strict=True)]
+        return f"{count}, {listed(places, 8)}" if self.kind in _DROPPED else listed(places, 8)
 
     def keeping(self, kept: Bools) -> "Flag":
         details = tuple(text for text, keep in zip(self.details, kept, strict=False) if keep)
@@ -85,17 +86,15 @@ class Flag:
 
 def flag_sentences(flags: Sequence[Flag], several_assets: bool) -> Iterator[str]:
     """A sentence for each flag, or one for a kind that many assets share."""
-    for kind, (title, _, advice) in KINDS.items():
+    for kind, (title, noun, advice) in KINDS.items():
         found = [flag for flag in flags if flag.kind == kind]
         if len(found) > 2:
-            yield f"{title} in {listed((flag.asset for flag in found), 5)}. {advice}"
+            total = counted(sum(len(flag.dates) for flag in found), noun)
+            yield f"{title} in {listed((flag.asset for flag in found), 5)}: {total}. {advice}"
             continue
         for flag in found:
             whose = f" in {flag.asset}" if several_assets else ""
-            where = flag.where
-            if kind in ("unit", "split") and 3 < len(flag.dates) <= 12:
-                where = f"{counted(len(flag.dates), 'break')}, {listed(map(day, flag.dates), 12)}"
-            yield f"{title}{whose}: {where}. {advice}"
+            yield f"{title}{whose}: {flag.where}. {advice}"
 
 
 def find_flags(asset: str, dates: pd.Index, fields: Mapping[str, Floats]) -> list[Flag]:

@@ -79,10 +79,12 @@ def _with_groups(
 
     def carried(line: list[str]) -> list[str]:
         """A merged cell is written only in its first column."""
-        kept = list(accumulate((line[p] for p in valued), lambda last, cell: cell or last))
-        by_place = dict(zip(valued, kept, strict=True))
-        return [by_place.get(place, "") for place in range(len(line))]
+        own = ("" if place == anchor else cell for place, cell in enumerate(line))
+        kept = accumulate(own, lambda last, cell: cell or last)
+        return [cell if place in labelled else "" for place, cell in enumerate(kept)]
 
+    labelled = {p for line in (titles, *others) for p, cell in enumerate(line) if cell}
+    labelled = labelled.union(valued) - {anchor}
     spread = [new or old for new, old in zip(carried(titles), titles, strict=True)]
 
     def distinct(groups: list[str]) -> int:

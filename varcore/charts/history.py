@@ -1,0 +1,94 @@
+"""One asset's prices and returns, with its quality flags and its largest moves."""
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+from plotly.subplots import make_subplots
+
+from varcore.charts import theme
+from varcore.data.description import largest_moves
+from varcore.data.prices import Prices
+from varcore.data.quality import KINDS, Flag
+
+_SYMBOLS = ("x", "star", "triangle-up", "triangle-down", "square", "cross", "hourglass", "diamond")
+_COLOURS = (theme.RED, theme.PURPLE, theme.GREEN, theme.OLIVE, theme.SKY)
+# A flag on more dates than this would bury the price, so it gets a strip below it.
+_MOST_MARKERS = 40
+
+
+def history_chart(prices: Prices) -> go.Figure:
+    close, returns = prices.single().close.iloc[:, 0], prices.log_returns()
+    figure = make_subplots(2, 1, shared_xaxes=True, row_heights=[0.6, 0.4], vertical_spacing=0.04)
+    figure.add_trace(_line(close, "Price", theme.BLUE, 1.5, "%{y:,.6~r}"), 1, 1)
+    figure.add_trace(_line(returns, "Log return", theme.RETURNS, 0.8, "%{y:.2%}"), 2, 1)
+    moves = largest_moves(returns)
+    for row, heights in ((1, close[moves.index]), (2, moves)):
+        figure.add_trace(_moves(moves, heights, in_legend=row == 1), row, 1)
+    logarithmic = close.max() > 20 * close.min()
+    strips = 0
+    for flag in prices.flags:
+        if len(flag.dates) <= _MOST_MARKERS:
+            nearest = close.index.searchsorted(flag.dates).clip(max=len(close) - 1)
+            figure.add_trace(_flag(flag, close.to_numpy()[nearest]), 1, 1)
+        else:
+            strips += 1
+            heights = np.full(len(flag.dates), _below(close, strips, logarithmic))
+            figure.add_trace(_flag(flag, heights, strip=True), 1, 1)
+    currency = prices.currencies.get(close.name)
+    unit = ", ".join(filter(None, [currency, "log scale" if logarithmic else ""]))
+    figure.update_yaxes(
+        title_text=theme.plain(f"Price ({unit})" if unit else "Price"),
+        type="log" if logarithmic else "linear",
+        row=1,
+    )
+    figure.update_yaxes(title_text=f"Log return a {prices.period}", tickformat=".1~%", row=2)
+    return theme.styled(figure, height=560)
+
+
+def _line(series: pd.Series, name: str, colour: str, width: float, value: str) -> go.Scatter:
+    return go.Scatter(
+        x=theme.axis_values(series.index),
+        y=series.to_numpy(),
+        name=name,
+        mode="lines",
+        line={"color": colour, "width": width},
+        showlegend=False,
+        hovertemplate=f"%{{x}}<br>{name}: {value}<extra></extra>",
+    )
+
+
+def _moves(moves: pd.Series, heights: pd.Series, in_legend: bool) -> go.Scatter:
+    return go.Scatter(
+        x=theme.axis_values(moves.index),
+        y=heights.to_numpy(),
+        customdata=np.column_stack([np.arange(1, len(moves) + 1), moves]),
+        name="Ten largest moves" if len(moves) == 10 else "Largest moves",
+        legendgroup="moves",
+        showlegend=in_legend,
+        mode="markers",
+        marker={"color": theme.ORANGE, "symbol": "circle-open", "size": 11, "line_width": 2},
+        hovertemplate="%{x}<br>Move no. %{customdata[0]}: %{customdata[1]:.2%}<extra></extra>",
+    )
+
+
+def _flag(flag: Flag, heights: np.ndarray, strip: bool = False) -> go.Scatter:
+    place = list(KINDS).index(flag.kind)
+    colour = _COLOURS[place % len(_COLOURS)]
+    return go.Scatter(
+        x=theme.axis_values(flag.dates),
+        y=heights,
+        text=[theme.plain(detail) for detail in flag.details] or "",
+        name=flag.title,
+        mode="markers",
+        marker={
+            "color": colour,
+            "symbol": _SYMBOLS[place % len(_SYMBOLS)],
+            "size": 5 if strip else 8,
+        },
+        hovertemplate=f"%{{x}}<br>{flag.title} %{{text}}<extra></extra>",
+    )
+
+
+def _below(close: pd.Series, strip: int, logarithmic: bool) -> float:
+    low, high, step = close.min(), close.max(), 0.045 * strip
+    return float(low * (low / high) ** step if logarithmic else low - step * (high - low))
