@@ -16,6 +16,10 @@ from varcore.methods.garch.models.gjr import Gjr
 from varcore.methods.historical import Historical
 from varcore.methods.montecarlo import MonteCarlo
 from varcore.methods.normal import Normal
+from varcore.methods.ranges.arma import Range
+from varcore.methods.ranges.har import Har
+from varcore.methods.regressions.arls import Arls
+from varcore.methods.regressions.megarch import Megarch
 from varcore.methods.student import Student
 
 DEFAULT_METHOD = "gjr:dist=skewt,tail=empirical"
@@ -32,6 +36,10 @@ _REGISTERED: tuple[type[Method], ...] = (
     Egarch,
     Aparch,
     Filtered,
+    Range,
+    Har,
+    Arls,
+    Megarch,
 )
 METHODS: dict[str, type[Method]] = {method.name: method for method in _REGISTERED}
 

@@ -1,0 +1,171 @@
+"""What `arls` and `megarch` share: a regression for the horizon, refitted at every origin."""
+
+from abc import abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import ClassVar, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from varcore.arrays import Floats, Ints
+from varcore.methods.base import FAILED, OK, Fit, History, Method, Prediction
+from varcore.methods.distributions import Scaled, StandardNormal
+from varcore.methods.least_squares import carry_forward, describe, window_blocks
+from varcore.methods.options import option, tail_option
+from varcore.methods.regressions.grid import Regressions, fitted_values, regress, regressors
+from varcore.methods.regressions.kernels.weighted import LAGS
+from varcore.methods.shocks import shock_distribution, shortest_for_tail, tail_notes
+from varcore.parallel import Progress, no_progress, parallel_map, part_of
+
+_FEWEST_ROWS = 50
+
+
+class Inputs(NamedTuple):
+    """The series whose lags are weighted: `tables(origins)` has a table of windows for each."""
+
+    tables: Callable[[slice], Floats]
+    status: np.ndarray | None = None  # of the model that they come from
+
+
+class Coefficients(NamedTuple):
+    """A row per origin."""
+
+    betas: Floats
+    constants: Floats
+    corrections: Floats  # factors on the forecast variance
+    explained: Floats
+    slopes: Floats
+    status: np.ndarray
+
+    def fitted(self, tables: Floats, sizes: Ints, rows: slice) -> Floats:
+        """Column i is the forecast made on day LAGS + i of the window."""
+        return fitted_values(
+            tables, sizes, self.betas[rows], self.constants[rows], self.slopes[rows]
+        )
+
+
+@dataclass(frozen=True)
+class LongHorizon(Method):
+    coefficient_names: ClassVar[tuple[str, ...]]  # the constant's, then the slopes'
+
+    tail: str = tail_option("model")
+    multiday: str = option(
+        "sum",
+        "Multi-day rule",
+        "sum: fit the regression to the whole horizon's variance. sqrt: fit it to one day's, and "
+        "scale by the square root of the horizon.",
+        choices=("sum", "sqrt"),
+    )
+
+    @abstractmethod
+    def inputs(self, history: History, progress: Progress) -> Inputs: ...
+
+    @abstractmethod
+    def targets(self, returns: Floats, sizes: Ints, horizon: int) -> Floats:
+        """What each row of the regression explains, from a table of windows."""
+
+    @abstractmethod
+    def volatility(self, fitted: Floats, returns: Floats, sizes: Ints) -> Floats:
+        """The daily volatility that fitted values stand for, before any correction."""
+
+    @abstractmethod
+    def notes(
+        self, history: History, horizon: int, fitted: Floats, sigmas: Floats
+    ) -> tuple[str, ...]:
+        """What a reader should know about each origin's `fitted` value and its volatility."""
+
+    def correction(
+        self, found: Regressions, tables: Floats, returns: Floats, sizes: Ints, horizon: int
+    ) -> Floats:
+        return np.ones(len(sizes))
+
+    def shortest_window(self, horizon: int, level: float) -> int:
+        span = self._span(horizon)
+        return LAGS + max(span + max(_FEWEST_ROWS, span), 1 + shortest_for_tail(self.tail, level))
+
+    def coefficients(
+        self, history: History, inputs: Inputs, horizon: int, progress: Progress = no_progress
+    ) -> Coefficients:
+        every = history.refit_every
+
+        def solve(block: slice) -> tuple[Floats, np.ndarray]:
+            rows = slice(block.start * every, block.stop * every, every)
+            tables, returns, sizes = inputs.tables(rows), history.padded(rows), history.sizes[rows]
+            found = regress(tables, self.targets(returns, sizes, horizon), sizes, horizon)
+            factors = self.correction(found, tables, returns, sizes, horizon)
+            columns = [found.betas, found.constants, factors, found.explained, found.slopes]
+            return np.column_stack(columns), np.where(found.solved, OK, FAILED)
+
+        refits = window_blocks(history.rows(slice(None, None, every)))
+        parts = parallel_map(solve, refits, progress, "Fitting the regressions")
+        table, status = (np.concatenate(part) for part in zip(*parts, strict=True))
+        table, status = carry_forward(table, status, history)
+        if inputs.status is not None:
+            status = np.where(status == OK, inputs.status, status)
+        betas, constants, corrections, explained = table[:, :4].T
+        return Coefficients(betas, constants, corrections, explained, table[:, 4:], status)
+
+    def latest(
+        self, history: History, inputs: Inputs, found: Coefficients
+    ) -> tuple[Floats, Floats]:
+        """Each origin's fitted value and its daily volatility before correction, as columns."""
+
+        def forecast(rows: slice) -> Floats:
+            sizes = history.sizes[rows]
+            days = (sizes[:, None] + np.arange(-LAGS - 1, 0))[None]
+            recent = np.take_along_axis(inputs.tables(rows), days, axis=2)
+            fitted = found.fitted(np.ascontiguousarray(recent), np.full_like(sizes, LAGS + 1), rows)
+            return np.hstack([fitted, self.volatility(fitted, history.padded(rows), sizes)])
+
+        both = np.concatenate(parallel_map(forecast, window_blocks(history)))
+        return both[:, :1], both[:, 1:]
+
+    def predict(self, history: History, horizon: int, progress: Progress) -> Prediction:
+        span = self._span(horizon)
+        inputs = self.inputs(history, part_of(progress, 0.0, 0.6))
+        found = self.coefficients(history, inputs, span, part_of(progress, 0.6, 1.0))
+        fitted, sigmas = self.latest(history, inputs, found)
+
+        def residuals(rows: slice) -> Floats:
+            # Daily returns, since a window holds too few separate horizons to show their tail.
+            return history.padded(rows)[:, LAGS + 1 :] / self._past(history, inputs, found, rows)
+
+        shock = shock_distribution(self.tail, StandardNormal(), residuals, history.sizes - LAGS - 1)
+        notes = (*self.notes(history, span, fitted, sigmas), *tail_notes(shock))
+        scale = np.sqrt(horizon * found.corrections) * sigmas[:, 0]
+        return Prediction(Scaled(shock, 0.0, scale), found.status, notes)
+
+    def fit(self, history: History, dates: pd.Index) -> Fit:
+        last, only = history.rows(slice(-1, None)), slice(0, 1)
+        inputs = self.inputs(last, no_progress)
+        found, tables = self.coefficients(last, inputs, 1), inputs.tables(only)
+        fitted = found.fitted(tables, last.sizes, only)[0, :-1]
+        step = 1e-6
+        above, below = (
+            fitted_values(tables, last.sizes, found.betas + shift, found.constants, found.slopes)
+            for shift in (step, -step)
+        )
+        sums = regressors(tables, last.sizes, found.betas)[:, 0]
+        slopes = np.vstack([np.ones_like(above), sums, (above - below) / (2 * step)])
+        values = [found.constants[0], *found.slopes[0], found.betas[0]]
+        notes = ("This is the regression for one period ahead; each horizon has its own.",)
+        return describe(
+            str(self),
+            dict(zip((*self.coefficient_names, "beta"), values, strict=True)),
+            slopes.T[:-1],
+            self.targets(last.padded(), last.sizes, 1)[0] - fitted,
+            last.window(0)[LAGS + 1 :],
+            self._past(last, inputs, found, only)[0] ** 2,
+            (*notes, *self.notes(last, 1, *self.latest(last, inputs, found))),
+        )
+
+    def _span(self, horizon: int) -> int:
+        return 1 if self.multiday == "sqrt" else horizon
+
+    def _past(self, history: History, inputs: Inputs, found: Coefficients, rows: slice) -> Floats:
+        """The volatility forecast on the eve of each day that has all its lags in the window."""
+        sizes = history.sizes[rows]
+        fitted = found.fitted(inputs.tables(rows), sizes, rows)[:, :-1]
+        sigmas = self.volatility(fitted, history.padded(rows), sizes)
+        return sigmas * np.sqrt(found.corrections[rows, None])
