@@ -15,10 +15,13 @@ from varcore.data.wording import counted, day, listed, quoted
 from varcore.errors import InputError
 from varcore.methods.base import Fit, History, Method, Prediction
 from varcore.parallel import Progress
+from varcore.portfolio import stress, stressed_var
 from varcore.portfolio.approaches import dispatch
 from varcore.portfolio.approaches.series import own_history
 from varcore.portfolio.holdings import CASH, DEFAULT_VALUE, Holdings, table
 from varcore.portfolio.ledger import Ledger
+from varcore.portfolio.market import NO_FACTOR
+from varcore.portfolio.stressed_var import StressedVar
 from varcore.validation.subject import Windows
 
 NO_PRICES = Prices(pd.DataFrame())
@@ -135,6 +138,53 @@ class Portfolio:
         bonds = tuple(replace(bond, amount=next(values)) for bond in holdings.bonds)
         changed = replace(holdings, positions=positions, bonds=bonds)
         return self.of(changed, self._prices, self._curve)
+
+    def mapped_flows(self) -> pd.DataFrame:
+        """Today's value of each bond, by the vertex that it is mapped to; the rest is cash."""
+        ledger, first = self.ledger, len(self.holdings.positions)
+        market, bonds = ledger.market, ledger.parts[first:]
+        vertices = [NO_FACTOR, *map(market.factors.index, ledger.vertices)]
+        values = bonds @ (market.price[:, None] == np.array(vertices))
+        names = pd.Index(ledger.names[first:], name="bond")
+        return pd.DataFrame(values, names, [CASH, *ledger.vertices])
+
+    def correlations(self, window: int | None = None) -> pd.DataFrame:
+        """Of the risk factors' simple returns, over the last `window` of them or all."""
+        return stressed_var.correlations(self.ledger, window)
+
+    def crises(self) -> pd.DataFrame:
+        """Today's positions in each named crisis. `missing` names the factors without quotes; if
+        they carry most of the exposure, the crisis is not `covered` and has no figure."""
+        return stress.crises(self.ledger)
+
+    def worst_windows(self, days: int = 10, count: int = 5) -> pd.DataFrame:
+        """The spans of `days`, none overlapping, in which today's positions lose most."""
+        return stress.worst_windows(self.ledger, days, count)
+
+    def replay(self, start: Any, end: Any) -> stress.Scenario:
+        """Today's positions, moved as the market moved from one close to another."""
+        return stress.replay(self.ledger, start, end)
+
+    def shock(self, moves: Mapping[str, float], *, follow: bool = True) -> stress.Scenario:
+        """A price or an exchange rate moves by a return (-0.2), and a vertex or "All yields" by a
+        change of yield (0.01). The other factors follow by correlation, or are held still."""
+        return stress.shock(self.ledger, moves, follow)
+
+    def stressed_var(self, level: float = 0.99, horizon: int = 1) -> StressedVar:
+        """Historical VaR of today's positions on their worst 250 days."""
+        return stressed_var.worst_year(self.ledger, level, horizon)
+
+    def scaled_var(
+        self,
+        level: float = 0.99,
+        horizon: int = 1,
+        window: int | None = None,
+        *,
+        volatility: float = 1.0,
+        correlation: float = 1.0,
+    ) -> StressedVar:
+        """Variance-covariance VaR with every volatility and every correlation multiplied."""
+        return stressed_var.scaled(self.ledger, volatility, correlation, level, horizon, window)
 
     # The rest is the Subject protocol, for the rolling driver.
 

@@ -42,9 +42,9 @@ def decompose(
     """Today's VaR and ES, in money, with a row per position, currency or factor.
 
     `standalone` is the row's own VaR, `marginal` the rise in the total per unit of money added,
-    `component` its part of the total, and `incremental` the fall in the total without it. The
-    same four end in `_es` for ES. `attrs` holds var, es, diversification, diversification_es and
-    notes.
+    `component` and `share` its part of the total, and `incremental` the fall in the total without
+    it. The same five end in `_es` for ES. `attrs` holds var, es, diversification,
+    diversification_es and notes.
     """
     if not isinstance(book, Portfolio):
         raise InputError("Only a portfolio can be decomposed. Build one with varcore.Portfolio.")
@@ -78,6 +78,9 @@ def decompose(
     columns = {name: rows[0] for name, rows in measures.items()}
     columns |= {f"{name}_es": rows[1] for name, rows in measures.items()}
     table = pd.DataFrame({"exposure": values, **columns}, pd.Index(names, name=by)) + 0.0
+    for suffix, whole_risk in zip(("", "_es"), total[:, 0], strict=True):
+        place = table.columns.get_loc(f"component{suffix}") + 1
+        table.insert(place, f"share{suffix}", table[f"component{suffix}"] / (whole_risk or np.inf))
     (var, es), saved = total[:, 0].tolist(), (alone.sum(axis=1) - total[:, 0]).tolist()
     table.attrs = {"var": var, "es": es, "notes": notes}
     table.attrs |= {"diversification": saved[0], "diversification_es": saved[1]}
@@ -98,7 +101,7 @@ def _by_currency(ledger: Ledger) -> _Split:
 
 def _by_factor(ledger: Ledger) -> _Split:
     """A price's part is the result with exchange rates held still; the rest is the rate's."""
-    market, whole = ledger.market, ledger.parts.sum(axis=0)
+    market, whole = ledger.market, ledger.whole
     foreign = np.flatnonzero(market.rate != NO_FACTOR)
     # Each foreign instrument gets a twin without its exchange rate.
     twins = len(whole) + np.arange(len(foreign))

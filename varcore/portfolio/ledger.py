@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from varcore.arrays import Floats, Ints
+from varcore.arrays import Bools, Floats, Ints
 from varcore.data.frequency import detect_frequency, frequency_note
 from varcore.data.prices import Prices
 from varcore.data.wording import listed, quoted
@@ -85,6 +85,24 @@ class Ledger:
     def parts(self) -> Floats:
         """Today's exposures, a row per position."""
         return self.sizes[:, None] * self.per_unit
+
+    @cached_property
+    def whole(self) -> Floats:
+        """Today's net exposures."""
+        return self.parts.sum(axis=0)
+
+    @cached_property
+    def in_use(self) -> Bools:
+        """The factors that some position is exposed to today."""
+        return self.market.deltas(np.abs(self.per_unit).sum(axis=0)) > 0
+
+    @property
+    def vertices(self) -> list[str]:
+        """The factors that are points of the curve."""
+        return self.market.factors[len(self._assets) + len(self._foreign) :]
+
+    def share_of_gross(self, amounts: Floats) -> Floats:
+        return amounts / (self.gross(self.today)[0] or np.inf)
 
     def _held(self, rows: Ints) -> Floats:
         return self.sizes[self._owner, None] * self._unit_legs(rows)

@@ -65,7 +65,7 @@ def square_root(correlation: Floats) -> tuple[Floats, bool]:
     zero are dropped, and the unit diagonal is restored.
     """
     try:
-        root = np.linalg.cholesky(correlation)
+        root = np.asarray(np.linalg.cholesky(correlation), np.float64)
         if np.diag(root).min() ** 2 > _FLAT:
             return root, False
     except np.linalg.LinAlgError:

@@ -68,7 +68,7 @@ class NormalGauge:
     def slopes(self, exposures: Floats, risk: Floats) -> Floats:
         deltas = self.market.deltas(exposures)
         covariances = self.matrix @ deltas
-        deviation = np.sqrt(max(deltas @ covariances, 0.0)) or np.inf
+        deviation = np.sqrt(np.maximum(deltas @ covariances, 0)) or np.inf
         per_factor = np.outer(self._multiples, covariances / deviation) - self.mean
         return np.array([self.market.per_instrument(row) for row in per_factor])
 

@@ -37,10 +37,11 @@ class Filtering(Approach):
             # One instrument at a time, so that memory does not grow with their number.
             moves = moves_for(rows)
             rates = {rate: moves(rate) for rate in set(market.rate[held])}
-            return sum(
-                exposures[rows, i, None] * simple(moves(market.price[i]) + rates[market.rate[i]])
-                for i in held
-            )
+            total = moves(NO_FACTOR)
+            for i in held:
+                returns = simple(moves(market.price[i]) + rates[market.rate[i]])
+                total += exposures[rows, i, None] * returns
+            return total
 
         if self.horizon == 1:
             sizes = self.windows.ends - self.windows.starts
@@ -84,7 +85,7 @@ class Filtering(Approach):
             width = order.shape[1] if self.horizon == 1 else self.method.paths
 
             def moves(factor: int) -> Floats:
-                if factor == NO_FACTOR or factor not in fits:
+                if factor not in fits:
                     return np.zeros((len(order), width))
                 residuals = fits[factor].residuals(rows)
                 if self.horizon == 1:

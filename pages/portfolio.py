@@ -1,0 +1,46 @@
+"""Portfolio: the positions, where their risk comes from, and what a crisis would do."""
+
+import streamlit as st
+
+from pages.ui import show
+from pages.ui.book import current_portfolio, try_again
+from pages.ui.frame import begin
+from pages.ui.portfolio import bonds, contributions, headline, positions, stress, what_if
+from pages.ui.portfolio.measured import Measured
+
+VIEWS = {
+    "Contributions": contributions.split,
+    "Correlations": contributions.correlations,
+    "What if": what_if.draw,
+    "Stress": stress.draw,
+}
+
+begin("Portfolio", "Edit the table, or paste tickers and amounts. A negative size is short.")
+left, right = st.columns(2, gap="medium")
+with left, st.container(key="positions"):
+    positions.draw()
+measured = None
+notes: list[str | None] = []
+with right:
+    with show.boundary():
+        book = current_portfolio()
+        notes += book.ledger.warnings
+        measured = Measured.of(book)
+        notes += headline.figures(measured)
+    if measured is None:
+        st.button("Try again", icon=":material/refresh:", on_click=try_again)
+with st.container():
+    show.notes(notes)
+
+label, tab = show.lazy_tabs([*VIEWS, "Bonds"])
+with tab, show.boundary():
+    if label == "Bonds":
+        bonds.draw(measured)
+    elif measured is None:
+        st.caption(
+            "This needs a portfolio that can be valued. The message above says what is amiss."
+        )
+    else:
+        VIEWS[label](measured)
+if measured:
+    headline.data_notes(measured)

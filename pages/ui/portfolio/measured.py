@@ -1,0 +1,53 @@
+"""The portfolio under the sidebar's method, whichever holding the sidebar itself shows."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import pandas as pd
+import streamlit as st
+
+from pages.ui.choices import current_choices
+from pages.ui.compute import cached
+from pages.ui.settings import Holding, Settings
+from varcore.portfolio.book import Portfolio
+from varcore.portfolio.decomposition import decompose
+from varcore.presentation.formats import horizon_text, level_text, money
+
+
+@dataclass(frozen=True)
+class Measured:
+    book: Portfolio
+    settings: Settings
+
+    @classmethod
+    def of(cls, book: Portfolio) -> Self:
+        holding = Holding(book, None, book.digest, "the portfolio", book.currency)
+        return cls(book, Settings.of(holding, current_choices()))
+
+    @property
+    def terms(self) -> str:
+        """1-day, 99%."""
+        settings = self.settings
+        return f"{horizon_text(settings.horizon, settings.frequency)}, {level_text(settings.level)}"
+
+    def money(self, amount: float) -> str:
+        return money(amount, self.book.currency)
+
+    def money_column(self, label: str, help: str | None = None) -> object:
+        small = self.book.gross < 100_000
+        return st.column_config.NumberColumn(label, help=help, format="%,.2f" if small else "%,.0f")
+
+    def parts(self, by: str = "position") -> pd.DataFrame:
+        settings = self.settings
+        model = (settings.method, settings.level, settings.horizon, settings.window)
+        return cached(
+            ("decomposition", settings.digest, *model, by),
+            lambda progress: decompose(self.book, *model, by=by, progress=progress),
+            "Splitting the risk",
+        )
+
+
+def card(label: str, value: str, reading: str) -> None:
+    with st.container(border=True, gap=None, height="stretch"):
+        st.metric(label, value)
+        st.caption(reading)

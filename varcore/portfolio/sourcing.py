@@ -1,0 +1,102 @@
+"""Prices for holdings that came from a browser or a file: never from a path or an address."""
+
+import datetime
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+from varcore.data.combining import combine
+from varcore.data.prices import Prices, Remark
+from varcore.data.samples import SAMPLES
+from varcore.data.source import Source, Upload, load_source
+from varcore.data.wording import listed, quoted
+from varcore.errors import InputError
+from varcore.parallel import Progress, no_progress
+from varcore.portfolio import factors
+from varcore.portfolio.book import NO_PRICES, Portfolio
+from varcore.portfolio.holdings import Holdings
+from varcore.portfolio.reading import read_yields
+
+# After this many tickers fail, the provider is down or the list is not one of tickers.
+_MOST_FAILURES = 3
+
+
+def open_book(
+    holdings: Holdings,
+    prices: Prices | None = None,
+    curve: Upload | None = None,
+    *,
+    start: datetime.date | None = None,
+    end: datetime.date | None = None,
+    refresh: bool = False,
+    progress: Progress = no_progress,
+) -> Portfolio:
+    """Each asset and exchange rate is looked for in `prices`, and otherwise loaded by its name."""
+    span, prices = Source(start=start, end=end), prices or NO_PRICES
+    absent = [
+        position.asset
+        for position in holdings.positions
+        if not factors.is_cash(position, prices) and not factors.find_column(position.asset, prices)
+    ]
+    names = list(dict.fromkeys(absent))
+    prices = _joined(prices, _assets(names, prices, span, refresh, progress))
+    live = any(not _name_to_load(name).startswith("sample:") for name in names)
+    currencies = factors.own_currencies(holdings, prices)
+    base = factors.base_currency(holdings, currencies)
+    for code in dict.fromkeys(filter(None, currencies)):
+        if code != base and factors.route_of(code, base, holdings, prices) is None:
+            prices = _joined(prices, _rate(code + base, live, span, refresh))
+    yields = read_yields(curve)[0] if curve and holdings.bonds else None
+    return Portfolio.of(holdings, prices, yields)
+
+
+def _assets(
+    names: Sequence[str], held: Prices, span: Source, refresh: bool, progress: Progress
+) -> list[Prices]:
+    loaded, failures = [], {}
+    for done, name in enumerate(names):
+        progress(done / len(names), f"Loading {name}")
+        try:
+            loaded.append(_load(_name_to_load(name), name, span, refresh))
+        except InputError as error:
+            failures[name] = error
+            if len(failures) == _MOST_FAILURES:
+                break
+    if failures:
+        untried = len(names) - len(loaded) - len(failures)
+        rest = f" Another {untried:,} were not tried." if untried else ""
+        data = f" The loaded data holds {listed(held.assets, 12)}." if held.assets else ""
+        raise InputError(
+            f"There are no prices for {listed(map(quoted, failures))}. "
+            f"{next(iter(failures.values()))}{rest}{data}"
+        )
+    return loaded
+
+
+def _rate(pair: str, live: bool, span: Source, refresh: bool) -> list[Prices]:
+    """Live prices need a live rate. The sample ends on the day that its package was made."""
+    for name in [f"yahoo:{pair}=X"] * live + [f"sample:{pair.lower()}"]:
+        with suppress(InputError):
+            return [_load(name, pair, span, refresh)]
+    return []
+
+
+def _name_to_load(asset: str) -> str:
+    return f"sample:{asset.lower()}" if asset.lower() in SAMPLES else asset
+
+
+def _load(name: str, asset: str, span: Source, refresh: bool) -> Prices:
+    """One series, under the name by which the portfolio will look for it."""
+    prices = load_source(replace(span, names=(name,)), refresh=refresh).prices.single()
+    own = prices.assets[0]
+    column = own if factors.find_column(asset, prices) else asset
+    currencies = {column: prices.currencies[own]} if own in prices.currencies else {}
+    remarks = tuple(Remark(remark.text, (column,)) for remark in prices.remarks)
+    return Prices(prices.close.set_axis([column], axis=1), currencies=currencies, remarks=remarks)
+
+
+def _joined(prices: Prices, more: Sequence[Prices]) -> Prices:
+    new = {part.assets[0]: part for part in more if part.assets[0] not in prices.assets}
+    if not new:
+        return prices
+    return combine([prices] * bool(prices.assets) + list(new.values()))

@@ -1,0 +1,204 @@
+"""Scenarios: today's positions, revalued on a past episode or on chosen moves."""
+
+import datetime
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from varcore.arrays import Floats
+from varcore.data.wording import listed, quoted
+from varcore.errors import InputError
+from varcore.limits import check_count, check_horizon
+from varcore.portfolio.curve import log_discount
+from varcore.portfolio.holdings import finite, table
+from varcore.portfolio.ledger import Ledger
+from varcore.portfolio.matrices import covariance, deviations_and_correlation
+
+# From the close before each fall to the close at its end.
+CRISES = {
+    "Asian crisis, 1997": ("1997-10-21", "1997-11-12"),
+    "Russia and LTCM, 1998": ("1998-07-17", "1998-09-10"),
+    "Dot-com crash, 2000": ("2000-03-10", "2000-04-14"),
+    "Lehman and after, 2008": ("2008-09-12", "2008-11-20"),
+    "Brazil, May 2017": ("2017-05-17", "2017-05-18"),
+    "Covid, March 2020": ("2020-02-19", "2020-03-23"),
+    "Rate rises, 2022": ("2022-01-03", "2022-10-12"),
+}
+ALL_YIELDS = "All yields"
+CORRELATION_WINDOW = 1000
+
+# How many days old a quote may be and still count as that date's.
+_FRESH_DAYS = {"weekly": 7, "monthly": 31}
+_LONG_WEEKEND = 5
+_LEAST_COVERED = 0.5
+
+
+@dataclass(frozen=True, eq=False)
+class Scenario:
+    """`pnl` is in money, negative for a loss, and `share` is of the gross exposure. `factors` has
+    each factor's `move`, as a simple return, and that move's `source`."""
+
+    pnl: float
+    share: float
+    positions: pd.Series = field(repr=False)
+    factors: pd.DataFrame = field(repr=False)
+    missing: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+
+
+def replay(ledger: Ledger, start: Any, end: Any) -> Scenario:
+    """It reads each factor's own quotes, so a late listing hides no crisis from the others."""
+    moves = _observed(ledger, start, end)
+    missing = _missing(ledger, moves)
+    if not _is_covered(ledger, moves):
+        raise InputError(
+            f"The data does not cover {start} to {end}: there are no quotes for {listed(missing)}. "
+            "Choose other dates, or load more history."
+        )
+    note = (
+        f"There are no quotes for {listed(missing, 30)} in this period. The move is estimated "
+        "from the other factors' moves, by correlation."
+    )
+    notes = (note,) if missing else ()
+    return _scenario(ledger, moves, "observed", True, missing, notes)
+
+
+def crises(ledger: Ledger) -> pd.DataFrame:
+    rows = []
+    for start, end in CRISES.values():
+        moves = _observed(ledger, start, end) if _is_dated(ledger) else _unknown(ledger)
+        result = replay(ledger, start, end) if _is_covered(ledger, moves) else None
+        outcome = (result.pnl, result.share) if result else (np.nan, np.nan)
+        dates = pd.Timestamp(start), pd.Timestamp(end)
+        rows.append((*dates, *outcome, result is not None, _missing(ledger, moves)))
+    columns = ["start", "end", "pnl", "share", "covered", "missing"]
+    return pd.DataFrame(rows, pd.Index(CRISES, name="crisis"), columns)
+
+
+def worst_windows(ledger: Ledger, days: int, count: int) -> pd.DataFrame:
+    days, count, market = check_horizon(days), check_count("count", count), ledger.market
+    if days >= len(market.dates):
+        raise InputError(
+            f"The history has {len(market.dates) - 1:,} returns, too few for windows of {days}. "
+            "Shorten them."
+        )
+    pnl = market.without_rounding(market.returns(days) @ ledger.whole, ledger.whole)
+    starts: list[int] = []
+    for start in np.argsort(pnl, kind="stable"):
+        if len(starts) == count or pnl[start] >= 0:
+            break
+        if all(abs(start - other) >= days for other in starts):
+            starts.append(start)
+    rows = np.array(starts, dtype=np.int64)
+    columns = {"start": market.dates[rows], "end": market.dates[rows + days], "pnl": pnl[rows]}
+    ranks = pd.RangeIndex(1, len(rows) + 1, name="rank")
+    return pd.DataFrame(columns | {"share": ledger.share_of_gross(pnl[rows])}, ranks)
+
+
+def shock(ledger: Ledger, shocks: Mapping[str, float], follow: bool) -> Scenario:
+    factors, given = ledger.market.factors, table(shocks, "the shocks")
+    if not given:
+        raise InputError(f"Name a factor to shock. The portfolio has {listed(factors, 12)}.")
+    if ledger.curve and ALL_YIELDS in given:
+        given = dict.fromkeys(ledger.vertices, given.pop(ALL_YIELDS)) | given
+    moves = _unknown(ledger)
+    for name, size in given.items():
+        if name not in factors:
+            raise InputError(
+                f"There is no risk factor {quoted(name)}. The portfolio has {listed(factors, 12)}."
+            )
+        moves[factors.index(name)] = _log_move(ledger, name, size)
+    return _scenario(ledger, moves, "set", follow)
+
+
+def _log_move(ledger: Ledger, name: str, size: object) -> float:
+    if ledger.curve is None or name not in ledger.vertices:
+        change = finite(size, f"The shock to {name}, where -0.2 is a fall of 20%,", -1, 100)
+        return float(np.log1p(max(change, -1 + 1e-15)))
+    change = finite(size, f"The shock to {name}, where 0.01 is 100 basis points,", -0.5, 0.5)
+    vertex = ledger.vertices.index(name)
+    rates = ledger.curve.rates.loc[ledger.market.dates[-1]].iloc[vertex] + np.array([0, change])
+    before, after = log_discount(
+        rates, ledger.curve.terms[vertex], ledger.holdings.conventions.compounding
+    )
+    return after - before
+
+
+def _scenario(
+    ledger: Ledger,
+    known: Floats,
+    source: str,
+    follow: bool,
+    missing: tuple[str, ...] = (),
+    notes: tuple[str, ...] = (),
+) -> Scenario:
+    """`known` has the factors' log returns, with NaN for those that follow or stand still."""
+    market = ledger.market
+    moves = _completed(ledger, known) if follow else np.nan_to_num(known)
+    pnl = ledger.parts @ market.revalued(moves) + 0.0
+    total = market.without_rounding(pnl.sum(), ledger.whole)
+    sources = np.where(np.isnan(known), "by correlation" if follow else "held still", source)
+    names = pd.Index(market.factors, name="factor")
+    factors = pd.DataFrame({"move": np.expm1(moves), "source": sources}, names)[ledger.in_use]
+    positions = pd.Series(pnl, pd.Index(ledger.names, name="position"), name="pnl")
+    share = float(ledger.share_of_gross(total))
+    return Scenario(float(total), share, positions, factors, missing, notes)
+
+
+def _completed(ledger: Ledger, known: Floats) -> Floats:
+    """The unknown moves at their expectation, given the known ones."""
+    given, moves = ~np.isnan(known), known.copy()
+    if given.all():
+        return moves
+    recent = ledger.market.log_returns(rows=slice(-CORRELATION_WINDOW, None))
+    deviations, correlation = deviations_and_correlation(covariance(recent))
+    scores = known[given] / np.where(deviations[given] > 0, deviations[given], np.inf)
+    # The cut-off keeps factors that nearly repeat each other from giving wild coefficients.
+    weights = np.linalg.lstsq(correlation[np.ix_(given, given)], scores, rcond=1e-3)[0]
+    moves[~given] = deviations[~given] * (correlation[np.ix_(~given, given)] @ weights)
+    return moves
+
+
+def _observed(ledger: Ledger, start: Any, end: Any) -> Floats:
+    quotes = ledger.market.quotes
+    first, last = (_moment(ledger, value, side) for value, side in ((start, "start"), (end, "end")))
+    if not first < last:
+        raise InputError(f"The replay must start before it ends, not run {start} to {end}.")
+    days = _FRESH_DAYS.get(ledger.market.frequency, _LONG_WEEKEND)
+    slack = pd.Timedelta(days=days) if _is_dated(ledger) else 0
+    opening = quotes.loc[first - slack : first]
+    closing = quotes.loc[last - slack : last].loc[lambda rows: rows.index > first]
+    if opening.empty or closing.empty:
+        return _unknown(ledger)
+    return (closing.ffill().iloc[-1] - opening.ffill().iloc[-1]).to_numpy(copy=True)
+
+
+def _moment(ledger: Ledger, value: Any, side: str) -> Any:
+    if not _is_dated(ledger):
+        return finite(value, f"These returns have no dates, so the {side}")
+    try:
+        return pd.Timestamp(datetime.date.fromisoformat(str(value)[:10]))
+    except ValueError:
+        raise InputError(
+            f"The {side} {quoted(value)} is not a date. Write it as 2020-01-31."
+        ) from None
+
+
+def _missing(ledger: Ledger, moves: Floats) -> tuple[str, ...]:
+    return tuple(np.array(ledger.market.factors)[np.isnan(moves) & ledger.in_use].tolist())
+
+
+def _is_covered(ledger: Ledger, moves: Floats) -> bool:
+    sizes = ledger.market.deltas(np.abs(ledger.parts).sum(axis=0))
+    return sizes[~np.isnan(moves)].sum() >= _LEAST_COVERED * sizes.sum()
+
+
+def _is_dated(ledger: Ledger) -> bool:
+    return isinstance(ledger.market.dates, pd.DatetimeIndex)
+
+
+def _unknown(ledger: Ledger) -> Floats:
+    return np.full(len(ledger.market.factors), np.nan)
