@@ -1,8 +1,5 @@
 """The sidebar's choice of what to measure: one asset of the data, or the portfolio."""
 
-from importlib import import_module
-from importlib.util import find_spec
-
 import streamlit as st
 
 from pages.ui import show
@@ -16,16 +13,15 @@ from varcore.validation.subject import as_subject
 
 
 def pick_holding(choices: Choices) -> Holding:
-    if find_spec("pages.ui.book"):
-        st.segmented_control(
-            "Measure",
-            (False, True),
-            format_func=lambda whole: "The portfolio" if whole else "One asset",
-            required=True,
-            width="stretch",
-            label_visibility="collapsed",
-            **bound("portfolio", choices.portfolio, lambda whole: choose(portfolio=whole)),
-        )
+    st.segmented_control(
+        "Measure",
+        (False, True),
+        format_func=lambda whole: "The portfolio" if whole else "One asset",
+        required=True,
+        width="stretch",
+        label_visibility="collapsed",
+        **bound("portfolio", choices.portfolio, lambda whole: choose(portfolio=whole)),
+    )
     if choices.portfolio:
         with show.boundary():
             return _portfolio()
@@ -45,8 +41,10 @@ def _pick_asset(names: tuple[str, ...], wanted: str | None) -> str:
 
 
 def _portfolio() -> Holding:
-    book = import_module("pages.ui.book").current_portfolio()
-    return Holding(book, None, book.digest, "the portfolio", getattr(book, "currency", "") or "")
+    from pages.ui.book import current_portfolio  # not on the way to the first chart
+
+    book = current_portfolio()
+    return Holding(book, None, book.digest, "the portfolio", book.currency)
 
 
 def _asset(prices: Prices, name: str) -> Holding:

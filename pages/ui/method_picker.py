@@ -32,13 +32,13 @@ def pick_method(method: Method, subject: Subject) -> None:
 
 
 def edit_options(method: Method) -> None:
-    for option in method.options():
-        _option_widget(method, option)
     st.text_input(
         "Method string",
         help="The same text works in Python, on the command line and in a link. Paste one here.",
         **bound("method_string", str(method), _adopt),
     )
+    for option in method.options():
+        _option_widget(method, option)
 
 
 def show_method_fault() -> None:

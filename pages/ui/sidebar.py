@@ -51,9 +51,9 @@ def draw_sidebar() -> Settings:
         **_bound_choice("horizon", choices),
     )
     with st.expander("Method options"):
+        with st.container():
+            show_method_fault()
         edit_options(settings.method)
-    with st.container():
-        show_method_fault()
     with st.expander("Window and backtest"):
         _rolling(choices, settings)
     keep_back_button_working()

@@ -109,6 +109,18 @@ def test_a_marker_explains_itself_and_the_chart_zooms(visit, sp500):
     assert start < row["target"] < end < start + pd.Timedelta(days=365)
 
 
+def test_a_long_run_shows_progress_and_gives_way_to_new_settings(visit, sp500):
+    visitor = visit("?method=garch:paths=200000&test_size=3000")
+    horizon = visitor.page.get_by_label("Horizon (days)", exact=True)
+    horizon.fill("252")
+    horizon.press("Enter")
+    expect(visitor.page.get_by_test_id("stProgress")).to_be_visible()
+    visitor.select("Method", METHODS["normal"].title)
+    now = varcore.forecast(sp500, "normal", horizon=252, window=1000)
+    assert visitor.metric("VaR") == f"{1 - math.exp(-now.var):.2%}"
+    expect(visitor.page.get_by_test_id("stProgress")).to_have_count(0)
+
+
 def test_names_from_a_file_stay_text(visit, price_file):
     name = "$a$ <b>*x*</b> :red[y] :smile: www.example.org"
     table = pd.read_csv(price_file)

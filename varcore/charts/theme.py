@@ -66,6 +66,7 @@ def styled(figure: go.Figure, *, height: int = 380) -> go.Figure:
         plot_bgcolor="rgba(0,0,0,0)",
         margin={"l": 8, "r": 8, "t": 36, "b": 8},
         legend={"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom"},
+        modebar={"bgcolor": "rgba(0,0,0,0)", "color": GREY, "activecolor": BLUE},
         hoverlabel={"namelength": -1},
     )
     return figure.update_xaxes(grid).update_yaxes(grid)
