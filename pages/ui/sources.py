@@ -1,6 +1,7 @@
 """Where a visitor's prices come from. A load that fails leaves the last good data in place."""
 
 import datetime
+import logging
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -10,9 +11,11 @@ from pages.ui import show
 from pages.ui.controls import bound
 from pages.ui.text import escape
 from pages.ui.url import keep_in_url, url_value
+from varcore.data.files import FileError
 from varcore.data.options import CHOICES
 from varcore.data.prices import Prices
 from varcore.data.providers.catalogue import CATALOGUE
+from varcore.data.quality import SERIOUS
 from varcore.data.samples import SAMPLES
 from varcore.data.source import Loaded, Source, Upload, load_source
 from varcore.data.wording import listed
@@ -82,12 +85,20 @@ def source_picker() -> None:
     upload_box("sidebar", label_visibility="collapsed")
     if source.start or source.end:
         st.caption(f"From {source.start or 'the start'} to {source.end or 'the end'}.")
+    for sentence in visit.loaded.warnings:
+        st.warning(escape(sentence), icon=":material/cloud_off:")
+    if breaks := [flag for flag in visit.loaded.prices.flags if flag.kind in SERIOUS]:
+        assets = listed(dict.fromkeys(flag.asset for flag in breaks), 3)
+        st.caption(f":material/flag: {escape(assets)} may have a split or a bad price: see Data.")
     show_failure("sidebar")
     _write_link(source)
 
 
 def describe(source: Source) -> str:
-    return listed([*(upload.name for upload in source.uploads), *source.names], 3)
+    names = source.names
+    if not _is_own(source):
+        names = (NAMED_SOURCES.get(names[0], names[0]),)
+    return listed([*(upload.name for upload in source.uploads), *names], 3)
 
 
 def upload_box(place: str, **arguments: Any) -> None:
@@ -113,13 +124,14 @@ def show_failure(place: str) -> None:
         return
     request, error = visit.failure
     show.refusal(error)
-    upload = getattr(error, "upload", None)
-    if upload in request.source.uploads and error.option in CHOICES:
-        for choice in error.choices:
-            answered = with_options(request.source, upload, **{error.option: choice})
-            label = CHOICES[error.option][str(choice)]
-            st.button(label, f"answer_{choice}", on_click=request_source, args=(answered, place))
-    st.caption(escape(f"Still showing {describe(visit.source)}."))
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if isinstance(error, FileError) and error.option in CHOICES:
+            for choice in error.choices:
+                answered = with_options(request.source, error.upload, **{error.option: choice})
+                label = CHOICES[error.option][str(choice)]
+                st.button(label, type="primary", on_click=request_source, args=(answered, place))
+        st.button("Dismiss", "data_dismiss", on_click=setattr, args=(visit, "failure", None))
+        st.caption(escape(f"Still showing {describe(visit.source)}."))
 
 
 def with_options(source: Source, upload: Upload, **changes: Any) -> Source:
@@ -156,7 +168,13 @@ def _settled() -> _Visit:
             try:
                 visit.loaded = load_source(request.source, refresh=request.refresh)
             except InputError as error:
+                # Its traceback would keep the whole parsed file in memory.
+                error.__context__ = None
                 visit.failure = request, error.with_traceback(None)
+            except Exception:
+                logging.getLogger("varcore").exception("Loading failed")
+                fault = "A fault in varcore stopped this load. Try the data as plain CSV."
+                visit.failure = request, InputError(fault)
             else:
                 visit.source, visit.failure = request.source, None
                 if _is_own(request.source):

@@ -8,10 +8,23 @@ from plotly.subplots import make_subplots
 from varcore.charts import theme
 from varcore.data.description import largest_moves
 from varcore.data.prices import Prices
-from varcore.data.quality import KINDS, Flag
+from varcore.data.quality import Flag
 
-_SYMBOLS = ("x", "star", "triangle-up", "triangle-down", "square", "cross", "hourglass", "diamond")
-_COLOURS = (theme.RED, theme.PURPLE, theme.GREEN, theme.OLIVE, theme.SKY)
+_MARKS = {
+    "unit": ("star", theme.RED),
+    "split": ("hexagram", theme.PURPLE),
+    "move": ("triangle-down", theme.RED),
+    "non-positive": ("x", theme.RED),
+    "duplicate": ("bowtie", theme.PURPLE),
+    "unreadable": ("cross", theme.OLIVE),
+    "unquoted": ("circle", theme.GREY),
+    "gap": ("diamond", theme.GREEN),
+    "stale": ("square", theme.PURPLE),
+    "weekend": ("triangle-up", theme.OLIVE),
+    "impossible": ("hourglass", theme.PURPLE),
+    "no range": ("pentagon", theme.GREEN),
+    "repeated open": ("triangle-right", theme.SKY),
+}
 # A flag on more dates than this would bury the price, so it gets a strip below it.
 _MOST_MARKERS = 40
 
@@ -72,19 +85,14 @@ def _moves(moves: pd.Series, heights: pd.Series, in_legend: bool) -> go.Scatter:
 
 
 def _flag(flag: Flag, heights: np.ndarray, strip: bool = False) -> go.Scatter:
-    place = list(KINDS).index(flag.kind)
-    colour = _COLOURS[place % len(_COLOURS)]
+    symbol, colour = _MARKS[flag.kind]
     return go.Scatter(
         x=theme.axis_values(flag.dates),
         y=heights,
         text=[theme.plain(detail) for detail in flag.details] or "",
         name=flag.title,
         mode="markers",
-        marker={
-            "color": colour,
-            "symbol": _SYMBOLS[place % len(_SYMBOLS)],
-            "size": 5 if strip else 8,
-        },
+        marker={"color": colour, "symbol": symbol, "size": 6 if strip else 9},
         hovertemplate=f"%{{x}}<br>{flag.title} %{{text}}<extra></extra>",
     )
 

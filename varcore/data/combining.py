@@ -8,7 +8,7 @@ import pandas as pd
 
 from varcore.data.cleaning import check_assets, check_panel
 from varcore.data.frequency import detect_frequency
-from varcore.data.prices import RANGE_FIELDS, Prices, Remark
+from varcore.data.prices import RANGE_FIELDS, Prices
 from varcore.data.wording import distinct_name
 from varcore.errors import InputError
 
@@ -57,7 +57,7 @@ def _renamed(part: Prices, taken: set[str]) -> Prices:
         part,
         **changes,
         remarks=tuple(
-            Remark(remark.text, tuple(names.get(a, a) for a in remark.assets or part.assets))
+            replace(remark, assets=tuple(names.get(a, a) for a in remark.assets or part.assets))
             for remark in part.remarks
         ),
         dropped=tuple(replace(flag, asset=names[flag.asset]) for flag in part.dropped),

@@ -102,6 +102,10 @@ def autocorrelations(values: Any, lags: int = 20) -> Autocorrelations:
     return Autocorrelations(found, NormalDist().inv_cdf(0.975) / len(sample) ** 0.5)
 
 
+def autocorrelations_with_squares(values: Any) -> tuple[Autocorrelations, Autocorrelations]:
+    return autocorrelations(values), autocorrelations(np.square(values))
+
+
 def largest_moves(returns: pd.Series, count: int = 10) -> pd.Series:
     """Up or down, the largest first."""
     return returns.loc[returns.abs().nlargest(count).index]

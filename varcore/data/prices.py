@@ -26,6 +26,7 @@ class Remark:
 
     text: str
     assets: tuple[str, ...] = ()
+    urgent: bool = False  # the data is not what was asked for
 
 
 @dataclass(frozen=True, eq=False, repr=False)

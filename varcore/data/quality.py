@@ -47,6 +47,7 @@ KINDS = {
         "Estimators that use the open see no overnight move there.",
     ),
 }
+SERIOUS = ("unit", "split", "non-positive", "duplicate", "unreadable")  # these can move a VaR
 _LONGEST_STEP = {"daily": 7, "seven-day": 3, "weekly": 15, "monthly": 45}  # calendar days
 _JUMPS = ("unit", "split", "move")
 _DROPPED = ("non-positive", "unreadable", "unquoted")

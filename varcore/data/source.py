@@ -29,7 +29,11 @@ class Source:
 class Loaded:
     prices: Prices
     readings: tuple[Reading, ...] = ()
-    failures: tuple[str, ...] = ()  # a sentence for each ticker that was left out
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Tickers that were left out, or served from an old copy."""
+        return tuple(remark.text for remark in self.prices.remarks if remark.urgent)
 
 
 def load_source(source: Source, *, refresh: bool = False) -> Loaded:
@@ -67,11 +71,10 @@ def gather(
         first = failures[0]
         raise first if len(failures) == 1 else InputError(" ".join(map(str, failures[:5])))
     prices = combine(parts).between(start, end)
-    sentences = tuple(f"Left out: {failure}" for failure in failures)
-    if sentences:
-        remarks = (*(Remark(sentence) for sentence in sentences), *prices.remarks)
-        prices = replace(prices, remarks=remarks)
-    return Loaded(prices, tuple(readings), sentences)
+    if failures:
+        left_out = (Remark(f"Left out: {failure}", urgent=True) for failure in failures)
+        prices = replace(prices, remarks=(*left_out, *prices.remarks))
+    return Loaded(prices, tuple(readings))
 
 
 def _harvested(harvests: list[Harvest]) -> Prices:

@@ -12,6 +12,20 @@ from varcore.presentation.formats import date_text, number, p_value_text, percen
 _SIGNIFICANCE = 0.05
 
 
+def contents_sentence(prices: Prices) -> str:
+    """Of one asset."""
+    dates, asset = prices.close.index, prices.assets[0]
+    kind = "prices" if prices.high is None else "bars of open, high, low and close"
+    currency = f", in {prices.currencies[asset]}" if asset in prices.currencies else ""
+    bars = (
+        f" They come from {len(prices.intraday[asset]):,} intraday bars." if prices.intraday else ""
+    )
+    return (
+        f"{len(dates):,} {prices.frequency} {kind}{currency}, from {date_text(dates[0])} to "
+        f"{date_text(dates[-1])}.{bars}"
+    )
+
+
 def statistics_table(about: Description, frequency: str) -> pd.DataFrame:
     period, per_year = PERIOD_NAMES[frequency], PERIODS_PER_YEAR[frequency]
     yearly_deviation = percent(about.deviation * math.sqrt(per_year), 1)

@@ -4,13 +4,14 @@ import datetime
 import re
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from varcore.data.cleaning import to_prices
 from varcore.data.frequency import as_day
-from varcore.data.prices import Prices
+from varcore.data.prices import Prices, Remark
 from varcore.data.providers import fred, ptax, yahoo
 from varcore.data.providers.catalogue import CATALOGUE
 from varcore.data.providers.download import Download, cached, keep
@@ -103,12 +104,13 @@ def _ticker(
             f"{symbol} could not be refreshed, so this is the copy of "
             f"{copy.fetched:%Y-%m-%d %H:%M} UTC. {error}"
         )
-        return _prices(provider, symbol, copy, stale)
+        prices = _prices(provider, symbol, copy)
+        return replace(prices, remarks=(Remark(stale, prices.assets, True), *prices.remarks))
     keep(key, download)
     return prices
 
 
-def _prices(provider: str, symbol: str, download: Download, *warnings: str) -> Prices:
+def _prices(provider: str, symbol: str, download: Download) -> Prices:
     table = download.table
     quotes = Quotes(
         f"{symbol}BRL" if provider == "ptax" else symbol,
@@ -116,6 +118,6 @@ def _prices(provider: str, symbol: str, download: Download, *warnings: str) -> P
         {name: column.to_numpy(np.float64) for name, column in table.items()},
         currency=download.currency,
         title=CATALOGUE.get(f"{provider}:{symbol}"),
-        notes=(*warnings, *download.notes),
+        notes=download.notes,
     )
     return to_prices([quotes])

@@ -142,7 +142,8 @@ def _columns(batches: Iterable[pa.ListArray]) -> tuple[list[pa.Array], np.ndarra
     for batch in batches:
         bounds = batch.offsets.to_numpy()
         counts = np.diff(bounds)
-        fields = trimmed(batch.values)
+        # An apostrophe is how some exports keep a spreadsheet from converting a cell.
+        fields = pc.utf8_trim(trimmed(batch.values), "'")
         # Spreadsheets pad lines with thousands of bare separators.
         places = np.arange(len(fields)) - np.repeat(bounds[:-1], counts)
         width = int(places[flags(pc.not_equal(fields, ""))].max(initial=-1)) + 1

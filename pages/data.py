@@ -1,0 +1,30 @@
+"""Data: load prices, see how they were read, and what they look like."""
+
+import streamlit as st
+
+from pages.ui import show
+from pages.ui.data import loader, overrides, series
+from pages.ui.frame import begin
+from pages.ui.sources import current_loaded
+from pages.ui.text import escape
+
+settings = begin("Data")
+with st.container(border=True), show.boundary():
+    loader.load_card()
+with st.container(), show.boundary():
+    overrides.readings()
+
+everything = current_loaded().prices
+prices = settings.prices or everything.select(everything.assets[0])
+st.subheader(escape(prices.title(prices.assets[0])), anchor=False)
+series.headline(prices, everything)
+
+several = len(everything.assets) > 1
+label, tab = show.lazy_tabs(["Prices and flags", "Statistics", *["All assets"] * several])
+with tab, show.boundary():
+    if label == "Prices and flags":
+        series.history(prices)
+    elif label == "Statistics":
+        series.statistics(prices)
+    else:
+        series.all_assets(everything)

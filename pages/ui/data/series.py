@@ -1,0 +1,68 @@
+"""What the loaded series look like: charts, flags and statistics."""
+
+import streamlit as st
+
+from pages.ui import show
+from pages.ui.compute import cached
+from pages.ui.text import escape
+from varcore.charts.distribution import acf_chart, histogram_chart
+from varcore.charts.history import history_chart
+from varcore.data.description import Description, autocorrelations_with_squares
+from varcore.data.prices import Prices
+from varcore.presentation.description import (
+    contents_sentence,
+    coverage_table,
+    flags_table,
+    statistics_table,
+)
+
+
+def headline(prices: Prices, everything: Prices) -> None:
+    others = len(everything.assets) > 1
+    hint = f" It is one of {len(everything.assets):,} assets; the sidebar chooses another."
+    st.markdown(escape(contents_sentence(prices) + hint * others))
+    # Remarks on assets that were left out belong to no asset that can be chosen.
+    gone = [r.text for r in everything.remarks if set(r.assets).isdisjoint(everything.assets)]
+    show.notes([*gone, *(remark.text for remark in prices.remarks)])
+
+
+def history(prices: Prices) -> None:
+    show.chart(
+        history_chart(prices), "history", "Prices and returns, with the largest moves marked"
+    )
+    flags = flags_table(prices).set_index("Flag").drop(columns="Asset")
+    if flags.empty:
+        st.success("No gap, split, stale run or other fault was found.", icon=":material/check:")
+    else:
+        st.markdown("**Quality flags.** No price was repaired.")
+        st.table(flags.map(escape))
+
+
+def statistics(prices: Prices) -> None:
+    returns = prices.log_returns()
+    about, memory = cached(
+        ("description", prices.digest),
+        lambda _: (Description.of(returns), autocorrelations_with_squares(returns)),
+        "Describing the returns",
+    )
+    st.table(statistics_table(about, prices.frequency).map(escape))
+    shape, lags = st.columns(2)
+    with shape:
+        st.markdown("**Returns against the normal**")
+        slot = st.container()
+        log_scale = st.toggle("Log scale, to see the tails", key="data_log_counts")
+        with slot:
+            show.chart(histogram_chart(returns, log_scale=log_scale), "histogram", "Histogram")
+        st.caption("Where bars far from the centre pass the curve, the tails are fat.")
+    with lags:
+        st.markdown("**Autocorrelation**")
+        show.chart(acf_chart(*memory, period=prices.period), "acf", "Autocorrelation by lag")
+        st.caption("Squared returns above the band mean that large moves follow large moves.")
+
+
+def all_assets(everything: Prices) -> None:
+    show.table(coverage_table(everything))
+    note = everything.aligned().note
+    st.markdown("**In a portfolio**")
+    st.markdown(escape(note or "All the assets are quoted on the same dates, so none is lost."))
+    st.caption("A portfolio aligns only the assets that it holds. One asset keeps all its dates.")
