@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import ClassVar, NamedTuple
 
 import numpy as np
@@ -19,6 +19,11 @@ from varcore.methods.shocks import shock_distribution, shortest_for_tail, tail_n
 from varcore.parallel import Progress, no_progress, parallel_map, part_of
 
 _FEWEST_ROWS = 50
+
+
+def shortest_regression(horizon: int) -> int:
+    """The fewest returns that hold the lags, and rows enough for two separate horizons."""
+    return LAGS + horizon + max(_FEWEST_ROWS, horizon)
 
 
 class Inputs(NamedTuple):
@@ -43,6 +48,14 @@ class Coefficients(NamedTuple):
         return fitted_values(
             tables, sizes, self.betas[rows], self.constants[rows], self.slopes[rows]
         )
+
+
+@dataclass(frozen=True, eq=False)
+class RegressionFit(Fit):
+    """The regression for one period ahead. It keeps its window, to fit other horizons on."""
+
+    _method: "LongHorizon" = field(repr=False)
+    _history: History = field(repr=False)
 
 
 @dataclass(frozen=True)
@@ -81,8 +94,8 @@ class LongHorizon(Method):
         return np.ones(len(sizes))
 
     def shortest_window(self, horizon: int, level: float) -> int:
-        span = self._span(horizon)
-        return LAGS + max(span + max(_FEWEST_ROWS, span), 1 + shortest_for_tail(self.tail, level))
+        for_tail = LAGS + 1 + shortest_for_tail(self.tail, level)
+        return max(shortest_regression(self._span(horizon)), for_tail)
 
     def coefficients(
         self, history: History, inputs: Inputs, horizon: int, progress: Progress = no_progress
@@ -150,7 +163,7 @@ class LongHorizon(Method):
         slopes = np.vstack([np.ones_like(above), sums, (above - below) / (2 * step)])
         values = [found.constants[0], *found.slopes[0], found.betas[0]]
         notes = ("This is the regression for one period ahead; each horizon has its own.",)
-        return describe(
+        described = describe(
             str(self),
             dict(zip((*self.coefficient_names, "beta"), values, strict=True)),
             slopes.T[:-1],
@@ -159,6 +172,7 @@ class LongHorizon(Method):
             self._past(last, inputs, found, only)[0] ** 2,
             (*notes, *self.notes(last, 1, *self.latest(last, inputs, found))),
         )
+        return RegressionFit(**vars(described), _method=self, _history=last)
 
     def _span(self, horizon: int) -> int:
         return 1 if self.multiday == "sqrt" else horizon

@@ -4,6 +4,7 @@ import math
 
 from varcore.arrays import Floats, Ints
 from varcore.compiled import kernel
+from varcore.methods.shocks import Draws
 
 TILE = 128  # paths that advance together, so that the loops over them vectorise
 
@@ -45,11 +46,11 @@ def simulate_paths(
     in_logs: bool,
     floor: float,
     surprises: Floats,
-    picks: Floats,
+    picks: Draws,
     shocks: Floats,
     span: float,
     interpolate: bool,
-    draws: Floats,
+    draws: Draws,
     tile: Floats,
     outcomes: Floats,
 ) -> None:
