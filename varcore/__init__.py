@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from varcore.validation.rolling import backtest as backtest
     from varcore.validation.rolling import fit as fit
     from varcore.validation.rolling import forecast as forecast
+    from varcore.validation.selection import rank_models as rank_models
 
 __version__ = "0.1.0"
 
@@ -35,6 +36,7 @@ _HOMES = {
     "fit": "validation.rolling",
     "forecast": "validation.rolling",
     "load": "data.loading",
+    "rank_models": "validation.selection",
     "from_returns": "data.loading",
     "evaluate": "validation.evaluation",
     "compare": "validation.comparison",

@@ -17,13 +17,17 @@ from platformdirs import user_cache_path
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Sums may be reordered so that they vectorise; NaN and infinity keep their meaning.
-_OPTIONS = {"error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz", "arcp"}}
+_OPTIONS: dict[str, Any] = {
+    "error_model": "numpy",
+    "fastmath": {"reassoc", "contract", "nsz", "arcp"},
+}
+_numba_settings: Any = numba.config
 _cache_setting = threading.Lock()
 
 
 def kernel(function: Function) -> Function:
     """Compile on first use, release the GIL, and keep the machine code on disk."""
-    compiled = numba.njit(nogil=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
+    compiled = numba.njit(**{**_OPTIONS, "nogil": True, "no_cfunc_wrapper": True})(function)
     _keep_on_disk(compiled, function)
     return cast(Function, compiled)
 
@@ -55,16 +59,16 @@ def subroutine(function: Function) -> Function:
 
 def _keep_on_disk(compiled: Any, *functions: Callable[..., Any]) -> None:
     packages = sorted({Path(inspect.getfile(function)).parent for function in functions})
-    root = Path(os.environ.get("VARCORE_CACHE_DIR") or user_cache_path("varcore"))
+    root = Path(os.environ.get("VARCORE_CACHE_DIR") or user_cache_path("varcore", False))
     with _cache_setting:
-        previous = numba.config.CACHE_DIR
-        numba.config.CACHE_DIR = str(root / "kernels" / _digest(*packages))
+        previous = _numba_settings.CACHE_DIR
+        _numba_settings.CACHE_DIR = str(root / "kernels" / _digest(*packages))
         try:
             compiled.enable_caching()
         except RuntimeError:
             pass  # No folder is writable: each process compiles for itself.
         finally:
-            numba.config.CACHE_DIR = previous
+            _numba_settings.CACHE_DIR = previous
 
 
 @cache

@@ -133,6 +133,11 @@ class Method(ABC):
         return None
 
     @property
+    def estimates_parameters(self) -> bool:
+        """Whether `fit` has an answer."""
+        return type(self).fit is not Method.fit
+
+    @property
     def worst_point(self) -> bool:
         """Whether it forecasts the lowest point along the horizon, and not the end point."""
         return False

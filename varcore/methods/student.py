@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from varcore.errors import InputError
 from varcore.methods.base import Card, Fit, History, Method, Prediction
 from varcore.methods.distributions import Scaled, StudentT
 from varcore.methods.garch.family import Start
@@ -50,11 +51,15 @@ class Student(Method):
 
     def fit(self, history: History, dates: pd.Index) -> Fit:
         if self.nu is not None:
-            return super().fit(history, dates)
+            raise InputError("With nu given, student estimates nothing. Set nu=auto to fit it.")
         full = self._likelihood.fit(history, dates)
         return Fit(
             str(self), full.params, full.std_errors, full.loglik, len(dates), notes=full.notes
         )
+
+    @property
+    def estimates_parameters(self) -> bool:
+        return self.nu is None
 
     def shortest_window(self, horizon: int, level: float) -> int:
         return 20 if self.nu is None else 2

@@ -100,7 +100,8 @@ class Empirical(Predictive):
 
     def quantile(self, p: float) -> Floats:
         require_sample(int(self.sizes.min()), p)
-        rank = p * (self.sizes - 1) + 1 if self._linear else p * (self.sizes + 1)
+        sizes = self.sizes.astype(np.float64)
+        rank = p * (sizes - 1) + 1 if self._linear else p * (sizes + 1)
         return self.by_block(lambda ordered, rows: at_rank(ordered, self.sizes[rows], rank[rows]))
 
     def shortfall(self, p: float) -> Floats:

@@ -9,10 +9,11 @@ from varcore.arrays import Floats, Ints
 from varcore.methods.base import FAILED, FALLBACK, OK, RETRIED, History
 from varcore.methods.garch.kernels import layout as at
 from varcore.methods.garch.kernels import search
-from varcore.methods.garch.kernels.densities import Density, compile_density
-from varcore.methods.garch.kernels.forward import Forward, Update, compile_forward
+from varcore.methods.garch.kernels.backward import compile_backward
+from varcore.methods.garch.kernels.densities import compile_density
+from varcore.methods.garch.kernels.forward import Update, compile_forward
 from varcore.methods.garch.kernels.likelihood import Objective
-from varcore.methods.garch.kernels.optimiser import Region, Scratch
+from varcore.methods.garch.kernels.quadratic import Region, Scratch
 from varcore.methods.garch.space import Space
 from varcore.parallel import Progress, blocks, parallel_map
 
@@ -34,14 +35,13 @@ class Problem:
     def region(self) -> Region:
         return self.space.region()
 
-    @property
-    def callbacks(self) -> tuple[Forward, Density]:
-        return compile_forward(self.update), compile_density(self.dist)
-
     def objective(self, longest_window: int) -> Objective:
         theta, tape = self.cold_starts[0].copy(), at.new_tape(longest_window)
         calls = np.zeros(1, np.int64)
-        return Objective(self.orders, self.space.free, theta, np.zeros(at.SLOTS), tape, calls)
+        passes = compile_forward(self.update), compile_density(self.dist), compile_backward()
+        return Objective(
+            *passes, self.orders, self.space.free, theta, np.zeros(at.SLOTS), tape, calls
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,14 +91,16 @@ def _follow(problem: Problem, history: History, found: search.Estimates) -> int:
         np.zeros((4, k + 1, k + 1)),
         np.zeros(k, np.int64),
     )
+    returns, starts, ends = kernel_windows(history)
     search.follow_peaks(
-        *problem.callbacks,
         objective,
         region,
         scratch,
         search.Peaks(np.zeros((rows, k)), np.zeros((rows, k, k)), np.zeros(rows)),
         np.ascontiguousarray(problem.cold_starts[:, objective.free]),
-        *kernel_windows(history),
+        returns,
+        starts,
+        ends,
         np.empty(longest),
         found,
     )

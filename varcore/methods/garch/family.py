@@ -117,26 +117,28 @@ class GarchFamily(Method):
         return Fitted(self.problem, history, estimate(self.problem, history, progress))
 
     def predict(self, history: History, horizon: int, progress: Progress) -> Prediction:
-        simulate = horizon > 1 and self.multiday == "simulate"
-        split = 0.2 if simulate else 1.0
+        split = 0.2 if horizon > 1 and self.multiday == "simulate" else 1.0
         fitted = self.fitted(history, part_of(progress, 0.0, split))
+        return self.predict_from(fitted, horizon, part_of(progress, split, 1.0))
+
+    def predict_from(self, fitted: Fitted, horizon: int, progress: Progress) -> Prediction:
         thetas = fitted.estimated.thetas
         model = innovations.innovation(self.dist, thetas)
-        shock = shock_distribution(self.tail, model, fitted.residuals, history.sizes)
+        shock = shock_distribution(self.tail, model, fitted.residuals, fitted.history.sizes)
         nothing = np.zeros((1, at.MAX_LAGS))
         feedback = self.feedback(thetas) if horizon > 1 else Feedback(nothing, nothing)
-        if simulate:
+        if horizon > 1 and self.multiday == "simulate":
             distribution = fitted.outlook.simulated(
-                shock, horizon, self.paths, self.seed, self.maxvar, part_of(progress, split, 1.0)
+                shock, horizon, self.paths, self.seed, self.maxvar, progress
             )
         else:
             distribution = fitted.outlook.scaled(shock, horizon, feedback, self.multiday)
         notes = tail_notes(shock)
-        unstable = int((feedback.shares.sum(axis=1) > 2 ** (1 / horizon)).sum())
-        if unstable and self.multiday != "sqrt":
+        explosive = int((feedback.shares.sum(axis=1) > 2 ** (1 / horizon)).sum())
+        if explosive and self.multiday != "sqrt":
             notes += (
-                f"In {unstable:,} of {len(history):,} fits the model is explosive: it expects "
-                "the variance to double or more within the horizon, whatever the market does.",
+                f"In {explosive:,} of {len(thetas):,} fits the model is explosive: it expects the "
+                "variance to double or more within the horizon, whatever the market does.",
             )
         return Prediction(distribution, fitted.estimated.status, notes)
 

@@ -1,7 +1,6 @@
 """One window's fit in full: parameters, standard errors, volatility and residuals."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -9,34 +8,14 @@ from scipy.linalg import null_space
 
 from varcore.arrays import Floats
 from varcore.errors import InputError
-from varcore.methods.base import OK, Fit, History
+from varcore.methods.base import OK, History
 from varcore.methods.garch.estimation import Problem
 from varcore.methods.garch.family import GarchFamily
-from varcore.methods.garch.fitted import Fitted
 from varcore.methods.garch.innovations import innovation
 from varcore.methods.garch.kernels import layout as at
 from varcore.methods.garch.kernels.filtering import cost_and_slope
-
-
-@dataclass(frozen=True, eq=False)
-class GarchFit(Fit):
-    """`std_errors` come from the Hessian, and `robust_errors` hold whatever the true distribution.
-
-    A parameter that sits on a bound has neither: its error is NaN, and a note names it.
-    """
-
-    robust_errors: pd.Series
-    persistence: float
-    volatility: pd.Series = field(repr=False)
-    residuals: pd.Series = field(repr=False)  # standardised
-    _fitted: Fitted = field(repr=False)
-
-    @property
-    def half_life(self) -> float:
-        """Periods until half of a shock to volatility has faded; infinite if it never does."""
-        if self.persistence >= 1 - 1e-5:
-            return float("inf")
-        return float(np.log(0.5) / np.log(max(self.persistence, 1e-300)))
+from varcore.methods.garch.kernels.likelihood import has_cusps
+from varcore.methods.garch.result import GarchFit
 
 
 class Likelihood:
@@ -46,6 +25,10 @@ class Likelihood:
         self.problem, self.scaled = problem, scaled
         self.objective = problem.objective(len(scaled))
 
+    @property
+    def has_cusps(self) -> bool:
+        return bool(has_cusps(self.objective))
+
     def theta(self, x: Floats) -> Floats:
         theta = self.problem.cold_starts[0].copy()
         theta[self.objective.free] = x
@@ -54,7 +37,7 @@ class Likelihood:
     def cost(self, x: Floats) -> tuple[float, Floats]:
         """Minus the log-likelihood, and its gradient."""
         slope = np.empty(len(x))
-        return cost_and_slope(*self.problem.callbacks, self.objective, self.scaled, x, slope), slope
+        return cost_and_slope(self.objective, self.scaled, x, slope), slope
 
     def shocks_and_sigmas(self, x: Floats) -> tuple[Floats, Floats]:
         self.cost(x)
@@ -81,10 +64,18 @@ def describe_fit(method: GarchFamily, history: History, dates: pd.Index) -> Garc
 
     with np.errstate(all="ignore"):
         steps = _free_steps(method.problem, x)
+        shocks, sigmas = likelihood.shocks_and_sigmas(x)
+        if likelihood.has_cusps:
+            steps[0, 0] = 1.5 / np.linalg.norm(1 / sigmas)
         published = _differences(
             lambda point: method.parameters(likelihood.theta(point), scale).to_numpy(), x, steps
         )
         hessian = _differences(lambda point: likelihood.cost(point)[1], x, steps) @ steps.T
+        if likelihood.has_cusps:
+            # Slopes say nothing about mu among the cusps, but costs a standard error apart do.
+            around = [likelihood.cost(x + side * steps[0])[0] for side in (-1, 0, 1)]
+            hessian[:, 0] = hessian[0]
+            hessian[0, 0] = np.diff(around, 2)[0]
         scores = _differences(likelihood.daily, x, steps)
         plain, robust = _errors((hessian + hessian.T) / 2, scores, published)
 
@@ -101,7 +92,6 @@ def describe_fit(method: GarchFamily, history: History, dates: pd.Index) -> Garc
             "The likelihood is too flat or too rough here for standard errors. "
             "Fewer parameters or a longer window would help."
         )
-    shocks, sigmas = likelihood.shocks_and_sigmas(x)
     return GarchFit(
         method=str(method),
         params=params,
@@ -112,20 +102,27 @@ def describe_fit(method: GarchFamily, history: History, dates: pd.Index) -> Garc
         persistence=float(method.feedback(estimated.thetas).shares.sum()),
         volatility=pd.Series(sigmas * scale, dates, name="volatility"),
         residuals=pd.Series(shocks, dates, name="residual"),
+        _model=method,
         _fitted=fitted,
         notes=tuple(notes),
     )
 
 
 def _free_steps(problem: Problem, x: Floats) -> Floats:
-    """Small steps, a row each, that span the directions which no binding constraint forbids."""
+    """Small steps, a row each, that span the directions which no binding constraint forbids.
+
+    Mu, where it is estimated, has the first row to itself.
+    """
     region = problem.region
     sizes = 1e-5 * np.abs(x) + 5 * region.nudges
     binding = region.normals @ x - region.limits < 1e-9
     on_bound = binding[: len(x)] | binding[len(x) : 2 * len(x)]
     inside = np.diag(sizes)[~on_bound]
     joint = region.normals[2 * len(x) :][binding[2 * len(x) :]] @ inside.T
-    return null_space(joint).T @ inside if joint.any() else inside
+    tied = joint.any(axis=0)
+    if not tied.any():
+        return inside
+    return np.vstack([inside[~tied], null_space(joint[:, tied]).T @ inside[tied]])
 
 
 def _differences(function: Callable[[Floats], Floats], x: Floats, steps: Floats) -> Floats:

@@ -7,7 +7,7 @@ import numpy as np
 
 from varcore.arrays import Floats, Ints
 from varcore.methods.garch.kernels import layout as at
-from varcore.methods.garch.kernels.optimiser import Region
+from varcore.methods.garch.kernels.quadratic import Region
 
 # Short of one, so that the long-run variance and mean exist.
 MAX_PERSISTENCE = 1 - 1e-6

@@ -3,15 +3,28 @@
 Its cost does not grow with the number of parameters.
 """
 
+from collections.abc import Callable
+from functools import cache
+
+from numba import float64, int64, void
+
 from varcore.arrays import Floats, Ints
-from varcore.compiled import subroutine
+from varcore.compiled import callback, subroutine
 from varcore.methods.garch.kernels import layout as at
 from varcore.methods.garch.kernels.forward import arma_residuals
 from varcore.methods.garch.kernels.series import add_scaled, days, dot, fill, total
 
+# (returns, parameters, orders, tape, gradient)
+Backward = Callable[[Floats, Floats, Ints, Floats, Floats], None]
 
-@subroutine
-def backward(returns: Floats, theta: Floats, orders: Ints, tape: Floats, gradient: Floats) -> None:
+
+@cache
+def compile_backward() -> Backward:
+    vector = float64[::1]
+    return callback(_backward, void(vector, vector, int64[::1], float64[:, ::1], vector))
+
+
+def _backward(returns: Floats, theta: Floats, orders: Ints, tape: Floats, gradient: Floats) -> None:
     """Add to `gradient` the derivatives by the mean and variance parameters."""
     n, lags = len(returns), orders[at.STATE_LAGS]
     fill(days(tape, at.STATE_SCORE, n, at.PAD), 0.0)

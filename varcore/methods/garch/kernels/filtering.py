@@ -3,7 +3,6 @@
 from varcore.arrays import Floats, Ints
 from varcore.compiled import kernel
 from varcore.methods.garch.kernels import layout as at
-from varcore.methods.garch.kernels.densities import Density
 from varcore.methods.garch.kernels.forward import Forward
 from varcore.methods.garch.kernels.likelihood import Objective, evaluate
 from varcore.methods.garch.kernels.series import copy, days
@@ -50,12 +49,10 @@ def filter_windows(
 
 @kernel
 def cost_and_slope(
-    forward: Forward,
-    density: Density,
     objective: Objective,
     returns: Floats,
     x: Floats,
     slope: Floats,
 ) -> float:
     """`evaluate`, for callers in Python."""
-    return evaluate(forward, density, objective, returns, x, slope)
+    return evaluate(objective, returns, x, slope)

@@ -32,7 +32,8 @@ LOG_SIGMA_SLOPE, LOG_SIGMA_POWER = range(11, 13)  # column 0 holds their pre-sam
 NEWS1_SLOPE, NEWS2_SLOPE, NEWS1_POWER, NEWS2_POWER = range(13, 17)
 # An in-mean term changes the residuals after the start-up, whose news derivatives move this far on.
 START_UP = 4
-TAPE_ROWS = 21
+SPARE = 21
+TAPE_ROWS = 22
 PAD = 16
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from varcore.arrays import Floats, Ints
 from varcore.compiled import subroutine
 from varcore.methods.garch.kernels import layout as at
-from varcore.methods.garch.kernels.backward import backward
+from varcore.methods.garch.kernels.backward import Backward
 from varcore.methods.garch.kernels.densities import Density
 from varcore.methods.garch.kernels.forward import Forward
 from varcore.methods.garch.kernels.series import days, fill
@@ -15,6 +15,9 @@ from varcore.methods.garch.kernels.series import days, fill
 class Objective(NamedTuple):
     """A model's structure, with room to work in. Each thread needs its own."""
 
+    forward: Forward
+    density: Density
+    backward: Backward
     orders: Ints
     free: Ints  # the slots of `theta` that are estimated
     theta: Floats
@@ -25,15 +28,13 @@ class Objective(NamedTuple):
 
 @subroutine
 def evaluate(
-    forward: Forward,
-    density: Density,
     objective: Objective,
     returns: Floats,
     x: Floats,
     slope: Floats,
 ) -> float:
     """The cost at x, or infinity where the recursion breaks down. `slope` gets its gradient."""
-    orders, free, theta, gradient, tape, calls = objective
+    forward, density, backward, orders, free, theta, gradient, tape, calls = objective
     calls[0] += 1
     for i in range(len(free)):
         theta[free[i]] = x[i]
@@ -47,3 +48,10 @@ def evaluate(
         slope[i] = -gradient[free[i]]
         size += abs(slope[i])
     return cost if size < 1e30 else math.inf
+
+
+@subroutine
+def has_cusps(objective: Objective) -> bool:
+    """Whether the point last evaluated has a cusp in mu, the first parameter, at every return."""
+    plain_mean = objective.orders[at.MEAN_LAGS] == 0 and objective.orders[at.HAS_IN_MEAN] == 0
+    return plain_mean and objective.free[0] == at.MU and objective.theta[at.DELTA] < 1.0

@@ -1,41 +1,26 @@
 """BFGS under linear constraints, resumable from an earlier point and its curvature."""
 
 import math
-from typing import NamedTuple
 
-from varcore.arrays import Floats, Ints
+from varcore.arrays import Floats
 from varcore.compiled import subroutine
-from varcore.methods.garch.kernels.densities import Density
-from varcore.methods.garch.kernels.forward import Forward
-from varcore.methods.garch.kernels.likelihood import Objective, evaluate
-from varcore.methods.garch.kernels.quadratic import cholesky, constrained_step
+from varcore.methods.garch.kernels.likelihood import Objective, evaluate, has_cusps
+from varcore.methods.garch.kernels.quadratic import (
+    Region,
+    Scratch,
+    cholesky,
+    hold_first,
+    next_step,
+    take_step,
+)
 from varcore.methods.garch.kernels.series import add_scaled, copy, dot, fill
 
 _MAX_ITERATIONS = 400
 _MAX_TRIALS = 12
 
 
-class Region(NamedTuple):
-    """Where parameters may lie: normals x >= limits, which includes low <= x <= high."""
-
-    low: Floats
-    high: Floats
-    normals: Floats
-    limits: Floats
-    nudges: Floats  # the least step of a finite difference
-
-
-class Scratch(NamedTuple):
-    vectors: Floats  # 6 by k
-    slack: Floats
-    matrices: Floats  # 4 by k + 1 by k + 1
-    active: Ints
-
-
 @subroutine
 def minimise(
-    forward: Forward,
-    density: Density,
     objective: Objective,
     region: Region,
     scratch: Scratch,
@@ -47,41 +32,39 @@ def minimise(
     """Move x to a local minimum and return its cost, or infinity on failure.
 
     It stops when the next step promises less than `tolerance`. A `hessian` that is not positive
-    definite (zero, say) is measured afresh.
+    definite, as after `forget`, is measured afresh.
     """
     vectors, slack = scratch.vectors, scratch.slack
     slope, step, trial, trial_slope = vectors[0], vectors[1], vectors[2], vectors[3]
-    cost = evaluate(forward, density, objective, returns, x, slope)
+    cost = evaluate(objective, returns, x, slope)
     if cost == math.inf:
         return cost
     cost_when_measured = math.inf
     stalls = 0
     for iteration in range(_MAX_ITERATIONS):
-        for c in range(len(slack)):
-            slack[c] = max(dot(x, region.normals[c]) - region.limits[c], 0.0)
-        if not constrained_step(
-            hessian, slope, region.normals, slack, step, scratch.matrices, scratch.active
-        ):
+        if has_cusps(objective):
+            hold_first(hessian, slope)
+        if not next_step(region, scratch, x, hessian):
             if cost > cost_when_measured - 1e-3 - tolerance:
                 return cost  # A kink: fresh curvature brought nothing.
             cost_when_measured = cost
-            _measure_curvature(forward, density, objective, region, scratch, returns, x, hessian)
+            _measure_curvature(objective, region, scratch, returns, x, hessian)
             continue
         descent = dot(slope, step)
         if -descent < 2 * tolerance:
             if iteration < 12 or cost > cost_when_measured - 1e-3:
-                _move(x, x, 1.0, step, region)
+                take_step(x, x, 1.0, step, region)
                 return cost + 0.5 * descent
             # After a long way, the curvature may describe somewhere else.
-            hessian[0, 0] = 0.0
+            forget(hessian)
             continue
 
         # A weak Wolfe search, which also copes with the kinks of |residual|.
         length, shortest, longest = 1.0, 0.0, math.inf
         trial_cost = math.inf
         for attempt in range(_MAX_TRIALS):
-            _move(trial, x, length, step, region)
-            trial_cost = evaluate(forward, density, objective, returns, trial, trial_slope)
+            take_step(trial, x, length, step, region)
+            trial_cost = evaluate(objective, returns, trial, trial_slope)
             if not trial_cost <= cost + 1e-4 * length * descent + 1e-13 * abs(cost):
                 longest = length
                 if shortest > 0.0:
@@ -99,22 +82,21 @@ def minimise(
                 break
         stalls = stalls + 1 if cost - trial_cost < 10 * tolerance else 0
         if trial_cost < math.inf:
+            if has_cusps(objective):
+                trial_slope[0] = slope[0]
             _learn_curvature(hessian, x, slope, trial, trial_slope, vectors[4], vectors[5])
             cost = trial_cost
             copy(x, trial)
             copy(slope, trial_slope)
         if trial_cost == math.inf or stalls > 3:
-            hessian[0, 0], stalls = 0.0, 0
+            forget(hessian)
+            stalls = 0
     return math.inf
 
 
 @subroutine
-def _move(target: Floats, x: Floats, length: float, step: Floats, region: Region) -> None:
-    for i in range(len(x)):
-        value = x[i] + length * step[i]
-        if value < region.low[i] + 1e-13:
-            value = region.low[i]
-        target[i] = min(value, region.high[i])
+def forget(hessian: Floats) -> None:
+    hessian[-1, -1] = 0.0
 
 
 @subroutine
@@ -158,8 +140,6 @@ def _learn_curvature(
 
 @subroutine
 def _measure_curvature(
-    forward: Forward,
-    density: Density,
     objective: Objective,
     region: Region,
     scratch: Scratch,
@@ -175,7 +155,7 @@ def _measure_curvature(
         nudge = region.nudges[i] + 1e-6 * abs(x[i])
         nudge = nudge if x[i] + nudge <= region.high[i] else -nudge
         trial[i] += nudge
-        finite = evaluate(forward, density, objective, returns, trial, hessian[i]) < math.inf
+        finite = evaluate(objective, returns, trial, hessian[i]) < math.inf
         for j in range(k):
             hessian[i, j] = (hessian[i, j] - slope[j]) / nudge if finite else 0.0
     for i in range(k):
@@ -186,6 +166,8 @@ def _measure_curvature(
             hessian[i, j], hessian[j, i] = finer, finer
 
     # Stiffening across a binding constraint leaves the curvature along it as it is: do that first.
+    if has_cusps(objective):
+        hold_first(hessian, slope)
     factor = scratch.matrices[0]
     for attempt in range(40):
         for i in range(k):

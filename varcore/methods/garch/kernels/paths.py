@@ -26,7 +26,7 @@ _MEAN_QUEUE = _STATE_QUEUE + at.MAX_LAGS
 
 
 def new_tile() -> Floats:
-    return np.zeros((_MEAN_QUEUE + at.MAX_LAGS, _TILE + 8))
+    return np.zeros((_MEAN_QUEUE + at.MAX_LAGS, _TILE))
 
 
 @cache
@@ -38,10 +38,10 @@ def compile_day(update: Update) -> Day:
         ceiling = state_of(MAX_VARIANCE, delta)
         states, shocks, sigmas = tile[_STATE], tile[_SHOCK], tile[_SIGMA]
         news1, news2 = tile[_NEWS1], tile[_NEWS2]
-        for k in range(_TILE):
+        for k in range(len(states)):
             states[k] = min(states[k], ceiling)
             sigmas[k] = 1.0 / volatility(states[k], delta)[0]
-        for k in range(_TILE):
+        for k in range(len(states)):
             x = shocks[k] if standardised else shocks[k] * sigmas[k]
             news1[k], news2[k], _, _, _, _ = news(x, delta)
 
@@ -66,7 +66,7 @@ def simulate_paths(
 
     The shock of a day and path is row w of `tables`, read at `draws[day, path] * spans[w]`.
     """
-    lags = carry.shape[2]
+    lags, cells = carry.shape[2], np.empty(_TILE, np.int32)
     for first in range(0, draws.shape[1], _TILE):
         for w in range(len(thetas)):
             theta = thetas[w]
@@ -77,7 +77,12 @@ def simulate_paths(
             fill(tile[_WORST], np.inf)
             for d in range(len(draws)):
                 _look_up(
-                    tables[w], spans[w], interpolate, draws[d][first : first + _TILE], tile[_SHOCK]
+                    tables[w],
+                    spans[w],
+                    interpolate,
+                    draws[d][first : first + _TILE],
+                    tile[_SHOCK],
+                    cells,
                 )
                 _advance(day, theta, tile, d, lags)
             copy(outcomes[w][first : first + _TILE], tile[_WORST if worst_point else _TOTAL])
@@ -85,17 +90,25 @@ def simulate_paths(
 
 @subroutine
 def _look_up(
-    table: Floats, span: float, interpolate: bool, draws: NDArray[np.float32], shocks: Floats
+    table: Floats,
+    span: float,
+    interpolate: bool,
+    draws: NDArray[np.float32],
+    shocks: Floats,
+    cells: NDArray[np.int32],
 ) -> None:
+    # The arithmetic has loops of its own, which vectorise where the look-up cannot.
+    for k in range(len(draws)):
+        position = draws[k] * span
+        cells[k] = np.int32(position)
+        shocks[k] = position - np.int32(position)
     if interpolate:
         for k in range(len(draws)):
-            position = draws[k] * span
-            below = np.uint32(np.int32(position))
-            low = table[below]
-            shocks[k] = low + (position - below) * (table[below + np.uint32(1)] - low)
+            cell = np.uint32(cells[k])
+            shocks[k] = table[cell] + shocks[k] * (table[cell + np.uint32(1)] - table[cell])
     else:
         for k in range(len(draws)):
-            shocks[k] = table[np.uint32(np.int32(draws[k] * span))]
+            shocks[k] = table[np.uint32(cells[k])]
 
 
 @subroutine
@@ -105,20 +118,20 @@ def _advance(day: Day, theta: Floats, tile: Floats, d: int, lags: int) -> None:
     states, shocks, sigmas = tile[_STATE], tile[_SHOCK], tile[_SIGMA]
     news1, news2, totals, worst = tile[_NEWS1], tile[_NEWS2], tile[_TOTAL], tile[_WORST]
     omega, mu, in_mean = theta[at.OMEGA], theta[at.MU], theta[at.IN_MEAN]
-    for k in range(_TILE):
+    for k in range(len(states)):
         states[k] = omega + state_due[k]
     day(theta, tile)
-    for k in range(_TILE):
+    for k in range(len(states)):
         total = totals[k] + mu + mean_due[k] + sigmas[k] * (in_mean + shocks[k])
         totals[k], worst[k] = total, min(worst[k], total)
     if lags == 1 and theta[at.AR] == 0.0 and theta[at.MA] == 0.0:
         first, second, beta = theta[at.FIRST], theta[at.SECOND], theta[at.BETA]
-        for k in range(_TILE):
+        for k in range(len(states)):
             state_due[k] = first * news1[k] + second * news2[k] + beta * states[k]
         return
 
     residuals, excess = tile[_RESIDUAL], tile[_EXCESS]
-    for k in range(_TILE):
+    for k in range(len(states)):
         residuals[k] = sigmas[k] * shocks[k]
         excess[k] = mean_due[k] + residuals[k]
     fill(state_due, 0.0)

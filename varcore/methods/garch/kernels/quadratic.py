@@ -1,10 +1,36 @@
 """The step of the optimiser: a small quadratic programme under linear constraints."""
 
 import math
+from typing import NamedTuple
 
 from varcore.arrays import Floats, Ints
 from varcore.compiled import subroutine
 from varcore.methods.garch.kernels.series import dot, fill
+
+
+class Region(NamedTuple):
+    """Where parameters may lie: normals x >= limits, which includes low <= x <= high."""
+
+    low: Floats
+    high: Floats
+    normals: Floats
+    limits: Floats
+    nudges: Floats  # the least step of a finite difference
+
+
+class Scratch(NamedTuple):
+    vectors: Floats  # 6 by k: the gradient, the step, and room to work
+    slack: Floats
+    matrices: Floats  # 4 by k + 1 by k + 1
+    active: Ints
+
+
+@subroutine
+def hold_first(hessian: Floats, slope: Floats) -> None:
+    """Make the next step leave the first parameter where it is."""
+    for i in range(len(slope)):
+        hessian[0, i], hessian[i, 0] = 0.0, 0.0
+    hessian[0, 0], slope[0] = 1e3, 0.0
 
 
 @subroutine
@@ -41,20 +67,15 @@ def _solve_upper(factor: Floats, size: int, vector: Floats) -> None:
 
 
 @subroutine
-def constrained_step(
-    hessian: Floats,
-    slope: Floats,
-    normals: Floats,
-    slack: Floats,
-    step: Floats,
-    work: Floats,
-    active: Ints,
-) -> bool:
-    """Minimise slope'd + d'Hd / 2 subject to normals d >= -slack, by an active-set method.
+def next_step(region: Region, scratch: Scratch, x: Floats, hessian: Floats) -> bool:
+    """Minimise slope'd + d'Hd / 2 with x + d inside the region, by an active-set method.
 
-    `work` holds four square matrices of size k + 1. False if the Hessian is not positive definite.
+    False if the Hessian is not positive definite.
     """
-    k = len(slope)
+    vectors, slack, work, active = scratch
+    k, normals, slope, step = len(x), region.normals, vectors[0], vectors[1]
+    for c in range(len(slack)):
+        slack[c] = max(dot(x, normals[c]) - region.limits[c], 0.0)
     factor, whitened, gram = work[0], work[1], work[2]
     target, multipliers = work[3][0][:k], work[3][1]
     for i in range(k):
@@ -110,6 +131,15 @@ def constrained_step(
         held -= 1
         active[loosest] = active[held]
     return True
+
+
+@subroutine
+def take_step(target: Floats, x: Floats, length: float, step: Floats, region: Region) -> None:
+    for i in range(len(x)):
+        value = x[i] + length * step[i]
+        if value < region.low[i] + 1e-13:
+            value = region.low[i]
+        target[i] = min(value, region.high[i])
 
 
 @subroutine

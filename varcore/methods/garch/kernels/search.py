@@ -11,20 +11,25 @@ from typing import NamedTuple
 from varcore.arrays import Floats, Ints
 from varcore.compiled import kernel, subroutine
 from varcore.methods.garch.kernels import layout as at
-from varcore.methods.garch.kernels.densities import Density
-from varcore.methods.garch.kernels.forward import Forward
-from varcore.methods.garch.kernels.likelihood import Objective
-from varcore.methods.garch.kernels.optimiser import Region, Scratch, minimise
+from varcore.methods.garch.kernels.cusps import move_to_better_cusp
+from varcore.methods.garch.kernels.likelihood import Objective, has_cusps
+from varcore.methods.garch.kernels.optimiser import forget, minimise
+from varcore.methods.garch.kernels.quadratic import Region, Scratch
 from varcore.methods.garch.kernels.series import copy, dot, fill, total
 
 CONVERGED, RESTARTED, LOST = range(3)
 PEAKS = 4
 
-_TOLERANCE = 1e-8
+_FIRST_TOLERANCE = 1e-10
+_TOLERANCE = 3e-7
 _ROUGH_TOLERANCE = 1e-4
 _CALM_INTERVAL = 16  # windows between cold starts while they all find the known peak
 _ALERT_INTERVAL = 2
 _ALERT_WINDOWS = 30
+_MOST_HOPS = 10
+_THOROUGH_INTERVAL = 3
+_SAME = 0.002  # costs this close belong to one peak
+_NEAR = 2.0  # a rival this close could take the lead from a better cusp
 _HOPELESS = 6.0  # a rival this far behind in log-likelihood is let go
 _UPHEAVAL = 6.0  # a return of this many deviations, entering or leaving, reshapes the likelihood
 
@@ -48,8 +53,6 @@ class Estimates(NamedTuple):
 
 @kernel
 def follow_peaks(
-    forward: Forward,
-    density: Density,
     objective: Objective,
     region: Region,
     scratch: Scratch,
@@ -78,44 +81,71 @@ def follow_peaks(
                 points[known, 0] *= old_scale / scale
             known += 1
         tries = 1 if w % (_ALERT_INTERVAL if w < alert_until else _CALM_INTERVAL) == 0 else 0
-        if w > 0:
+        if known == 0:
+            tries = len(cold_starts)
+        else:
             leaving = abs(returns[starts[w - 1]]) / scale if starts[w] > starts[w - 1] else 0.0
             if max(leaving, abs(window[-1])) > _UPHEAVAL:
                 tries = len(cold_starts)
 
         # First the known peaks, then the cold starts, through one call so that it compiles once.
         job, warm_failed = 0, False
-        while True:
-            if job == known:
-                _rank(peaks)
-                if costs[0] == math.inf:
-                    tries, warm_failed = len(cold_starts), known > 0
-            if job >= known + tries:
-                break
+        tolerance = _TOLERANCE if known > 0 else _FIRST_TOLERANCE
+        while job < known + tries:
             row = job if job < known else PEAKS
             if job >= known:
                 copy(points[row], cold_starts[next_start])
-                hessians[row, 0, 0] = 0.0
+                forget(hessians[row])
                 next_start = (next_start + 1) % len(cold_starts)
-            for tolerance in (_ROUGH_TOLERANCE, _TOLERANCE):
-                if job == 0 and known > 0 and tolerance == _ROUGH_TOLERANCE:
-                    continue
-                costs[row] = minimise(
-                    forward, density, objective, region, scratch,
-                    window, points[row], hessians[row], tolerance,
-                )  # fmt: skip
-                if not costs[row] < costs[0] - 1e-4:
-                    break
-            if job >= known:
-                if abs(costs[row] - costs[0]) > 0.005 and costs[0] < math.inf:
-                    alert_until = w + _ALERT_WINDOWS
-                _rank(peaks)
+            thorough = known == 0 or (w % _THOROUGH_INTERVAL == 0 and job < known)
+            _climb(objective, region, scratch, window, peaks, row, tolerance, thorough)
+            if job >= known and abs(costs[row] - costs[0]) > _SAME and costs[0] < math.inf:
+                alert_until = w + _ALERT_WINDOWS
             job += 1
+            if job >= known:
+                _rank(peaks)
+            if job == known and costs[0] == math.inf:
+                tries, warm_failed = len(cold_starts), True
 
         if costs[0] < math.inf:
             copy(estimates.points[w], points[0])
             estimates.costs[w] = costs[0]
             estimates.outcomes[w] = RESTARTED if warm_failed else CONVERGED
+
+
+@subroutine
+def _climb(
+    objective: Objective,
+    region: Region,
+    scratch: Scratch,
+    window: Floats,
+    peaks: Peaks,
+    row: int,
+    fine: float,
+    thorough: bool,
+) -> None:
+    """Take one row of `peaks` to its local optimum. A rival needs precision only if it may lead."""
+    x, hessian = peaks.points[row], peaks.hessians[row]
+    leader = math.inf if row == 0 else peaks.costs[0]
+    tolerance = _ROUGH_TOLERANCE if leader < math.inf else fine
+    fresh = row == PEAKS and leader < math.inf
+    for hops_left in range(_MOST_HOPS, -1, -1):
+        cost = minimise(objective, region, scratch, window, x, hessian, tolerance)
+        peaks.costs[row] = cost
+        if hops_left > 1 and cost < math.inf and has_cusps(objective):
+            if fresh:
+                # On the leader's cusp, the same hill is recognised by the same cost.
+                x[0], fresh = peaks.points[0, 0], False
+                continue
+            contends = cost < leader + (_NEAR if thorough else 0.0) and abs(cost - leader) > _SAME
+            if contends and move_to_better_cusp(
+                objective, region, scratch, window, x, hessian, cost, thorough
+            ):
+                thorough = fine == _FIRST_TOLERANCE
+                continue
+        if tolerance == fine or not cost < leader - 1e-4:
+            break
+        tolerance = fine
 
 
 @subroutine
@@ -146,7 +176,7 @@ def _rank(peaks: Peaks) -> None:
                         _swap(hessians[a][i], hessians[b][i])
         for b in range(1, len(costs) if sweep == 0 else 0):
             for a in range(b):
-                if costs[b] - costs[0] > _HOPELESS or abs(costs[b] - costs[a]) < 1e-3:
+                if costs[b] - costs[0] > _HOPELESS or abs(costs[b] - costs[a]) < _SAME:
                     costs[b] = math.inf
     costs[PEAKS] = math.inf
 

@@ -1,0 +1,40 @@
+import pytest
+
+import varcore
+from varcore.methods.registry import DEFAULT_METHOD
+
+
+def test_parameters_are_the_engines(open_page, sp500):
+    app, fit = open_page("model"), varcore.fit(sp500, DEFAULT_METHOD, window=1000)
+    assert not app.error
+    assert {metric.label: metric.value for metric in app.metric}["Persistence"] == (
+        f"{fit.persistence:.4f}"
+    )
+    shown = app.table[0].value["Estimate"].str.replace("\\", "").astype(float)
+    assert list(shown) == pytest.approx(list(fit.params), rel=1e-4)
+    assert "nan" not in app.table[0].value.to_string().lower()
+
+
+@pytest.mark.parametrize("method", ["historical", "student", "egarch:p=2,ar=1,inmean=true"])
+@pytest.mark.parametrize("tab", ["Parameters", "Diagnostics"])
+def test_any_method_has_something_to_show(open_page, method, tab):
+    app = open_page("model", method=method, tab=tab)
+    assert not app.error
+    assert len(app.table[0].value) >= 2
+
+
+def test_the_horizon_tab_quotes_the_forecast(open_page, sp500):
+    app = open_page("model", method="garch:paths=1000", horizon="10", tab="VaR by horizon")
+    var = varcore.forecast(sp500, "garch:paths=1000", horizon=10, window=1000).var
+    shown = " ".join(block.value for block in app.markdown).replace("\\", "")
+    assert f"simulation gives a VaR of {1 - 2.718281828459045**-var:.2%}" in shown
+
+
+def test_the_winner_of_a_ranking_can_be_adopted(open_page, sp500):
+    app = open_page("model", method="garch:mean=zero", window="300", tab="Selection")
+    for label in ("Rank the models", "Use this model"):
+        next(button for button in app.button if button.label == label).click().run()
+    assert not app.error
+    best = varcore.rank_models(sp500, "garch:mean=zero", window=300).index[0]
+    assert app.query_params["method"] in (best, [best])
+    assert len(app.dataframe[0].value) == 96
