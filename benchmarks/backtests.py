@@ -3,6 +3,7 @@
 python -m benchmarks.backtests
 """
 
+import time
 from collections.abc import Callable
 from functools import partial
 
@@ -17,14 +18,21 @@ from varcore.validation.record import Record
 from varcore.validation.verdict import judge
 
 
-def from_cold(work: Callable[[], object]) -> float:
-    """The median seconds with every null distribution still to be simulated."""
+def measured(job: str, work: Callable[[], object], target: str = "", repeats: int = 1) -> list[str]:
+    """A row of the table. Processor time, summed over the cores, holds on a busy machine too."""
+    start = time.process_time()
+    seconds = timed(work, repeats)[0]
+    return [job, f"{seconds:.2f}", f"{(time.process_time() - start) / repeats:.2f}", target]
 
-    def first_run() -> None:
+
+def from_cold(work: Callable[..., object], subject: object) -> Callable[[], object]:
+    """With every null distribution still to be simulated."""
+
+    def first_run() -> object:
         forget()
-        work()
+        return work(subject)
 
-    return timed(first_run, 3)[0]
+    return first_run
 
 
 def simulated(size: int, horizon: int, level: float = 0.99) -> Record:
@@ -39,22 +47,19 @@ def simulated(size: int, horizon: int, level: float = 0.99) -> Record:
 def main() -> None:
     rows = []
     for size, horizon in ((1_000, 1), (1_000, 10), (1_000, 63), (10_000, 10), (25_000, 10)):
-        seconds = from_cold(partial(table_of, simulated(size, horizon)))
-        target = "under 1" if size == 1_000 else ""
-        rows.append([f"All tests, {size:,} origins, H = {horizon}", seconds, target])
+        job, target = f"All tests, {size:,} origins, H = {horizon}", "under 1" * (size == 1_000)
+        rows.append(measured(job, from_cold(table_of, simulated(size, horizon)), target, 3))
     memory = peak_megabytes()
     judge(simulated(1_000, 10))
-    seconds = timed(partial(judge, simulated(1_000, 10, 0.95)))[0]
-    rows.append(["The verdict after a change of level, H = 10", seconds, "part of 0.5"])
+    changed = partial(judge, simulated(1_000, 10, 0.95))
+    rows.append(measured("The verdict after a change of level, H = 10", changed, "part of 0.5"))
 
     prices = varcore.load("sample:sp500")
-    forget()
-    seconds, table = timed(partial(varcore.compare, prices))
-    rows.append(["Default comparison, first call (loads or compiles the methods)", seconds, ""])
-    ranked = table["rank"].count()
-    seconds = from_cold(partial(varcore.compare, prices))
-    rows.append([f"Default comparison, {ranked} methods, H = 1", seconds, "under 5"])
-    show("Backtests", ["job", "seconds", "target"], [[a, f"{b:.2f}", c] for a, b, c in rows])
+    comparison = from_cold(varcore.compare, prices)
+    rows.append(measured("Default comparison, loading or compiling its methods", comparison))
+    ranked = varcore.compare(prices)["rank"].count()
+    rows.append(measured(f"Default comparison, {ranked} methods, H = 1", comparison, "under 5", 3))
+    show("Backtests", ["job", "seconds", "processor seconds", "target"], rows)
     print(f"Peak memory through the tests on 25,000 origins: {memory:.0f} MB")
 
 

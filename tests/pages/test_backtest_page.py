@@ -79,3 +79,21 @@ def test_an_upload_is_tested_and_survives_a_bad_one(open_page):
     upload(app, b"Date,PnL\n2021-01-14,1\n2021-01-15,2\n")
     assert "1 column of numbers" in app.error[0].value
     assert metrics(app)["Violations"] == "8"
+
+
+def test_ambiguous_dates_can_be_settled_on_the_page(open_page):
+    app = open_page("backtest", method="normal")
+    app.segmented_control("backtest_source").set_value("My own VaR").run()
+    upload(app, b"Date,PnL,VaR\n01/02/2024,1,2\n03/04/2024,-3,2\n05/06/2024,1,2\n")
+    next(box for box in app.main.selectbox if box.label == "Dates").set_value("mdy").run()
+    assert not app.error
+    assert any("2024-01-02 to 2024-05-06" in text.value for text in app.main.caption)
+
+
+def test_a_portfolios_violations_are_in_money(open_page):
+    app = open_page("backtest", method="normal", portfolio="true", tab="Violations")
+    assert not app.error
+    shown = app.dataframe[0].value
+    assert str(len(shown)) == metrics(app)["Violations"]
+    assert (shown["excess"] > 0).all()
+    assert shown["loss_share"].max() < 1 < shown["loss"].min()

@@ -120,3 +120,9 @@ def test_a_horizon_that_the_rows_contradict_is_flagged(spanned, declared, said):
     sheet = read_table(pd.DataFrame({"Date": dates, "PnL": pnl, "VaR": 2.3 * spanned**0.5}))
     notes = read_own_var(sheet, guess_layout(sheet), 0.99, declared).notes
     assert [said in note for note in notes if "correlation" in note] == [True] * bool(said)
+
+
+def test_percent_signs_in_one_column_only_are_pointed_out():
+    assert "Only 'VaR' had percent signs" in " ".join(
+        read(table("Date,PnL,VaR", "1,2%", "-1,2%")).notes
+    )

@@ -60,16 +60,16 @@ def rolling_light_chart(record: Record) -> go.Figure:
     _add_steps(figure, counts)
     top = 1.2 * max(counts.max(), light.red_from) + 1
     edges = (-0.5, light.amber_from - 0.5, light.red_from - 0.5, top)
-    zones = zip(("Green", "Amber", "Red"), theme.ZONES.values(), edges, edges[1:], strict=False)
-    for name, colour, low, high in zones:
+    zones = zip(("green", "amber", "red"), edges, edges[1:], strict=False)
+    for name, low, high in zones:
         figure.add_hrect(
             low,
             high,
-            fillcolor=theme.faded(colour, 0.16),
+            fillcolor=theme.faded(theme.ZONES[name], 0.16),
             line_width=0,
             layer="below",
             label={
-                "text": name,
+                "text": name.capitalize(),
                 "textposition": "bottom left" if low < 0 else "top left",
                 "padding": 4,
             },

@@ -9,7 +9,6 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from scipy.ndimage import minimum_filter1d
 from scipy.special import ndtr, ndtri
 
 from varcore.arrays import Floats
@@ -87,6 +86,8 @@ class Null:
         path = days.cumsum(axis=1, dtype=np.float64)
         if not self.worst_point:
             return (path[:, horizon:] - path[:, :size]) / np.sqrt(horizon)
+        from scipy.ndimage import minimum_filter1d  # slow to import, and seldom needed
+
         lowest = minimum_filter1d(path[:, 1:], horizon, origin=-(horizon // 2))[:, :size]
         return np.interp(path[:, :size] - lowest, *_worst_point_scores(horizon))
 
@@ -131,6 +132,6 @@ def _worst_point_scores(horizon: int) -> tuple[Floats, Floats]:
 
 
 def forget() -> None:
-    """Empty the caches, to measure a first run."""
+    """Drop all that was simulated, to measure a first run."""
     for cached in (_kept_tail, _of_tail, _of_scores, _worst_point_scores):
         cached.cache_clear()

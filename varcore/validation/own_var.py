@@ -9,7 +9,7 @@ import pandas as pd
 from varcore.arrays import Floats
 from varcore.data.tables.labels import normalised
 from varcore.data.tables.typed import Table
-from varcore.data.wording import counted, day, quoted
+from varcore.data.wording import counted, day, listed, quoted
 from varcore.errors import InputError
 from varcore.limits import MAX_LEVEL, MIN_LEVEL
 from varcore.validation.record import Record
@@ -90,6 +90,9 @@ def read_own_var(table: Table, layout: Layout, level: float, horizon: int) -> Ow
         raise InputError("One column is chosen twice. Choose a different column for each role.")
     notes = list(table.notes)
     frame = pd.DataFrame({role: _column(table, label, notes) for role, label in labels.items()})
+    marked = [quoted(label) for label in labels.values() if table.is_percent(label)]
+    if 0 < len(marked) < len(labels):
+        notes.append(f"Only {listed(marked)} had percent signs, and so was divided by 100.")
     frame = frame.set_axis(table.dates).sort_index()
     if frame.index.has_duplicates:
         raise InputError(
@@ -132,7 +135,8 @@ def _complete_rows(frame: pd.DataFrame, labels: dict[str, str], notes: list[str]
     if complete.empty:
         raise InputError(
             f"No row has a number in both {quoted(labels['pnl'])} and {quoted(labels['var'])}. "
-            "Check the choice of columns."
+            "Check the choice of columns.",
+            "columns",
         )
     if dropped := len(frame) - len(complete):
         first = day(frame.index.difference(complete.index)[0])

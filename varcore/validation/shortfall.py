@@ -60,8 +60,8 @@ def _null_excesses(events: Events, p: float, degrees: float) -> Floats:
     return _excesses(replace(events, value=np.interp(events.value, *_loss_curve(degrees, p))), p)
 
 
-def _loss_test(record: Record, which: int, fewest: int) -> tuple[Floats, Law, Law] | Finding:
-    """The three statistics, and the law of one of them with and without the overlap."""
+def _loss_test(record: Record, which: int, fewest: int) -> tuple[float, Law, Law] | Finding:
+    """A statistic, and its law with and without the overlap."""
     if record.es is None:
         return Finding.impossible("Needs the ES of each forecast.")
     if record.count < fewest:
@@ -81,47 +81,35 @@ def _loss_test(record: Record, which: int, fewest: int) -> tuple[Floats, Law, La
     def law(null: Null) -> Law:
         return Law(null.of_tail(_null_excesses, record.p, degrees)[:, which])
 
-    return observed, law(record.null), law(Null(record.size))
+    return float(observed[which]), law(record.null), law(Null(record.size))
+
+
+def _acerbi_szekely(record: Record, which: int, fewest: int, seen: str, fault: str) -> Finding:
+    if isinstance(test := _loss_test(record, which, fewest), Finding):
+        return test
+    excess, law, textbook = test
+    seen = seen.format(1 + excess)
+    p_values = law.at_least(excess), textbook.at_least(excess)
+    return Finding.of(-excess, *p_values, f"{seen}: no sign that {fault}.", f"{seen}: {fault}.")
 
 
 def acerbi_szekely_z1(record: Record) -> Finding:
     """The depth of the violations, whatever their number. Negative when the ES is too low."""
-    if isinstance(test := _loss_test(record, _Z1, 1), Finding):
-        return test
-    observed, law, textbook = test
-    excess = observed[_Z1]
-    seen = f"Losses beyond the VaR averaged {1 + excess:.2f} times their ES"
-    return Finding.of(
-        -excess,
-        law.at_least(excess),
-        textbook.at_least(excess),
-        f"{seen}: no sign that the ES is too low.",
-        f"{seen}: the ES is too low.",
-    )
+    seen = "Losses beyond the VaR averaged {:.2f} times their ES"
+    return _acerbi_szekely(record, _Z1, 1, seen, "the ES is too low")
 
 
 def acerbi_szekely_z2(record: Record) -> Finding:
     """Number and depth together. Negative when the tail risk is understated."""
-    if isinstance(test := _loss_test(record, _Z2, 0), Finding):
-        return test
-    observed, law, textbook = test
-    excess = observed[_Z2]
-    seen = f"Tail losses added up to {1 + excess:.2f} times what the ES allowed for"
-    return Finding.of(
-        -excess,
-        law.at_least(excess),
-        textbook.at_least(excess),
-        f"{seen}: no sign that tail risk is understated.",
-        f"{seen}: tail risk is understated.",
-    )
+    seen = "Tail losses added up to {:.2f} times what the ES allowed for"
+    return _acerbi_szekely(record, _Z2, 0, seen, "tail risk is understated")
 
 
 def mcneil_frey(record: Record) -> Finding:
     """A one-sided t-test that losses beyond the VaR, each scaled by its ES, average that ES."""
     if isinstance(test := _loss_test(record, _MCNEIL_FREY, 2), Finding):
         return test
-    observed, law, _ = test
-    t = observed[_MCNEIL_FREY]
+    t, law, _ = test
     seen = (
         f"The mean loss beyond the VaR lies {abs(t):.1f} standard errors "
         f"{'above' if t > 0 else 'below'} the ES"

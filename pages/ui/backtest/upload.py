@@ -85,9 +85,10 @@ def _take() -> None:
         return
     content = uploaded.getvalue()
     try:
-        guess_layout(read_table(content, name=uploaded.name))
+        table = read_table(content, name=uploaded.name)
+        read_own_var(table, guess_layout(table), MIN_LEVEL, 1)
     except InputError as error:
-        if error.option not in ("date_order", "decimal"):  # those two can be set on the page
+        if error.option not in ("date_order", "decimal", "columns"):  # the page can set those
             st.session_state["own_var_fault"] = error
             return
     digest = hashlib.sha256(content).hexdigest()
