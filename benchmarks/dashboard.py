@@ -60,13 +60,15 @@ def first_ever_start(browser: Browser, cache: str) -> list[tuple[str, str, str]]
     with serve(COMMAND, VARCORE_CACHE_DIR=cache, VARCORE_PRECOMPILE="1") as server:
         visitor, saw_progress = open_first_chart(browser, server.url)
         seconds = time.perf_counter() - start
-        visitor.settle().page.context.close()
         process, most = psutil.Process(server.pid), 0.0
+        busy = sum(process.cpu_times()[:2])
+        visitor.settle().page.context.close()
         while compilers := process.children():
             most = max(most, *map(megabytes, compilers))
             time.sleep(0.5)
     return [
         ("First chart, first time ever", f"{seconds:.1f} s", "30 s"),
+        ("  the server's processor time", f"{busy:.1f} s", ""),
         ("  progress shown meanwhile", "yes" if saw_progress else "no", "yes"),
         ("  every other method compiled", f"{time.perf_counter() - start:.0f} s", ""),
         ("  memory of that compiler process", f"{most:.0f} MB", ""),
@@ -78,8 +80,9 @@ def later_start(browser: Browser, cache: str) -> list[tuple[str, str, str]]:
     with serve(COMMAND, VARCORE_CACHE_DIR=cache) as server:
         visitor, _ = open_first_chart(browser, server.url)
         first_chart = time.perf_counter() - start
-        visitor.settle()
         process = psutil.Process(server.pid)
+        busy = sum(process.cpu_times()[:2])
+        visitor.settle()
         handle = visitor.widget("stSlider", "Level").get_by_role("slider")
         levels = [seconds_to_redraw(visitor, partial(handle.press, key)) for key in LEVEL_KEYS]
         visitor.open()
@@ -90,6 +93,7 @@ def later_start(browser: Browser, cache: str) -> list[tuple[str, str, str]]:
             memory.append(megabytes(process))
     return [
         ("First chart, later starts", f"{first_chart:.1f} s", "5 s"),
+        ("  the server's processor time", f"{busy:.1f} s", ""),
         (f"Changed level, median of {len(levels)}", f"{statistics.median(levels):.2f} s", "0.5 s"),
         ("Changed level, slowest", f"{max(levels):.2f} s", "0.5 s"),
         *(
