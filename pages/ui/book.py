@@ -44,8 +44,8 @@ def current_portfolio() -> Portfolio:
 
 def current_holdings() -> Holdings:
     state = desk()
-    positions, bonds = positions_in(state.positions.rows), bonds_in(state.bonds.rows)
-    return replace(state.terms, positions=positions, bonds=bonds)
+    positions = positions_in(state.positions.rows, current_prices().assets)
+    return replace(state.terms, positions=positions, bonds=bonds_in(state.bonds.rows))
 
 
 def current_curve() -> Upload | None:

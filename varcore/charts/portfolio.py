@@ -15,15 +15,15 @@ def contribution_chart(parts: pd.DataFrame, currency: str = "", measure: str = "
     suffix = "_es" if measure == "ES" else ""
     alone, inside = parts[f"standalone{suffix}"], parts[f"component{suffix}"]
     pair = pd.DataFrame({"Held alone": alone, "In the portfolio": inside})
-    return paired_chart(pair, _in_money(measure, currency))
+    return _paired_chart(pair, _in_money(measure, currency))
 
 
-def what_if_chart(before: pd.DataFrame, after: pd.DataFrame, currency: str = "") -> go.Figure:
-    pair = pd.DataFrame({"Before": before["component"], "After": after["component"]})
-    return paired_chart(pair, _in_money("Component VaR", currency))
+def what_if_chart(before: pd.Series, after: pd.Series, currency: str = "") -> go.Figure:
+    pair = pd.DataFrame({"Before": before, "After": after})
+    return _paired_chart(pair, _in_money("Component VaR", currency))
 
 
-def paired_chart(pair: pd.DataFrame, title: str) -> go.Figure:
+def _paired_chart(pair: pd.DataFrame, title: str) -> go.Figure:
     """Two bars a row, ordered by the second column. The first is hollow, the second solid."""
     shown = _largest(pair).sort_values(pair.columns[1], ascending=False)
     figure = _bar_figure(title, 44 * len(shown))

@@ -54,7 +54,7 @@ class Portfolio:
     ) -> None:
         sizes = {"amount": amounts, "weight": weights, "quantity": quantities}
         data = {
-            "positions": _position_rows(sizes, cash, currencies),
+            "positions": _position_rows(sizes, cash, currencies, prices),
             "base": base,
             "value": value,
             "exchange_rates": exchange_rates or {},
@@ -232,7 +232,9 @@ class Portfolio:
         return method.unavailable(None)
 
 
-def _position_rows(sizes: Mapping[str, Any], cash: Any, currencies: Any) -> list[dict[str, Any]]:
+def _position_rows(
+    sizes: Mapping[str, Any], cash: Any, currencies: Any, prices: object
+) -> list[dict[str, Any]]:
     codes = {} if currencies is None else table(currencies, "currencies")
     rows = [
         {"asset": asset, "size": size, "unit": unit, "currency": codes.get(asset, "")}
@@ -240,6 +242,12 @@ def _position_rows(sizes: Mapping[str, Any], cash: Any, currencies: Any) -> list
         if given is not None
         for asset, size in table(given, f"each {unit}").items()
     ]
+    known = {row["asset"] for row in rows}.union(getattr(prices, "assets", ()))
+    if strays := [quoted(asset) for asset in codes if asset not in known]:
+        raise InputError(
+            f"A currency is given for {listed(strays)}, which the portfolio does not hold. Spell "
+            "it as the position is spelled."
+        )
     if cash is not None:
         balances = cash.items() if hasattr(cash, "items") else [("", cash)]
         rows += [{"asset": CASH, "size": size, "currency": code} for code, size in balances]

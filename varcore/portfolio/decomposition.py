@@ -50,41 +50,68 @@ def decompose(
         raise InputError("Only a portfolio can be decomposed. Build one with varcore.Portfolio.")
     if by not in _SPLITS:
         raise InputError(f"by={by!r} is not allowed. Choose from {', '.join(_SPLITS)}.", "by")
-    level, horizon, chosen = check_level(level), check_horizon(horizon), parse_method(method)
-    if reason := book.unavailable(chosen):
-        raise InputError(reason, "method")
-    windows = latest_window(book, chosen, window, horizon, level)
     names, market, parts, values, directions = _SPLITS[by](book.ledger)
-
     whole = parts.sum(axis=0)
     books = np.vstack([whole, parts, whole - parts])
-    risky = ~market.riskless(books, part_of_windows(windows, np.zeros(len(books), np.int64)))
-    risk, slopes = np.zeros((2, len(books))), np.zeros((2, len(whole)))
-    notes: tuple[str, ...] = (riskless_note(),)
-    if risky.any():
-        approach = approach_for(chosen, market, windows, horizon)
-        gauge = approach.gauge(tail_probability(level), part_of(progress, 0.0, 0.3))
-        risk[:, risky] = gauge.risk(books[risky], part_of(progress, 0.3, 1.0))
-        if risky[0]:
-            slopes, notes = gauge.slopes(whole, risk[:, 0]), gauge.notes
-
+    risk, slopes, notes = _measure(book, market, books, method, level, horizon, window, progress)
     total, alone, without = np.split(risk, [1, 1 + len(parts)], axis=1)
     measures = {
         "standalone": alone,
         "marginal": slopes @ directions.T,
         "component": slopes @ parts.T,
+        "share": slopes @ parts.T / np.where(total == 0, np.inf, total),
         "incremental": total - without,
     }
     columns = {name: rows[0] for name, rows in measures.items()}
     columns |= {f"{name}_es": rows[1] for name, rows in measures.items()}
     table = pd.DataFrame({"exposure": values, **columns}, pd.Index(names, name=by)) + 0.0
-    for suffix, whole_risk in zip(("", "_es"), total[:, 0], strict=True):
-        place = table.columns.get_loc(f"component{suffix}") + 1
-        table.insert(place, f"share{suffix}", table[f"component{suffix}"] / (whole_risk or np.inf))
     (var, es), saved = total[:, 0].tolist(), (alone.sum(axis=1) - total[:, 0]).tolist()
     table.attrs = {"var": var, "es": es, "notes": notes}
     table.attrs |= {"diversification": saved[0], "diversification_es": saved[1]}
     return table
+
+
+def components(
+    book: Portfolio,
+    method: str | Method,
+    level: float,
+    horizon: int,
+    window: int | None,
+    progress: Progress = no_progress,
+) -> pd.Series:
+    """Component VaR by position, with var and es in `attrs`. It fits no model for the parts."""
+    ledger = book.ledger
+    model = (method, level, horizon, window)
+    risk, slopes, _ = _measure(book, ledger.market, ledger.whole[None], *model, progress)
+    result = pd.Series(ledger.parts @ slopes[0], ledger.names)
+    result.attrs = {"var": risk.item(0), "es": risk.item(1)}
+    return result
+
+
+def _measure(
+    book: Portfolio,
+    market: Market,
+    books: Floats,
+    method: str | Method,
+    level: float,
+    horizon: int,
+    window: int | None,
+    progress: Progress,
+) -> tuple[Floats, Floats, tuple[str, ...]]:
+    """VaR and ES of each row of exposures; then the first row's slopes, and the notes."""
+    level, horizon, chosen = check_level(level), check_horizon(horizon), parse_method(method)
+    if reason := book.unavailable(chosen):
+        raise InputError(reason, "method")
+    windows = latest_window(book, chosen, window, horizon, level)
+    risky = ~market.riskless(books, part_of_windows(windows, np.zeros(len(books), np.int64)))
+    risk, slopes = np.zeros((2, len(books))), np.zeros((2, books.shape[1]))
+    if risky.any():
+        approach = approach_for(chosen, market, windows, horizon)
+        gauge = approach.gauge(tail_probability(level), part_of(progress, 0.0, 0.3))
+        risk[:, risky] = gauge.risk(books[risky], part_of(progress, 0.3, 1.0))
+        if risky[0]:
+            return risk, gauge.slopes(books[0], risk[:, 0]), gauge.notes
+    return risk, slopes, (riskless_note(),)
 
 
 def _by_position(ledger: Ledger) -> _Split:

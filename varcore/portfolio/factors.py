@@ -40,15 +40,21 @@ def columns_of(positions: Sequence[Position], prices: Prices) -> list[str | None
         if not is_cash(position, prices) and (column is None or prices.close[column].count() < 2)
     ]
     if unpriced:
-        others = [name for name in prices.assets if name not in unpriced]
-        near = get_close_matches(unpriced[0].upper(), others, 1)
-        hint = f" Did you mean {near[0]!r}?" if near else ""
-        held = f" The data holds {listed(prices.assets, 12)}." if prices.assets else ""
-        raise InputError(
-            f"There are no prices for {listed(map(quoted, unpriced))}.{hint}{held} Correct the "
-            "name, load its prices, or remove the position."
-        )
+        raise no_prices(unpriced, prices)
     return columns
+
+
+def no_prices(assets: Sequence[str], prices: Prices, *reasons: str) -> InputError:
+    others = {name.lower(): name for name in prices.assets if name not in assets}
+    near = get_close_matches(assets[0].lower(), others, 1)
+    sentences = [
+        f"There are no prices for {listed(map(quoted, assets))}.",
+        f"Did you mean {quoted(others[near[0]])}?" if near else "",
+        *reasons,
+        f"The data holds {listed(prices.assets, 12)}." if prices.assets else "",
+        "Correct the name, load its prices, or remove the position.",
+    ]
+    return InputError(" ".join(filter(None, sentences)))
 
 
 def own_currencies(holdings: Holdings, prices: Prices) -> list[str]:
@@ -72,8 +78,8 @@ def route_of(currency: str, base: str, holdings: Holdings, prices: Prices) -> Ro
 
 def no_rate(currency: str, base: str, owners: Iterable[str]) -> InputError:
     return InputError(
-        f"There is no exchange rate from {currency} to {base}, which {listed(map(quoted, owners))} "
-        f"needs. Add a column named {currency}{base} to the prices (most pairs ship as samples, "
+        f"There is no exchange rate from {currency} to {base} for {listed(map(quoted, owners))}. "
+        f"Add a column named {currency}{base} to the prices (most pairs ship as samples, "
         "such as sample:eurusd), or correct the currency."
     )
 
@@ -98,8 +104,8 @@ def side_by_side(parts: Sequence[pd.DataFrame]) -> pd.DataFrame:
     unusable = ((table <= 0) | np.isinf(table)).any()
     if unusable.any():
         raise InputError(
-            f"{listed(table.columns[unusable])} has prices that are zero, negative or infinite, "
-            "and so no returns. Remove those rows, or choose other dates."
+            f"Some prices of {listed(table.columns[unusable])} are zero, negative or infinite, and "
+            "so give no return. Remove those rows, or choose other dates."
         )
     return table
 

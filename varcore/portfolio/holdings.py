@@ -1,7 +1,6 @@
 """What a portfolio holds, as plain data: no prices, and nothing that TOML cannot store."""
 
 import datetime
-import math
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import MISSING, asdict, dataclass, field, fields
 from numbers import Real
@@ -151,10 +150,10 @@ def table(given: Any, what: str) -> dict[Any, Any]:
 
 
 def finite(value: object, what: str, low: float = -MAX_SIZE, high: float = MAX_SIZE) -> float:
-    if isinstance(value, bool) or not isinstance(value, Real) or math.isnan(value):
+    if isinstance(value, bool) or not isinstance(value, Real) or value != value:
         raise InputError(f"{what} must be a number, not {quoted(value)}.")
-    if not low <= float(value) <= high:
-        raise InputError(f"{what} must lie between {low:g} and {high:g}, not {float(value):g}.")
+    if value < low or not value <= high:
+        raise InputError(f"{what} must lie between {low:g} and {high:g}, not {quoted(value)}.")
     return float(value)
 
 

@@ -51,9 +51,11 @@ class Ledger:
 
         rates = close.columns[len(self._assets) :][: len(self._foreign)]
         held = [name for name in close.columns if name not in rates] or list(rates)
-        self.warnings = (*factors.shortening_notes(close, held), *self._assumptions(stated))
-        remarks = [r.text for r in prices.remarks if not r.assets or used.intersection(r.assets)]
-        details = [frequency_note(self.market.frequency), alignment.note, *remarks]
+        remarks = [r for r in prices.remarks if not r.assets or used.intersection(r.assets)]
+        urgent = [remark.text for remark in remarks if remark.urgent]
+        self.warnings = (*factors.shortening_notes(close, held), *urgent, *self._assumed(stated))
+        details = [frequency_note(self.market.frequency), alignment.note]
+        details += [remark.text for remark in remarks if not remark.urgent]
         details += self.curve.notes if self.curve else ()
         self.details = tuple(dict.fromkeys(filter(None, details)))
 
@@ -175,13 +177,15 @@ class Ledger:
         )
         return legs[:, 0], legs[:, 1:]
 
-    def _assumptions(self, stated: list[str]) -> list[str]:
+    def _assumed(self, stated: list[str]) -> list[str]:
         notes, holdings = [], self.holdings
         if self._foreign and not holdings.base:
             notes.append(f"No base currency was given, so it is the first position's, {self.base}.")
         unstated = [name for name, code in zip(self.names, stated, strict=True) if not code]
         if self._foreign and unstated:
-            notes.append(f"With no currency given, {listed(unstated)} is taken in {self.base}.")
+            notes.append(
+                f"No currency was given for {listed(unstated, 4)}: {self.base} is assumed."
+            )
         weights = [p.size for p in holdings.positions if p.unit == "weight"]
         if weights and abs(sum(weights) - 1) > 1e-3:
             notes.append(f"The weights add up to {sum(weights):.1%}, and were not rescaled.")
@@ -190,6 +194,7 @@ class Ledger:
             last = self.mapper.curve.terms[-1]
             if late := [b.name for b, y in zip(holdings.bonds, years, strict=True) if y > last]:
                 notes.append(
-                    f"{listed(late)} pays after the curve's last vertex, whose yield is used."
+                    f"The curve ends before the last payment of {listed(late)}. Its longest yield "
+                    "is used from there on."
                 )
         return notes

@@ -1,26 +1,28 @@
 """Positions, bonds and yields from a file or pasted text."""
 
 import math
-import re
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from varcore.arrays import Floats
 from varcore.data.source import Upload
 from varcore.data.tables.labels import CURRENCIES, normalised
 from varcore.data.tables.table import Table, read_table
 from varcore.data.wording import counted, listed, quoted
 from varcore.errors import InputError
 from varcore.portfolio.holdings import CASH, Bond, Position
+from varcore.portfolio.typed_lines import entries_in, typed_position
 
 # Headings by what they mean, the likeliest first.
 _HEADINGS = {
     "asset": "ticker symbol asset ativo papel codigo simbolo instrument security stock code "
-    "position name nome bond titulo",
-    "amount": "amount value valor size exposure notional montante saldo face principal nominal "
+    "name nome position bond titulo",
+    "amount": "face principal nominal amount value valor size exposure notional montante saldo "
     "flow fluxo importe betrag montant",
     "quantity": "quantity shares qty units quantidade qtd qtde cantidad anzahl stuck quantite",
     "weight": "weight peso allocation alocacao gewicht poids %",
@@ -30,18 +32,14 @@ _HEADINGS = {
     "maturity": "maturity vencimento vencimiento due date data years anos term prazo",
     "frequency": "frequency frequencia coupons payments",
     "coupon": "coupon cupom cupon rate taxa",
+    "aside": "price preco cost custo change gain variacao return",
 }
+_HEADING_WORDS = frozenset(" ".join(_HEADINGS.values()).split()) - {"%"}
+_TICKERS = ("ticker", "symbol", "code", "asset")
 _SIZES = ("amount", "quantity", "weight")
 _CASH_WORDS = (CASH, "caixa", "dinheiro", "efectivo")
 _SHORT_WORDS = ("short", "sell", "sold", "s", "vendido", "venda", "v")
-_TYPED = re.compile(
-    r"(?P<asset>[^\s,;]*[^\s,;:=])(?:\s*[,;:=]\s*|\s+)(?P<sign>[-+\N{MINUS SIGN}]?)\s?\$?"
-    r"(?P<digits>\.?\d[\d.,]*?)\s?(?P<scale>[km]?)\s?(?P<unit>%|\sshares?)?"
-    r"(?:[\s,;]+(?P<currency>[a-z]{3}))?[\s,;]*",
-    re.IGNORECASE,
-)
-_SCALES = {"": 1, "k": 1e3, "m": 1e6}
-_LONGEST_TYPED_LINE = 200
+_LONGEST_TYPED_FILE = 100_000
 
 
 @dataclass(frozen=True)
@@ -50,26 +48,54 @@ class Listing:
     notes: tuple[str, ...] = ()
 
 
-def read_positions(content: bytes | str, name: str = "the list") -> Listing:
-    """A table with headings, or typed lines such as `AAPL 600k`, `XOM -20%` or `SAP 50 shares`."""
-    if isinstance(content, str) and (typed := _typed(content)):
-        return _listing(typed, [])
-    table = read_table(content, name=name, dated=False)
+def read_positions(
+    content: bytes | str, name: str = "the list", assets: Collection[str] = ()
+) -> Listing:
+    """A table with headings, or lines as people type them. `assets` are the data's own names."""
+    found = _found(content, name)
+    if not found.positions:
+        raise InputError("The list has no positions. Give one a line, as in AAPL 600000.")
+    positions = tuple(as_cash(position, assets) for position in found.positions)
+    pairs = zip(found.positions, positions, strict=True)
+    codes = [new.currency for old, new in pairs if new != old and old.asset.upper() in CURRENCIES]
+    note = (f"Taken as cash in that currency: {listed(codes)}.",) if codes else ()
+    return Listing(positions, found.notes + note)
+
+
+def _found(content: bytes | str, name: str) -> Listing:
+    pasted = isinstance(content, str)
+    text = content if isinstance(content, str) else _as_text(content)
+    entries = entries_in(text)
+    typed = [typed_position(entry) for entry in entries]
+    if all(typed) and (typed or pasted):
+        return Listing(tuple(filter(None, typed)))
+    if not pasted or _HEADING_WORDS.intersection(normalised(" ".join(entries[:5])).split()):
+        return _from_table(read_table(content, name=name, dated=False), name)
+    # Without headings every line is a position, and none may be mistaken for a title.
+    with suppress(InputError):
+        listing = _from_table(read_table(content, name=name, dated=False), name)
+        if len(listing.positions) == len(entries):
+            return listing
+    raise InputError(
+        f"{quoted(entries[typed.index(None)])} is not a position. Give a ticker and a size on each "
+        "line, as in AAPL 600000."
+    )
+
+
+def _from_table(table: Table, name: str) -> Listing:
     words = _of_kind(table, "text")
-    asset = _headed("asset", words) or next(iter(words), None)
-    numeric = [label for label in _of_kind(table, "number", "text") if label != asset]
-    sizes = {unit: label for unit in _SIZES[::-1] if (label := _headed(unit, numeric))}
-    if not sizes and (numbers := _of_kind(table, "number")):
-        sizes = {"weight" if table.is_percent(numbers[0]) else "amount": numbers[0]}
+    # Some exchanges' tickers are numbers, but a column of numbers headed Position is not.
+    named = [label for label in table.labels if label in words or normalised(label) in _TICKERS]
+    asset = _headed("asset", named) or next(iter(words), None)
+    sizes = _size_columns(table, [label for label in table.labels if label != asset])
     if asset is None or not sizes:
         raise InputError(
             f"No positions were found in {name}. Give one a line, as in AAPL 600000, or a table "
             "with a ticker column and an amount, quantity or weight column."
         )
-    # A column headed "% of value" is a weight, so weights had the first pick.
-    sizes = {unit: label for label, unit in {v: k for k, v in reversed(sizes.items())}.items()}
-    sizes = {unit: sizes[unit] for unit in _SIZES if unit in sizes}
-    values = {unit: _sizes(table, label, unit) for unit, label in sizes.items()}
+    read_as = listed(f"{quoted(label)} as {unit}" for unit, label in sizes.items())
+    notes = [f"Read {read_as}" + (", whichever comes first." if len(sizes) > 1 else ".")]
+    values = {unit: _sizes(table, label, unit, notes) for unit, label in sizes.items()}
     codes, units, sides = (_texts(table, role, words) for role in ("currency", "unit", "side"))
     positions, skipped = [], []
     for row, (label, line) in enumerate(zip(table.texts(asset), table.lines, strict=True)):
@@ -84,36 +110,45 @@ def read_positions(content: bytes | str, name: str = "the list") -> Listing:
             )
         unit, size = given[0]
         size = -abs(size) if normalised(sides[row]) in _SHORT_WORDS else size
-        positions.append(Position(label, size, units[row].lower() or unit, codes[row]))
-    read_as = listed(f"{quoted(label)} as {unit}" for unit, label in sizes.items())
-    notes = [f"Read {read_as}" + (", whichever comes first." if len(sizes) > 1 else ".")]
+        if stated := next((own for own in _SIZES[::-1] if _headed(own, [units[row]])), None):
+            unit, size = stated, size / 100 if "%" in units[row] and unit != "weight" else size
+        positions.append(Position(label, size, unit, codes[row]))
     if skipped:
         notes.append(f"Left out, as a total or for want of a name: line {listed(skipped)}.")
-    return _listing(positions, [*notes, *table.notes])
+    return Listing(tuple(positions), (*notes, *table.notes))
+
+
+def _size_columns(table: Table, labels: list[str]) -> dict[str, str]:
+    """By unit, the preferred one first. With no heading to go by, the first column of numbers."""
+    labels = [label for label in labels if not _headed("aside", [label])]
+    found = {}
+    for unit in _SIZES[::-1]:  # "% of value" is a weight, so weights have the first pick
+        if label := _headed(unit, [label for label in labels if label not in found.values()]):
+            found[unit] = label
+    if not found and (numbers := [label for label in labels if table.kinds[label] == "number"]):
+        return {"weight" if table.is_percent(numbers[0]) else "amount": numbers[0]}
+    return dict(reversed(found.items()))
 
 
 def read_bonds(content: bytes | str, name: str = "the list") -> tuple[tuple[Bond, ...], list[str]]:
     """A table with an amount and a maturity, and perhaps a name, a coupon and coupons a year."""
     table = read_table(content, name=name, dated=False)
-    numbers = _of_kind(table, "number")
-    amount = _headed("amount", numbers)
-    frequency = _headed("frequency", numbers)
-    coupon = _headed("coupon", [label for label in numbers if label != frequency])
-    maturity = _headed("maturity", [label for label in table.labels if label != frequency])
+    frequency = _headed("frequency", table.labels)
+    others = [label for label in table.labels if label != frequency]
+    amount, coupon, maturity = (_headed(role, others) for role in ("amount", "coupon", "maturity"))
     if amount is None or maturity is None:
         raise InputError(
             f"No bonds were found in {name}. It needs a column headed amount and one headed "
             "maturity (a date, or years); name, coupon and frequency are optional."
         )
-    count = len(table.lines)
+    count, notes = len(table.lines), list(table.notes)
     names = _texts(table, "asset", _of_kind(table, "text"))
-    coupons = np.nan_to_num(table.numbers(coupon)) if coupon else np.zeros(count)
-    per_year = np.nan_to_num(table.numbers(frequency), nan=2) if frequency else np.full(count, 2)
-    for label in filter(None, (amount, coupon, frequency)):
-        _require_readable(table, label)
-    rows = zip(table.numbers(amount), _maturities(table, maturity), coupons, per_year, strict=True)
+    coupons = np.nan_to_num(_numbers(table, coupon, notes)) if coupon else np.zeros(count)
+    per_year = _numbers(table, frequency, notes) if frequency else np.full(count, np.nan)
+    amounts, maturities = _numbers(table, amount, notes, large=True), _maturities(table, maturity)
+    rows = zip(amounts, maturities, coupons, np.where(per_year > 0, per_year, 2), strict=True)
     bonds = tuple(Bond(names[row] or f"Flow {row + 1}", *terms) for row, terms in enumerate(rows))
-    return bonds, list(table.notes)
+    return bonds, notes
 
 
 def read_yields(upload: Upload) -> tuple[pd.DataFrame, list[str]]:
@@ -132,70 +167,51 @@ def maturity_from(text: str) -> Any:
         return text
 
 
-def _typed(text: str) -> list[Position] | None:
-    """None unless every line is a name and a number."""
-    # A comma or semicolon also ends an entry when a name and a number follow it.
-    entries = re.split(r"\n|(?<=[\dkKmM%s])[,;] +(?=[^\s,;]*[A-Za-z][^\s,;]*[ :=]+[-+$.\d])", text)
-    lines = [line.strip() for line in entries if line.strip()]
-    matches = [len(line) < _LONGEST_TYPED_LINE and _TYPED.fullmatch(line) for line in lines]
-    positions = []
-    for match in matches:
-        if not match:
-            return None
-        mark = (match["unit"] or "").strip()
-        size = _typed_number(match["digits"], mark == "%") * _SCALES[match["scale"].lower()]
-        size *= 1 if match["sign"] in "+" else -1
-        unit = {"": "amount", "%": "weight"}.get(mark, "quantity")
-        size /= 100 if unit == "weight" else 1
-        positions.append(Position(match["asset"], size, unit, match["currency"] or ""))
-    return positions
-
-
-def _typed_number(digits: str, is_percent: bool) -> float:
-    """A mark before exactly three final digits groups thousands; any other last mark is decimal."""
-    whole, *groups = re.split(r"[.,]", digits)
-    marks = re.findall(r"[.,]", digits)
-    alone = len(marks) == 1 and (is_percent or whole.lstrip("0") == "" or len(whole) > 3)
-    decimal = groups and (len(groups[-1]) != 3 or len(set(marks)) > 1 or alone)
-    fraction = groups.pop() if decimal else ""
-    if any(len(group) not in (2, 3) for group in groups):
-        raise InputError(f"{quoted(digits)} is not a number. Write it as 1250000.50.")
-    return float(f"0{whole}{''.join(groups)}.{fraction}")
-
-
-def _listing(positions: Sequence[Position], notes: list[str]) -> Listing:
-    if not positions:
-        raise InputError("The list has headings but no positions. Add a line for each.")
-    if codes := [p.asset for p in positions if p.asset.upper() in CURRENCIES]:
-        notes.append(f"{listed(codes)} is taken as cash in that currency.")
-    return Listing(tuple(map(as_cash, positions)), tuple(notes))
-
-
-def as_cash(position: Position) -> Position:
-    """EUR, caixa and `cash USD` all mean cash. Anything else is left as it is."""
+def as_cash(position: Position, assets: Collection[str] = ()) -> Position:
+    """EUR, caixa and `cash USD` all mean cash, unless the data has an asset of that name."""
     words = position.asset.upper().split()
     codes = [word for word in words if word in CURRENCIES]
-    if len(codes) > 1 or any(w not in codes and w.lower() not in _CASH_WORDS for w in words):
+    other = any(word not in codes and word.lower() not in _CASH_WORDS for word in words)
+    if other or len(codes) > 1 or position.asset in assets:
         return position
     return Position(CASH, position.size, position.unit, codes[0] if codes else position.currency)
 
 
-def _sizes(table: Table, label: str, unit: str) -> np.ndarray:
-    _require_readable(table, label)
-    values = table.numbers(label)
+def _as_text(content: bytes) -> str:
+    """Empty for anything but a short text file."""
+    with suppress(UnicodeDecodeError):
+        if len(content) < _LONGEST_TYPED_FILE:
+            return content.decode("utf-8-sig")
+    return ""
+
+
+def _sizes(table: Table, label: str, unit: str, notes: list[str]) -> Floats:
     if unit != "weight":
-        return values
+        return _numbers(table, label, notes, large=True)
+    values = _numbers(table, label, notes)
     # Nobody holds five times the portfolio's value in one position.
     in_percent = table.is_percent(label) or "%" in label or (np.abs(values) > 5).any()
     return values / 100 if in_percent else values
 
 
-def _require_readable(table: Table, label: str) -> None:
+def _numbers(table: Table, label: str, notes: list[str], large: bool = False) -> Floats:
+    """Where a column does not show what 600,000 means, a `large` one groups thousands."""
+    try:
+        table.numbers(label)
+    except InputError as error:
+        if error.option != "decimal":
+            raise
+        mark, other = ",." if any("," in text for text in table.texts(label)) else ".,"
+        options = replace(table.options, decimal=other if large else mark)
+        table = replace(table, options=options, marks={})
+        meaning = "grouping thousands" if large else "decimal"
+        notes.append(f"The mark in numbers like 1{mark}234 was taken as {meaning}.")
     for line, text in table.unreadable(label)[:1]:
         raise InputError(
             f"Line {line} has {quoted(text)} under {quoted(label)}, which is not a number. "
             "Correct it, or remove the line."
         )
+    return table.numbers(label)
 
 
 def _maturities(table: Table, label: str) -> list[Any]:

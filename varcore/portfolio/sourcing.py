@@ -2,16 +2,16 @@
 
 import datetime
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import replace
 
 from varcore.data.combining import combine
-from varcore.data.prices import Prices, Remark
+from varcore.data.prices import Prices
 from varcore.data.samples import SAMPLES
 from varcore.data.source import Source, Upload, load_source
-from varcore.data.wording import listed, quoted
 from varcore.errors import InputError
-from varcore.parallel import Progress, no_progress
+from varcore.parallel import blocks
 from varcore.portfolio import factors
 from varcore.portfolio.book import NO_PRICES, Portfolio
 from varcore.portfolio.holdings import Holdings
@@ -19,6 +19,7 @@ from varcore.portfolio.reading import read_yields
 
 # After this many tickers fail, the provider is down or the list is not one of tickers.
 _MOST_FAILURES = 3
+_AT_ONCE = 4
 
 
 def open_book(
@@ -29,7 +30,6 @@ def open_book(
     start: datetime.date | None = None,
     end: datetime.date | None = None,
     refresh: bool = False,
-    progress: Progress = no_progress,
 ) -> Portfolio:
     """Each asset and exchange rate is looked for in `prices`, and otherwise loaded by its name."""
     span, prices = Source(start=start, end=end), prices or NO_PRICES
@@ -39,7 +39,7 @@ def open_book(
         if not factors.is_cash(position, prices) and not factors.find_column(position.asset, prices)
     ]
     names = list(dict.fromkeys(absent))
-    prices = _joined(prices, _assets(names, prices, span, refresh, progress))
+    prices = _joined(prices, _assets(names, prices, span, refresh))
     live = any(not _name_to_load(name).startswith("sample:") for name in names)
     currencies = factors.own_currencies(holdings, prices)
     base = factors.base_currency(holdings, currencies)
@@ -50,27 +50,27 @@ def open_book(
     return Portfolio.of(holdings, prices, yields)
 
 
-def _assets(
-    names: Sequence[str], held: Prices, span: Source, refresh: bool, progress: Progress
-) -> list[Prices]:
-    loaded, failures = [], {}
-    for done, name in enumerate(names):
-        progress(done / len(names), f"Loading {name}")
+def _assets(names: Sequence[str], held: Prices, span: Source, refresh: bool) -> list[Prices]:
+    def attempt(name: str) -> Prices | InputError:
         try:
-            loaded.append(_load(_name_to_load(name), name, span, refresh))
+            return _load(_name_to_load(name), name, span, refresh)
         except InputError as error:
-            failures[name] = error
-            if len(failures) == _MOST_FAILURES:
+            return error
+
+    outcomes: dict[str, Prices | InputError] = {}
+    failures: list[str] = []
+    # These threads wait on the network, so they stay off the pool that computes.
+    with ThreadPoolExecutor(_AT_ONCE) as pool:
+        for rows in blocks(len(names), _AT_ONCE):
+            outcomes |= zip(names[rows], pool.map(attempt, names[rows]), strict=True)
+            failures = [name for name, got in outcomes.items() if isinstance(got, InputError)]
+            if len(failures) >= _MOST_FAILURES:
                 break
     if failures:
-        untried = len(names) - len(loaded) - len(failures)
-        rest = f" Another {untried:,} were not tried." if untried else ""
-        data = f" The loaded data holds {listed(held.assets, 12)}." if held.assets else ""
-        raise InputError(
-            f"There are no prices for {listed(map(quoted, failures))}. "
-            f"{next(iter(failures.values()))}{rest}{data}"
-        )
-    return loaded
+        untried = len(names) - len(outcomes)
+        rest = f"Loading stopped there, with {untried:,} more to go." if untried else ""
+        raise factors.no_prices(failures, held, str(outcomes[failures[0]]), rest)
+    return [prices for prices in outcomes.values() if isinstance(prices, Prices)]
 
 
 def _rate(pair: str, live: bool, span: Source, refresh: bool) -> list[Prices]:
@@ -91,7 +91,7 @@ def _load(name: str, asset: str, span: Source, refresh: bool) -> Prices:
     own = prices.assets[0]
     column = own if factors.find_column(asset, prices) else asset
     currencies = {column: prices.currencies[own]} if own in prices.currencies else {}
-    remarks = tuple(Remark(remark.text, (column,)) for remark in prices.remarks)
+    remarks = tuple(replace(remark, assets=(column,)) for remark in prices.remarks)
     return Prices(prices.close.set_axis([column], axis=1), currencies=currencies, remarks=remarks)
 
 

@@ -68,5 +68,5 @@ def conventions_text(conventions: Conventions) -> str:
         f"Yields are taken as zero rates, with {conventions.compounding} compounding; par yields "
         f"are not converted. Dates are counted {conventions.day_count}. Each payment is discounted "
         f"at the interpolated yield, and split between two vertices so as to keep its {kept}. "
-        "Gains and losses come from changes of yield alone, without accrued interest."
+        "Gains and losses come from changes of yield alone, not from the passing of time."
     )

@@ -31,7 +31,8 @@ def figures(measured: Measured) -> list[str | None]:
         )
     st.markdown(
         f"Gross exposure **{measured.money(book.gross)}**, net value "
-        f"**{measured.money(book.net)}**, as of {date_text(forecast.origin)}.",
+        f"**{measured.money(book.net)}**, as of {date_text(forecast.origin)}. "
+        f"Method: {escape(settings.method.title)}.",
         help="Gross is longs plus shorts, without cash in the base currency. Net is longs less "
         "shorts, with all cash.",
     )

@@ -10,7 +10,7 @@ from pages.ui.choices import current_choices
 from pages.ui.compute import cached
 from pages.ui.settings import Holding, Settings
 from varcore.portfolio.book import Portfolio
-from varcore.portfolio.decomposition import decompose
+from varcore.portfolio.decomposition import components, decompose
 from varcore.presentation.formats import horizon_text, level_text, money
 
 
@@ -37,14 +37,24 @@ class Measured:
         small = self.book.gross < 100_000
         return st.column_config.NumberColumn(label, help=help, format="%,.2f" if small else "%,.0f")
 
-    def parts(self, by: str = "position") -> pd.DataFrame:
-        settings = self.settings
-        model = (settings.method, settings.level, settings.horizon, settings.window)
+    def parts(self, by: str) -> pd.DataFrame:
         return cached(
-            ("decomposition", settings.digest, *model, by),
-            lambda progress: decompose(self.book, *model, by=by, progress=progress),
+            ("decomposition", self.book.digest, *self._model, by),
+            lambda progress: decompose(self.book, *self._model, by=by, progress=progress),
             "Splitting the risk",
         )
+
+    def components(self) -> pd.Series:
+        return cached(
+            ("components", self.book.digest, *self._model),
+            lambda progress: components(self.book, *self._model, progress),
+            "Splitting the risk",
+        )
+
+    @property
+    def _model(self) -> tuple[str, float, int, int | None]:
+        settings = self.settings
+        return str(settings.method), settings.level, settings.horizon, settings.window
 
 
 def card(label: str, value: str, reading: str) -> None:

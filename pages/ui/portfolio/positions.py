@@ -118,7 +118,7 @@ def _terms() -> None:
 
 
 def _read(content: bytes | str, name: str) -> None:
-    listing = read_positions(content, name)
+    listing = read_positions(content, name, current_prices().assets)
     _replace(listing.positions, listing.notes)
 
 

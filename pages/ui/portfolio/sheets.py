@@ -1,6 +1,6 @@
 """Editable tables that keep what was typed, valid or not, when the visitor changes page."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -85,14 +85,14 @@ def position_row(position: Position) -> Row:
     return {"Asset": position.asset, "Size": size, "Unit": label, "Currency": position.currency}
 
 
-def positions_in(rows: Iterable[Row]) -> tuple[Position, ...]:
+def positions_in(rows: Iterable[Row], assets: Collection[str] = ()) -> tuple[Position, ...]:
     units = {label: unit for unit, (label, _) in UNITS.items()}
     positions = []
     for row in _filled(rows, "Asset", ("Size",), "positions"):
         unit = units.get(row.get("Unit") or "", "amount")
         size = float(f"{row['Size'] / UNITS[unit][1]:.15g}")
         positions.append(Position(row["Asset"].strip(), size, unit, row.get("Currency") or ""))
-    return tuple(map(as_cash, positions))
+    return tuple(as_cash(position, assets) for position in positions)
 
 
 def bond_row(bond: Bond) -> Row:

@@ -71,7 +71,8 @@ def _worst(measured: Measured) -> None:
         return
     st.markdown("The periods in which today's positions would have lost most. No two overlap.")
     show.table(worst, column_config=_span_columns(measured), hide_index=True)
-    spans = {f"{date_text(a)} to {date_text(b)}": (a, b) for a, b in worst[["start", "end"]].values}
+    pairs = zip(worst["start"], worst["end"], strict=True)
+    spans = {f"{date_text(start)} to {date_text(end)}": (start, end) for start, end in pairs}
     span = spans[st.selectbox("Look inside", list(spans), key="stress_window", width=300)]
     _inside(measured, _kept(measured, ("replay", *span), lambda: book.replay(*span)))
 

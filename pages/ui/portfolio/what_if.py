@@ -37,7 +37,7 @@ def draw(measured: Measured) -> None:
             on_click=restore_book,
             args=(changed.book.holdings, current_curve()),
         )
-    before, after = measured.parts(), changed.parts()
+    before, after = measured.components(), changed.components()
     pairs = {
         "VaR after": (before.attrs["var"], after.attrs["var"]),
         "Expected shortfall after": (before.attrs["es"], after.attrs["es"]),

@@ -22,7 +22,7 @@ from varcore.validation.subject import Windows
 
 _MAX_LAID_OUT = 50_000_000
 _LEVEL_TILT = 1e-9  # stands in for k = 0, where the formula is 0 / 0
-_TAIL_HALVINGS = 7
+_TAIL_HALVINGS = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,8 +92,8 @@ class SeriesGauge:
         weights = "equal" if self.approach.decay is None else "EWMA"
         rule = (
             f"{self.approach.method.title} models the portfolio's P&L as one series, and has no "
-            "exact split. Its total is shared out by each position's covariance with that P&L, "
-            f"with {weights} weights. Stand-alone and incremental figures are fitted afresh."
+            "exact split. Component and marginal figures share out its total by covariance with "
+            f"that P&L, with {weights} weights. Stand-alone and incremental ones are fitted afresh."
         )
         failed = f"{sum(self._failures):,} of those fits failed, and starting values were used."
         return (rule, failed) if any(self._failures) else (rule,)

@@ -1,0 +1,116 @@
+"""The Portfolio page, and the other pages on the portfolio."""
+
+from pathlib import Path
+
+import pytest
+from streamlit.testing.v1 import AppTest
+
+import varcore
+from pages.ui.portfolio.sheets import Sheet, position_row, positions_in
+from varcore.data.source import Upload
+from varcore.portfolio.example import EXAMPLE
+from varcore.portfolio.holdings import Position
+from varcore.portfolio.sourcing import open_book
+from varcore.presentation.formats import money
+
+APP = Path(__file__).resolve().parents[2] / "app.py"
+
+
+@pytest.fixture
+def open_page(monkeypatch):
+    monkeypatch.setenv("VARCORE_PRECOMPILE", "0")
+
+    def visit(page="portfolio", **link):
+        app = AppTest.from_file(APP, default_timeout=120)
+        app.query_params.update({"method": "normal", **link})
+        return app.switch_page(f"pages/{page}.py").run()
+
+    return visit
+
+
+def press(app, label):
+    return next(button for button in app.button if button.label == label).click().run()
+
+
+def paste(app, text):
+    app.text_area("pasted_positions").set_value(text)
+    return press(app, "Use these positions")
+
+
+def metric(app, label):
+    return next(item.value for item in app.metric if item.label.startswith(label))
+
+
+def var_of(book):
+    return money(varcore.forecast(book, "normal", window=1000).var, book.currency)
+
+
+def test_it_opens_on_the_example(open_page):
+    app = open_page()
+    assert not app.error
+    assert metric(app, "VaR") == var_of(open_book(EXAMPLE))
+
+
+@pytest.mark.parametrize("view", ["Crises", "Worst periods", "Shocks", "Stressed VaR"])
+@pytest.mark.parametrize("positions", ["sp500 1m\nEUR 1m USD", "sp500 1m\nsp500 -1m", "sp500 0"])
+def test_every_stress_view_is_drawn_even_without_risk(open_page, view, positions):
+    app = paste(open_page(tab="Stress"), positions)
+    app.segmented_control("stress_view").set_value(view).run()
+    assert not app.error
+    assert "nan" not in " ".join(item.value for item in [*app.markdown, *app.metric]).split()
+
+
+@pytest.mark.parametrize("tab", ["Contributions", "Correlations", "What if", "Bonds"])
+def test_the_other_tabs_take_a_perfect_hedge(open_page, tab):
+    app = paste(open_page(tab=tab), "sp500 1m\nsp500 -1m")
+    assert not app.error
+    assert metric(app, "VaR") == "0 USD"
+
+
+def test_a_position_without_prices_is_named_and_the_table_keeps_it(open_page):
+    app = paste(open_page(), "sp500 1m\nsample:gold 5k")
+    assert "gold" in app.error[0].value
+    assert [row["Size"] for row in app.session_state["desk"].positions.rows] == [1e6, 5e3]
+
+
+def test_an_unreadable_list_changes_nothing(open_page):
+    app = paste(open_page(), "sp500 lots")
+    assert "is not a position" in app.error[0].value
+    assert metric(app, "VaR") == var_of(open_book(EXAMPLE))
+
+
+def test_what_if_shows_before_and_after_and_can_be_applied(open_page):
+    before = open_book(EXAMPLE)
+    after = before.resized({"sp500": 2e6})
+    app = open_page(tab="What if")
+    next(box for box in app.number_input if box.label == "New amount").set_value(2e6).run()
+    assert (metric(app, "VaR ("), metric(app, "VaR after")) == (var_of(before), var_of(after))
+    assert metric(press(app, "Apply to the portfolio"), "VaR (") == var_of(after)
+
+
+def test_bonds_ask_for_a_curve_and_then_join_the_var(open_page, yields):
+    app = press(open_page(tab="Bonds"), "Example ladder")
+    assert "no curve to value" in app.error[0].value
+    app.session_state["desk"].curve = Upload("curve.csv", yields.to_csv().encode())
+    assert not app.run().error
+    assert metric(app, "VaR") != var_of(open_book(EXAMPLE))
+    assert any("zero rates" in caption.value for caption in app.caption)
+
+
+@pytest.mark.parametrize("page", ["risk", "model", "backtest", "compare"])
+def test_the_other_pages_measure_the_portfolio(open_page, page):
+    app = open_page(page, portfolio="true", method="garch", test_size="250")
+    assert not app.error
+    assert not app.exception
+    assert app.session_state["desk"].built[1].currency == "USD"
+
+
+def test_edits_are_applied_to_the_rows_that_the_browser_started_from():
+    rows = [position_row(position) for position in EXAMPLE.positions[:2]]
+    sheet = Sheet("positions", _start=rows)
+    added = [{"Asset": "eur", "Size": 12.5, "Unit": "Weight %"}, {"Unit": "Amount"}]
+    sheet.apply({"edited_rows": {1: {"Size": 7}}, "deleted_rows": [0], "added_rows": added})
+    expected = Position("nasdaq", 7, currency="USD"), Position("cash", 0.125, "weight", "EUR")
+    assert positions_in(sheet.rows) == expected
+    with pytest.raises(varcore.InputError, match=r"Row 1 \(AAPL\) of the positions has no size"):
+        positions_in([{"Asset": "AAPL"}])
