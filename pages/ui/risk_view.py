@@ -121,7 +121,7 @@ def judgement(row: DeltaGenerator, run: Backtest, settings: Settings) -> None:
 def footer(run: Backtest, settings: Settings) -> None:
     data_notes = getattr(settings.prices or settings.subject, "notes", ())
     if data_notes:
-        with st.expander(f"{counted(len(data_notes), 'note')} on the data"):
+        with st.expander(f"{counted(len(data_notes), 'note')} on the data", len(data_notes) <= 5):
             st.markdown("\n".join(f"- {escape(note)}" for note in data_notes))
     with st.container(horizontal=True, vertical_alignment="center"):
         st.download_button(

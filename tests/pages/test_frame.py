@@ -2,6 +2,7 @@ import subprocess
 import sys
 import threading
 
+import pandas as pd
 import pytest
 from streamlit.testing.v1 import AppTest
 
@@ -35,3 +36,33 @@ def test_a_table_shows_a_dash_for_what_is_missing_or_infinite():
     (table,) = AppTest.from_function(page).run().dataframe
     assert table.value["ratio"].isna().tolist() == [False, True, True]
     assert table.proto.placeholder == "\N{EN DASH}"
+
+
+def dated(prices):
+    days = pd.bdate_range("2020-01-01", periods=len(prices), name="Date")
+    return pd.Series(prices, days, name="Close").to_csv()
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        ("", "empty"),
+        ("Close\n" + "101.5\n102.5\n" * 200, "date"),
+        (dated([5.0] * 400), "constant"),
+    ],
+    ids=["empty", "no dates", "constant"],
+)
+def test_a_bad_upload_is_explained_and_the_result_stays(open_page, content, cause):
+    app = open_page(method="normal")
+    before = [metric.value for metric in app.metric]
+    app.sidebar.file_uploader[0].upload("bad.csv", content.encode(), "text/csv").run()
+    assert cause in app.error[0].value
+    assert [metric.value for metric in app.metric] == before
+
+
+def test_a_dropped_price_is_reported_in_the_open(open_page):
+    app, content = open_page(method="normal"), dated([5.0, 6.0] * 200 + [-1.0, 5.0])
+    app.sidebar.file_uploader[0].upload("bad.csv", content.encode(), "text/csv").run()
+    (notes,) = app.main.expander
+    assert notes.proto.expanded
+    assert "Non-positive price" in notes.markdown[0].value
