@@ -67,7 +67,13 @@ def test_normal(last):
     assert with_mean == pytest.approx(Z99 * sigma - 10 * last.mean())
 
 
-def test_student(last):
+def test_student_says_when_the_tails_are_too_fat_for_it(last):
+    assert stats.t.fit(last)[0] < 2
+    assert "lowest value" in forecast(last, "student").notes[0]
+
+
+def test_student(sp500):
+    last = sp500.log_returns().to_numpy()[:1500]
     nu, location, scale = stats.t.fit(last)
     expected = -stats.t.ppf(0.01, nu, location, scale)
     assert forecast(last, "student:mean=constant").var == pytest.approx(expected, rel=1e-3)

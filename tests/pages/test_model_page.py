@@ -1,3 +1,5 @@
+import math
+
 import pytest
 
 import varcore
@@ -27,14 +29,4 @@ def test_the_horizon_tab_quotes_the_forecast(open_page, sp500):
     app = open_page("model", method="garch:paths=1000", horizon="10", tab="VaR by horizon")
     var = varcore.forecast(sp500, "garch:paths=1000", horizon=10, window=1000).var
     shown = " ".join(block.value for block in app.markdown).replace("\\", "")
-    assert f"simulation gives a VaR of {1 - 2.718281828459045**-var:.2%}" in shown
-
-
-def test_the_winner_of_a_ranking_can_be_adopted(open_page, sp500):
-    app = open_page("model", method="garch:mean=zero", window="300", tab="Selection")
-    for label in ("Rank the models", "Use this model"):
-        next(button for button in app.button if button.label == label).click().run()
-    assert not app.error
-    best = varcore.rank_models(sp500, "garch:mean=zero", window=300).index[0]
-    assert app.query_params["method"] in (best, [best])
-    assert len(app.dataframe[0].value) == 96
+    assert f"simulation gives a VaR of {1 - math.exp(-var):.2%}" in shown

@@ -9,11 +9,14 @@ from varcore.errors import InputError
 from varcore.methods.base import Card, Fit, History, Method, Prediction
 from varcore.methods.distributions import Scaled, StudentT
 from varcore.methods.garch.family import Start
+from varcore.methods.garch.innovations import NU_RANGE
 from varcore.methods.garch.kernels import layout as at
 from varcore.methods.garch.models.garch import Garch
 from varcore.methods.moments import mean_and_deviation
 from varcore.methods.options import auto_option, mean_option
 from varcore.parallel import Progress
+
+_LOWEST_NU = NU_RANGE["t"][0]
 
 
 @dataclass(frozen=True)
@@ -32,22 +35,27 @@ class Student(Method):
         "Degrees of freedom",
         "Lower means fatter tails. auto estimates it with the scale, by maximum likelihood; "
         "a number goes with the ordinary standard deviation.",
-        low=2.05,
+        low=_LOWEST_NU,
         high=500.0,
     )
     mean: str = mean_option("zero")
 
     def predict(self, history: History, horizon: int, progress: Progress) -> Prediction:
-        status = None
+        status, notes = None, []
         if self.nu is None:
             estimated = self._likelihood.fitted(history, progress).estimated
             thetas, status = estimated.thetas, estimated.status
             nu, mean = 1 / thetas[:, at.INVERSE_NU], estimated.scales * thetas[:, at.MU]
             deviation = estimated.scales * np.sqrt(thetas[:, at.OMEGA])
+            if floored := int((nu < _LOWEST_NU + 1e-9).sum()):
+                notes.append(
+                    f"In {floored:,} of {len(nu):,} fits the degrees of freedom sit at their lowest "
+                    f"value, {_LOWEST_NU}: the tails are fatter than a t with a variance can be."
+                )
         else:
             nu, (mean, deviation) = np.array([self.nu]), mean_and_deviation(history, self.mean)
         distribution = Scaled(StudentT(nu), horizon * mean, np.sqrt(horizon) * deviation)
-        return Prediction(distribution, status)
+        return Prediction(distribution, status, tuple(notes))
 
     def fit(self, history: History, dates: pd.Index) -> Fit:
         if self.nu is not None:

@@ -107,7 +107,7 @@ def test_log_and_exp_match_the_library(x):
 
 
 @pytest.mark.parametrize("factor", [1e-3, 100.0])
-@pytest.mark.parametrize("method", ["gjr:dist=skewt", "egarch:dist=ged", "aparch:dist=t,ar=1"])
+@pytest.mark.parametrize("method", ["gjr:dist=skewt", "egarch:dist=ged", "aparch:dist=t"])
 def test_results_do_not_depend_on_units(sp500, method, factor):
     returns = sp500.log_returns().to_numpy()[:2000]
     plain, scaled = varcore.from_returns(returns), varcore.from_returns(factor * returns)

@@ -60,13 +60,9 @@ def test_rugarch_fit(sp500, rugarch, method):
 
 @pytest.mark.parametrize("method", LONG_MODELS)
 def test_rugarch_fit_with_more_lags(sp500, rugarch, method):
-    gain = varcore.fit(sp500, method).loglik - rugarch[method]["loglik"]
-    assert gain > -5
-    if method.startswith("egarch"):
-        assert gain > 10  # rugarch stops on its bound of beta1 = 1, so its VaR is another model's
-    else:
-        var = varcore.forecast(sp500, method).var
-        assert var == pytest.approx(rugarch[method]["next_var99"], rel=0.03)
+    assert varcore.fit(sp500, method).loglik > rugarch[method]["loglik"] - 5
+    var = varcore.forecast(sp500, method).var
+    assert var == pytest.approx(rugarch[method]["next_var99"], rel=0.03)
 
 
 @pytest.mark.parametrize(
@@ -114,7 +110,7 @@ def test_arruda_as_rugarch_fits_it(shared, dist, expected, loglik):
         ("garch:multiday=sqrt", 47, 40),
         ("garch:dist=skewt,multiday=sqrt", 12, 11),
         ("aparch:dist=t,multiday=sqrt", 13, 10),
-        ("garch:dist=t,paths=2000", 3, 2),
+        ("garch:dist=t", 3, 2),
     ],
 )
 def test_bndes_violations(shared, method, paper, trial):

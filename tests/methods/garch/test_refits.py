@@ -120,3 +120,11 @@ def test_parameters_are_held_between_refits(sp500):
         sparse.outlook.next_sigma[::20], daily.outlook.next_sigma[::20], 1e-3
     )
     assert len(np.unique(sparse.outlook.next_sigma)) == len(history)
+
+
+def test_egarch_with_more_lags_stays_stable_outside_its_window(sp500):
+    rich, plain = (
+        varcore.backtest(sp500, method, test_size=400).forecasts["var"]
+        for method in ("egarch:p=3,q=2", "gjr")
+    )
+    assert (rich / plain).between(1 / 3, 3).all()

@@ -45,8 +45,8 @@ class Fitted:
         filter_windows(
             compile_forward(self.problem.update),
             orders,
-            self.estimated.thetas[rows],
-            self.estimated.scales[rows],
+            np.ascontiguousarray(self.estimated.thetas[rows]),
+            np.ascontiguousarray(self.estimated.scales[rows]),
             *kernel_windows(history),
             np.empty(longest),
             at.new_tape(longest),

@@ -11,7 +11,7 @@ from varcore.methods.garch.space import Space
 DISTRIBUTIONS = {"normal": "normal", "t": "Student t", "skewt": "skewed t", "ged": "GED"}
 
 # The t needs nu > 2 for a variance. Below nu = 1 the GED's likelihood spikes at every return.
-_NU_RANGE = {"t": (2.05, 500.0), "skewt": (2.05, 500.0), "ged": (1.01, 50.0)}
+NU_RANGE = {"t": (2.05, 500.0), "skewt": (2.05, 500.0), "ged": (1.01, 50.0)}
 
 # Double-exponential quadrature on (0, infinity), which copes with power tails.
 _STEPS = np.linspace(-3.2, 5.2, 337)
@@ -20,8 +20,8 @@ _LOG_WEIGHTS = _LOG_NODES + np.log(np.pi / 2 * np.cosh(_STEPS) * (_STEPS[1] - _S
 
 
 def add_shape(space: Space, dist: str) -> None:
-    if dist in _NU_RANGE:
-        low, high = _NU_RANGE[dist]
+    if dist in NU_RANGE:
+        low, high = NU_RANGE[dist]
         space.estimate(at.INVERSE_NU, 1 / high, 1 / low)
     if dist == "skewt":
         space.estimate(at.XI, 0.1, 10.0)

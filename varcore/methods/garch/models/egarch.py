@@ -17,7 +17,7 @@ from varcore.methods.garch.innovations import innovation
 from varcore.methods.garch.kernels import layout as at
 from varcore.methods.garch.kernels.elementary import exp
 from varcore.methods.garch.kernels.forward import Update
-from varcore.methods.garch.space import Space
+from varcore.methods.garch.space import MAX_PERSISTENCE, Space
 
 _NORMAL_SIZE = math.sqrt(2 / math.pi)
 _REACH = 20.0  # sigma stays within exp(10) of the window's deviation, so nothing overflows
@@ -65,11 +65,12 @@ class Egarch(GarchFamily):
         for i in range(self.p):
             space.estimate(at.FIRST + i, -3.0, 3.0)
             space.estimate(at.SECOND + i, -3.0, 3.0)
-        space.stable_lags(at.BETA, self.q, 1.0)
-        # If large shocks lowered volatility, errors in the recursion would grow, not fade.
+        # With a negative beta, or if large shocks lowered volatility, errors in the recursion can
+        # grow instead of fade. Such fits gain likelihood in the window and explode just after it.
+        for i in range(self.q):
+            space.estimate(at.BETA + i, 0.0, 1.5)
+        space.at_most({at.BETA + i: 1.0 for i in range(self.q)}, MAX_PERSISTENCE)
         space.at_most({at.SECOND + i: -1.0 for i in range(self.p)}, 0.0)
-        if self.q:
-            space.at_most({at.BETA + i: -1.0 for i in range(self.q)}, 0.0)
 
     def starting_point(self, start: Start) -> tuple[float, float, float, float]:
         size = min(2 * start.reaction, 0.6)
