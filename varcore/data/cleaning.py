@@ -13,6 +13,7 @@ from varcore.data.frequency import days_between, detect_frequency
 from varcore.data.prices import RANGE_FIELDS, Prices, Remark
 from varcore.data.quality import Flag
 from varcore.data.quotes import Quotes
+from varcore.data.refusals import PastLimit
 from varcore.data.returns import cumulate
 from varcore.data.tables.cells import MAX_CELLS
 from varcore.data.wording import counted, day, listed, quoted
@@ -49,14 +50,14 @@ class _Series:
 
 def check_assets(count: int) -> None:
     if count > MAX_ASSETS:
-        raise InputError(
+        raise PastLimit(
             f"The data holds {count:,} assets, past the limit of {MAX_ASSETS:,}. Keep fewer."
         )
 
 
 def check_panel(dates: int, assets: int) -> None:
     if 3 * dates * assets > MAX_CELLS:
-        raise InputError(
+        raise PastLimit(
             f"{assets:,} assets on {dates:,} dates pass the limit of {MAX_CELLS // 3:,} prices. "
             "Keep fewer assets or a shorter period."
         )
@@ -97,7 +98,7 @@ def to_prices(every: Sequence[Quotes]) -> Prices:
 
 
 def _merged(remarks: list[Remark]) -> list[Remark]:
-    assets = defaultdict(list)
+    assets: dict[str, list[str]] = defaultdict(list)
     for remark in remarks:
         assets[remark.text] += remark.assets
     return [Remark(text, tuple(names)) for text, names in assets.items()]

@@ -14,7 +14,13 @@ from varcore.data.tables.labels import CURRENCIES, normalised, read_label
 from varcore.data.tables.numerals import currency_sign
 from varcore.data.tables.timeline import no_dates
 from varcore.data.tables.typed import Table
-from varcore.data.values import as_log_returns, kind_of_returns, looks_like_returns, returns_note
+from varcore.data.values import (
+    as_log_returns,
+    check_prices,
+    kind_of_returns,
+    looks_like_returns,
+    returns_note,
+)
 from varcore.data.wording import counted, listed, quoted
 from varcore.errors import InputError
 
@@ -86,6 +92,8 @@ def _values(table: Table, layout: list[AssetColumns], probe: Ints, source: str) 
     samples = [table.numbers(label)[probe] for label in labels]
     votes = sum(map(looks_like_returns, samples, map(read_label, labels)))
     if 2 * votes <= len(labels):
+        if len(labels) == 1:
+            check_prices(samples[0], read_label(labels[0]), labels[0])
         return "prices"
     # A file called log_returns.csv says as much as a label would.
     meaning = read_label(labels[0] + " log" * ("log" in normalised(source).split()))

@@ -13,6 +13,7 @@ import pandas as pd
 from varcore.data.extraction import Extraction, extract
 from varcore.data.options import NO_OPTIONS, ReadOptions
 from varcore.data.quotes import Quotes
+from varcore.data.refusals import NoNumbers, PastLimit
 from varcore.data.tables.cells import Grid, too_many_rows
 from varcore.data.tables.formats import read_grids
 from varcore.data.tables.frames import frame_grid
@@ -79,8 +80,7 @@ def read_upload(upload: Upload) -> Harvest:
             if sum(reading.rows for reading in harvest.readings) > MAX_ROWS:
                 raise too_many_rows()
         if not harvest.quotes:
-            # A sheet of notes has no numbers; the refusal of one that has is the more telling.
-            raise min(skipped.values(), key=lambda error: "no rows of numbers" in str(error))
+            raise min(skipped.values(), key=lambda error: isinstance(error, NoNumbers))
     except InputError as error:
         raise FileError(upload, error) from None
     if skipped:
@@ -107,7 +107,7 @@ def _skipping(name: str, skipped: dict[str, InputError]) -> Iterator[None]:
         yield
     except InputError as error:
         is_question = error.choices and error.option != "columns"
-        if is_question or "the limit of" in str(error):
+        if is_question or isinstance(error, PastLimit):
             raise
         skipped[name] = error
 

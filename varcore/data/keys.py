@@ -10,6 +10,8 @@ from varcore.data.tables.typed import Table, find_label
 
 def asset_keys(table: Table) -> tuple[str, ...]:
     """Those labelled as symbols or, where dates repeat, whichever make the rows distinct."""
+    if table.options.asset_column == "":
+        return ()
     if table.options.asset_column is not None:
         return (find_label(table.labels, table.options.asset_column, "asset_column"),)
     if table.dates is None:
@@ -28,7 +30,11 @@ def asset_keys(table: Table) -> tuple[str, ...]:
     ][:6]
     stamps, distinct = pd.factorize(table.dates)
     if len(distinct) > 0.9 * len(stamps):
-        return tuple(label for label in named if label in wordy)[:1]
+        for label in (label for label in named if label in wordy):
+            count = len(asset_codes(table, (label,))[1])
+            if count == 1 or (not meanings[label].name and 2 * count <= len(stamps)):
+                return (label,)
+        return ()
     singles = list(dict.fromkeys(named + wordy))
     tried = [(label,) for label in singles] + [(singles[0], label) for label in singles[1:]]
     for keys in tried:

@@ -9,6 +9,7 @@ import numpy as np
 from varcore.arrays import Floats, Ints
 from varcore.data.prices import RANGE_FIELDS
 from varcore.data.tables.labels import Label, normalised, read_label
+from varcore.data.tables.locating import variety
 from varcore.data.tables.typed import Table, find_label
 from varcore.data.values import looks_like_returns
 from varcore.data.wording import listed
@@ -56,9 +57,11 @@ def find_layout(table: Table, keys: tuple[str, ...], rows: Ints) -> list[AssetCo
     columns = [column for column in free if _may_hold_numbers(table, column)]
     if table.options.columns:
         return _chosen(table, every, columns)
-    if by_field := _by_field(columns):
+    if by_field := _by_field(table, columns):
         return by_field
-    values = {c.label: table.numbers(c.label)[rows] for c in columns if not _is_incidental(c)}
+    values = {
+        c.label: table.numbers(c.label)[rows] for c in columns if not _is_incidental(table, c)
+    }
     columns = [c for c in columns if c.label in values and not _is_counter(c, values[c.label])]
     if not table.header.row:
         columns = [c for c in columns if len(np.unique(values[c.label])) > 1] or columns
@@ -96,7 +99,7 @@ def _chosen(table: Table, every: list[_Column], numeric: list[_Column]) -> list[
     return assets
 
 
-def _by_field(columns: list[_Column]) -> list[AssetColumns] | None:
+def _by_field(table: Table, columns: list[_Column]) -> list[AssetColumns] | None:
     """Columns labelled Close, Open and so on, for one asset or for several."""
     groups: dict[str, list[_Column]] = defaultdict(list)
     for column in columns:
@@ -107,16 +110,14 @@ def _by_field(columns: list[_Column]) -> list[AssetColumns] | None:
         for name, group in groups.items()
         if any(column.meaning.field == "close" for column in group)
     }
-    others = [c for c in columns if c.asset not in priced and not _is_incidental(c)]
+    others = [c for c in columns if c.asset not in priced and not _is_incidental(table, c)]
+    others = [c for c in others[:20] if variety(table.columns[c.label], table.rows) > 1]
     if "" in priced:
         bare = priced[""]
         closes = [column for column in bare if column.meaning.field == "close"]
         if len(closes) > 1 and len({_stem(column.title) for column in closes}) == 1:
             return [AssetColumns(column.label, column.label) for column in closes]
-        is_word = not all(_is_ticker(column.title) for column in bare)
-        if len(bare) > 2 or not others or is_word or any(c.meaning.says("close") for c in closes):
-            return [_asset(bare)]
-        return None
+        return [_asset(bare)] if _are_fields(bare, len(others)) else None
     if priced and (not others or any(len(group) > 1 for group in priced.values())):
         return [_asset(group) for group in priced.values()]
     if "" in groups and len({column.meaning.field for column in groups[""]}) == 3:
@@ -127,6 +128,16 @@ def _by_field(columns: list[_Column]) -> list[AssetColumns] | None:
             tuple(column.label for column in columns),
         )
     return None
+
+
+def _are_fields(bare: list[_Column], others: int) -> bool:
+    """Close is never an asset's name, but among others LOW, PX or Value may be."""
+    says = [column.meaning.says for column in bare]
+    if any(s("close", "last") for s in says) or {"high", "low"} <= {c.meaning.field for c in bare}:
+        return True
+    if all(_is_ticker(column.title) for column in bare):
+        return not others
+    return others < 2 or any(s("price", "adjusted", "ask") for s in says)
 
 
 def _asset(group: list[_Column]) -> AssetColumns:
@@ -192,20 +203,25 @@ def _wide(columns: list[_Column], values: dict[str, Floats]) -> list[AssetColumn
     return [AssetColumns(column.group or column.label, column.label) for column in columns]
 
 
-def _is_incidental(column: _Column) -> bool:
-    """Volumes, dividends and the like."""
+def _is_incidental(table: Table, column: _Column) -> bool:
+    """Volumes, dividends, codes and the like."""
     meaning = column.meaning
-    if meaning.says("volume") and (not meaning.name or "volum" in normalised(column.title)):
-        return True
-    idle = meaning.says("aside", "extra", "symbol", "name", "date", "time")
-    return idle and not meaning.name and not _is_ticker(column.title)
+    if meaning.says("volume"):
+        return "volum" in normalised(column.title) or not (meaning.name or meaning.says("low"))
+    if meaning.name or _is_ticker(column.title):
+        return False
+    if meaning.says("symbol", "name"):
+        return variety(table.columns[column.label], table.rows) == 1
+    return meaning.says("aside", "extra", "date", "time")
 
 
 def _is_counter(column: _Column, values: Floats) -> bool:
     """Row numbers, as pandas and R write them."""
     steps = np.abs(np.diff(values))
-    unnamed = normalised(column.title) in ("", "index", "n", "no", "x", "row", "obs", "nr")
-    return unnamed and len(steps) > 0 and bool((steps == 1).mean() > 0.8)
+    unnamed = normalised(column.title) in ("", "index") or values.min() in (0, 1)
+    return (
+        unnamed and len(steps) > 2 and bool((steps == 1).mean() > 0.8) and not column.meaning.field
+    )
 
 
 def _is_ticker(title: str) -> bool:

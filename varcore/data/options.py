@@ -34,7 +34,7 @@ class ReadOptions:
     date_column: str | None = None
     date_order: str | None = None
     decimal: str | None = None
-    asset_column: str | None = None
+    asset_column: str | None = None  # "" if all rows are of one asset
     columns: tuple[str, ...] | None = None  # those that hold the prices or returns
     values: str | None = None
 

@@ -19,12 +19,23 @@ def looks_like_returns(values: Floats, label: Label) -> bool:
     if len(known) < 2:
         return False
     negative = float((known < 0).mean())
-    if label.says("return", "change"):
-        return negative > 0 or float(np.abs(known).max()) < 0.5
-    if label.says("close", "last", "price") or not 0.15 < negative < 0.85 or len(known) < 8:
-        return False
     ranks = known.argsort().argsort()
-    return bool(np.corrcoef(ranks[1:], ranks[:-1])[0, 1] < 0.6)
+    memory = float(np.corrcoef(ranks[1:], ranks[:-1])[0, 1]) if len(known) >= 8 else 0.0
+    if label.says("return", "change"):
+        return memory < 0.9 and (negative > 0 or float(np.abs(known).max()) < 0.5)
+    priced = label.says("close", "last", "price")
+    return not priced and 0.15 < negative < 0.85 and len(known) >= 8 and memory < 0.6
+
+
+def check_prices(values: Floats, label: Label, name: str) -> None:
+    """A total return index is a price. Cumulative or gross returns are neither."""
+    if label.says("return", "change") and not (values > 20).any() and np.isfinite(values).any():
+        raise InputError(
+            f"{quoted(name)} is labelled as returns but does not move like them; it may be "
+            "cumulative, or 1 + return. Set the option values to say what it holds.",
+            "values",
+            ("prices", "returns", "percent-returns"),
+        )
 
 
 def kind_of_returns(columns: list[Floats], label: Label, name: str, percent_sign: bool) -> str:

@@ -25,6 +25,8 @@ OPTION_TITLES = {
 def spelled(option: str, value: Any) -> str:
     if option == "header_row":
         return f"Row {value}" if value else "No header"
+    if option == "asset_column" and not value:
+        return "None: one asset"
     if isinstance(value, tuple):
         return listed(value, 4)
     return CHOICES.get(option, {}).get(value, str(value))

@@ -65,7 +65,7 @@ def _boxes(
         "encoding": _ENCODINGS,
         "header_row": range(101),
         "date_column": labels,
-        "asset_column": labels,
+        "asset_column": ("", *labels) if labels else (),
         "columns": labels,
         **{option: tuple(choices) for option, choices in CHOICES.items()},
     }

@@ -1,5 +1,6 @@
 """A file's contents as columns of cells, before anything is known of headers."""
 
+import unicodedata
 from collections import Counter
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -10,6 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from varcore.arrays import Bools, Floats, Ints
+from varcore.data.refusals import PastLimit
 from varcore.data.tables.date_text import NO_TIME, DateParts, is_date, read_time, split_dates
 from varcore.data.tables.numerals import flags, is_missing, is_number, parse_numbers
 from varcore.errors import InputError
@@ -24,18 +26,18 @@ def check_size(rows: int, columns: int = 1) -> None:
     if rows > MAX_ROWS + SPARE_ROWS:
         raise too_many_rows()
     if columns > MAX_COLUMNS:
-        raise InputError(
+        raise PastLimit(
             f"It has {columns:,} columns, past the limit of {MAX_ASSETS:,} assets. Keep fewer."
         )
     if rows * columns > MAX_CELLS:
-        raise InputError(
+        raise PastLimit(
             f"It spans {rows:,} rows by {columns:,} columns, past the limit of {MAX_CELLS:,} "
             "cells. Remove the columns that are not needed."
         )
 
 
 def too_many_rows() -> InputError:
-    return InputError(f"It is past the limit of {MAX_ROWS:,} rows. Keep a shorter period.")
+    return PastLimit(f"It is past the limit of {MAX_ROWS:,} rows. Keep a shorter period.")
 
 
 def spread(rows: Ints, most: int) -> Ints:
@@ -92,10 +94,10 @@ class Cells:
 
     def as_text(self) -> pa.Array:
         text = self.text
-        for typed in (self.numbers, self.stamps):
+        days = None if self.stamps is None else self.stamps.astype("datetime64[D]")
+        for typed in (self.numbers, days):
             if typed is not None:
-                days = typed.astype("datetime64[D]") if typed is self.stamps else typed
-                text = pc.coalesce(pc.cast(pa.array(days, from_pandas=True), pa.string()), text)
+                text = pc.coalesce(pc.cast(pa.array(typed, from_pandas=True), pa.string()), text)
         return text
 
     def sample(self, rows: Ints, most: int) -> list[str]:
@@ -151,4 +153,10 @@ class Grid:
 
 
 def trimmed(text: pa.Array) -> pa.Array:
-    return pc.utf8_trim_whitespace(text.fill_null("").cast(pa.string()))
+    """With accents composed, so that one name has one spelling."""
+    text = pc.utf8_trim_whitespace(text.fill_null("").cast(pa.string()))
+    if flags(pc.string_is_ascii(text)).all():
+        return text
+    coded = text.dictionary_encode()
+    composed = [unicodedata.normalize("NFC", item) for item in coded.dictionary.to_pylist()]
+    return pa.array(composed, pa.string()).take(coded.indices)

@@ -48,6 +48,10 @@ _IDLE_WORDS = {day[:length] for day in _WEEKDAYS.split() for length in range(2, 
     *("de", "del", "of", "at", "st", "nd", "rd", "th", "er", "o", "r", "t", "m", "年", "月", "日")
 }
 _PLAIN_DATE = r"^(?P<a>[0-9]{1,4})[-/.](?P<b>[0-9]{1,2})[-/.](?P<c>[0-9]{1,4})[ T]?$"
+_NAMED_DATES = (
+    r"^(?P<month>\pL+)\.? (?P<day>[0-9]{1,2}),? (?P<year>[0-9]{4}) ?$",
+    r"^(?P<day>[0-9]{1,2})[-/ ](?P<month>\pL+)\.?[-/ ](?P<year>[0-9]{4}) ?$",
+)
 _COMPACT_STAMP = re.compile(r"(\d{8})[ T_-](\d\d)(\d\d)(\d\d)?Z?")
 _TIME = re.compile(
     r"(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,:](\d{1,9}))?)? ?(?:([ap])\.? ?m\.?)?"
@@ -100,7 +104,8 @@ def is_date(text: str) -> bool:
     clock = re.search(r"\d\d?:\d\d", text)
     if clock is None:
         return _read_day(text)[0] != Form.NONE or bool(_COMPACT_STAMP.fullmatch(text))
-    return _read_day(text[: clock.start()])[0] != Form.NONE
+    day, time = text[: clock.start()], text[clock.start() :]
+    return _read_day(day)[0] != Form.NONE and read_time(time)[0] != NO_TIME
 
 
 def read_time(text: str) -> tuple[int, bool]:
@@ -155,8 +160,9 @@ def _cut_at_clock(text: pa.Array) -> tuple[pa.Array, pa.Array]:
     return both.take(evens), both.take(evens + 1)
 
 
-def _read_days(text: pa.Array) -> Ints:
+def _read_days(text: pa.Array) -> np.ndarray:
     parts = np.zeros((len(text), 4), np.int32)
+    text = _months_as_numbers(text)
     found = pc.extract_regex(text, _PLAIN_DATE)
     plain = flags(found.is_valid())
     fields = found.filter(found.is_valid()).flatten()
@@ -170,6 +176,20 @@ def _read_days(text: pa.Array) -> Ints:
     if len(rest):
         parts[rest] = [_read_day(item) for item in text.take(rest).to_pylist()]
     return parts
+
+
+def _months_as_numbers(text: pa.Array) -> pa.Array:
+    """The two commonest spellings rewritten year first, a column at a time."""
+    for pattern in _NAMED_DATES:
+        found = pc.extract_regex(text, pattern)
+        if found.null_count < len(found):
+            fields = dict(zip(found.type.names, found.flatten(), strict=True))
+            names = fields["month"].dictionary_encode()
+            numbers = [_MONTH_OF.get(normalised(name)) for name in names.dictionary.to_pylist()]
+            month = pa.array(numbers, pa.int8()).cast(pa.string()).take(names.indices)
+            plain = pc.binary_join_element_wise(fields["year"], month, fields["day"], "-")
+            text = pc.coalesce(plain, text)
+    return text
 
 
 def _read_day(text: str) -> tuple[int, int, int, int]:

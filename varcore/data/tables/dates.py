@@ -38,7 +38,8 @@ def read_dates(cells: Cells, rows: Ints, order: str | None, *, ahead: bool = Fal
     order = _choose_order(
         readings, lambda at: f"{quoted(cells.shown(rows[at]))} in row {rows[at] + 1:,}"
     )
-    days, times, notes = readings[order], np.maximum(parts.times, 0), []
+    days, times = readings[order], np.maximum(parts.times, 0)
+    notes: list[str] = []
     if not ahead:
         days, notes = _unswapped(days, fixed)
         if parts.in_utc.any() and (late := _stamped_the_evening_before(days, times)).any():
@@ -56,6 +57,8 @@ def is_serial(values: Floats) -> Bools:
 
 def could_be_dates(cells: Cells, rows: Ints, *, labelled: bool) -> bool:
     """Whether a column of bare numbers holds dates. Without a label it must also look the part."""
+    if np.isin(cells.values(".", rows[[0, -1]]), (0, 1)).any():
+        return False  # a row count
     parts = _parts(cells, rows).parts
     for order in ORDERS:
         days = _days(parts, order, datetime.date.today().year + 1)

@@ -25,7 +25,7 @@ def to_utf8(content: bytes, encoding: str | None) -> tuple[bytes, str]:
     chosen = encoding or _detect(content)
     try:
         if chosen != "utf-8" or not content.isascii():
-            errors = "strict" if encoding or chosen.startswith("utf") else "replace"
+            errors = "strict" if encoding or chosen.startswith(("utf-16", "utf-32")) else "replace"
             content = content.decode(chosen, errors).replace("\ufeff", "").encode()
     except UnicodeError:
         raise InputError(
@@ -51,7 +51,7 @@ def _detect(content: bytes) -> str:
     for start, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):
         if head[start::2].count(0) > 0.4 * len(head) > 4 * head[1 - start :: 2].count(0):
             return encoding
-    if content.isascii() or _decodes(content, "utf-8"):
+    if content.isascii() or _is_mostly_utf8(content):
         return "utf-8"
     hits = {
         page: len(set(_TELLING_WORDS.findall(head.decode(page, "replace").lower())))
@@ -68,9 +68,8 @@ def _detect(content: bytes) -> str:
     return match.encoding if match else best
 
 
-def _decodes(content: bytes, encoding: str) -> bool:
-    try:
-        content.decode(encoding)
-    except UnicodeDecodeError:
-        return False
-    return True
+def _is_mostly_utf8(content: bytes) -> bool:
+    """One stray byte does not make the rest another encoding."""
+    text = content.decode(errors="replace")
+    stray = text.count("\N{REPLACEMENT CHARACTER}")
+    return len(text) - len(text.encode("ascii", "ignore")) >= 4 * stray

@@ -4,12 +4,14 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Iterator
-from itertools import islice
+from contextlib import suppress
+from itertools import chain, islice
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from varcore.data.refusals import PastLimit
 from varcore.data.tables.cells import MAX_COLUMNS, Cells, Grid, check_size, kind_of, trimmed
 from varcore.data.tables.numerals import flags
 from varcore.errors import InputError
@@ -18,6 +20,7 @@ _SEPARATORS = ("\t", ";", ",", "|", " ")
 _CHUNK_BYTES = 4 * 2**20
 _CHUNK_FIELDS = 200_000
 _LONGEST_LINE = 2**20
+_CUT = "\x00"  # decoding has refused any text that holds one
 _ROWS = pa.list_(pa.string())
 
 
@@ -90,28 +93,47 @@ def _spaces_to_tabs(text: bytes) -> bytes:
 
 
 def _split(text: bytes, separator: str) -> Iterator[pa.ListArray]:
-    """Batches of rows. Arrow splits text without quotes several times faster than `csv`."""
-    quoted = b'"' in text
+    """Batches of rows. Arrow splits them several times faster than `csv`, which takes over where
+    quotes are escaped or span lines."""
     start = 0
     for chunk in _chunks(text):
-        lines = pc.split_pattern(pa.array([chunk], pa.string()), "\n").flatten()
-        check_size(1, pc.max(pc.count_substring(lines, separator)).as_py() // 3)
-        if not quoted:
-            yield pc.split_pattern(lines, separator)
-    if quoted:
-        stream = io.TextIOWrapper(io.BytesIO(text), "utf-8", newline="\n")
-        reader = csv.reader(stream, delimiter=separator, skipinitialspace=True)
-        try:
-            for batch in _batches(reader):
-                start += len(batch)
-                if reader.line_num - start > 50 + start // 10:
-                    raise csv.Error
-                yield batch
-        except csv.Error:
-            raise InputError(
-                "A quotation mark opens a field and is never closed. Remove it, or export the "
-                "file again."
-            ) from None
+        plain = _unquoted(chunk, separator)
+        lines = pc.split_pattern(pa.array([plain or chunk], pa.string()), "\n").flatten()
+        check_size(1, pc.max(pc.count_substring(lines, _CUT if plain else separator)).as_py() // 3)
+        if plain is None:
+            yield from _batches(_quoted_rows(text[start:], separator))
+            return
+        yield pc.split_pattern(lines, _CUT)
+        start += len(chunk) + 1
+
+
+def _unquoted(chunk: bytes, separator: str) -> bytes | None:
+    """With each true separator marked and the quotes gone, if each pair wraps one whole field."""
+    if b'"' not in chunk:
+        return chunk.replace(separator.encode(), _CUT.encode())
+    characters = np.frombuffer(b"\n" + chunk + b"\n", np.uint8).copy()
+    quotes, ends = characters == ord('"'), characters == ord("\n")
+    inside = np.logical_xor.accumulate(quotes)
+    cuts = (characters == ord(separator)) & ~inside
+    at, edges = np.flatnonzero(quotes), cuts | ends
+    if (inside & ends).any() or not (edges[at[::2] - 1].all() and edges[at[1::2] + 1].all()):
+        return None
+    characters[cuts] = ord(_CUT)
+    return characters[~quotes][1:-1].tobytes()
+
+
+def _quoted_rows(text: bytes, separator: str) -> Iterator[list[str]]:
+    # A blank line is added. It ends up inside a field if a quote is never closed.
+    lines = chain(io.TextIOWrapper(io.BytesIO(text), "utf-8", newline="\n"), ["\n"])
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    with suppress(csv.Error):
+        row = next(reader)
+        for following in reader:
+            yield row
+            row = following
+        if not row:
+            return
+    raise InputError("A quotation mark opens a field and is never closed. Remove it.")
 
 
 def _chunks(text: bytes) -> Iterator[bytes]:
@@ -120,7 +142,7 @@ def _chunks(text: bytes) -> Iterator[bytes]:
         stop = text.find(b"\n", start + _CHUNK_BYTES, end)
         stop = end if stop < 0 else stop
         if stop - start > _CHUNK_BYTES + _LONGEST_LINE:
-            raise InputError(
+            raise PastLimit(
                 f"It has a line past the limit of {_LONGEST_LINE:,} characters, so it is not a "
                 "table. Save it as CSV, a row to a line."
             )

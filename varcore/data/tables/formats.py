@@ -1,6 +1,7 @@
 """Tell a file's format from its content, whatever its name, and read it to grids."""
 
 import re
+from dataclasses import replace
 
 from varcore.data.options import ReadOptions
 from varcore.data.tables.cells import Grid
@@ -14,6 +15,7 @@ from varcore.data.tables.workbooks import read_workbook
 from varcore.errors import InputError
 
 _MARKUP = re.compile(rb"(?i)\s*<(!doctype|\?xml|html|head|body|table|div|meta|style|!--)")
+_USUAL_ENCODINGS = ("utf-8", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252", "cp1250")
 _JSON = re.compile(rb'\s*(\{\s*"|\[\s*[\[{])')
 
 
@@ -34,4 +36,8 @@ def read_grids(name: str, content: bytes, options: ReadOptions) -> list[Grid]:
         return [read_markup(name, text)]
     if _JSON.match(text):
         raise InputError("It is JSON, not a table. Ask the source for CSV.")
-    return [read_delimited(name, text, options.separator, encoding)]
+    grid = read_delimited(name, text, options.separator, encoding)
+    if not options.encoding and encoding not in _USUAL_ENCODINGS:
+        note = f"The text was read as {encoding}. If names look wrong, set the option encoding."
+        grid = replace(grid, notes=(*grid.notes, note))
+    return [grid]

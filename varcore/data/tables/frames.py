@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from varcore.data.refusals import PastLimit
 from varcore.data.tables.cells import Cells, Grid, check_size, trimmed
 from varcore.errors import InputError
 from varcore.limits import MAX_UNPACKED_BYTES
@@ -53,7 +54,7 @@ def read_parquet(name: str, content: bytes) -> Grid:
 
 def _check_unpacked(size: int) -> None:
     if size > MAX_UNPACKED_BYTES:
-        raise InputError(
+        raise PastLimit(
             f"It unpacks past the limit of {MAX_UNPACKED_BYTES // 2**20} MB. Keep fewer rows."
         )
 

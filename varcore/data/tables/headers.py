@@ -79,8 +79,8 @@ def _with_groups(
 
     def carried(line: list[str]) -> list[str]:
         """A merged cell is written only in its first column."""
-        own = ("" if place == anchor else cell for place, cell in enumerate(line))
-        kept = accumulate(own, lambda last, cell: cell or last)
+        own = ["" if place == anchor else cell for place, cell in enumerate(line)]
+        kept: list[str] = list(accumulate(own, lambda last, cell: cell or last))
         return [cell if place in labelled else "" for place, cell in enumerate(kept)]
 
     labelled = {p for line in (titles, *others) for p, cell in enumerate(line) if cell}

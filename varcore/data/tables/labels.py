@@ -12,7 +12,7 @@ _WORDS = {
     "settlement ltp",
     "price": "price prices preco precos precio precios prix cours kurs kurse prezzo prezzi cena "
     "cotacao cotacoes cotizacion quotazione px prc prccd pu nav quota cota",
-    "value": "value values valor valeur wert valore wartosc rate taxa level",
+    "value": "value values valor valeur wert valore wartosc vl rate taxa level",
     "open": "open opening abertura apertura ouverture ouv eroffnung eroffnungs eroeffnung "
     "eroeffnungs eroffn erster otwarcie otwarcia otw first premier",
     "high": "high highest maxima maximo max maximum haut hoch hochst hoechst massimo massima "
@@ -34,7 +34,7 @@ _WORDS = {
     "stucke qty quantity quantidade quantita capitaux controvalore",
     # These make a price word mean something else: previous close, open interest, time of the high.
     "aside": "prev previous anterior precedent veille vortag poprzedni interest int 52w 52 cap "
-    "marketcap avg average medio moyen vwap factor fator traded sma ema ma",
+    "marketcap avg average medio moyen vwap factor fator traded outstanding sma ema ma",
     "extra": "dividend dividends div split splits spread count trades negocios net flow gains "
     "coefficient oi shares flags flag id unnamed",
     "date": "date dates data fecha datum datetime timestamp day dia jour tag giorno dzien dt caldt "
@@ -47,7 +47,7 @@ _WORDS = {
     "name": "name nome nombre nom nazwa isin permno wkn company fund fundo",
     "currency": "currency moeda moneda devise wahrung valuta waluta ccy",
     "filler": "de do da di del du la le of the in em per p prov orig plus tages dly daily obs "
-    "trade trading real tick total num number",
+    "share ex manha trade trading real tick total num number",
 }
 _MEANINGS = {word: meaning for meaning, words in _WORDS.items() for word in words.split()}
 _DECIMAL_COMMA_WORDS = re.compile(

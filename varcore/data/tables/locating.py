@@ -6,6 +6,7 @@ import numpy as np
 import pyarrow as pa
 
 from varcore.arrays import Bools, Ints
+from varcore.data.refusals import NoNumbers
 from varcore.data.tables.cells import MAX_COLUMNS, Cells, Grid, kind_of, spread
 from varcore.data.tables.dates import is_serial
 from varcore.data.tables.labels import normalised, read_label
@@ -48,7 +49,7 @@ def locate_series(grid: Grid, header_row: int | None) -> Body:
     census = [cells.census(filled) for cells in grid.columns]
     numeric = [place for place, counts in enumerate(census) if counts["number"]]
     if not numeric:
-        raise InputError(
+        raise NoNumbers(
             "It holds no rows of numbers. Export the data again, with a column of dates and one "
             "of prices."
         )

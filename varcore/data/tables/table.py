@@ -98,7 +98,8 @@ def _undated(grid: Grid, body: Body, options: ReadOptions) -> tuple[Table, Body]
     kinds = [_kind(cells, body.rows) for cells in grid.columns]
     header = read_header(grid, body, kinds)
     labels = header.labels()
-    columns, typed = (dict(zip(labels, each, strict=True)) for each in (grid.columns, kinds))
+    columns = dict(zip(labels, grid.columns, strict=True))
+    typed = dict(zip(labels, kinds, strict=True))
     table = Table(grid, header, columns, typed, body.rows, options, remarks=grid.notes + body.notes)
     return table, body
 

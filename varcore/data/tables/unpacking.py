@@ -12,6 +12,7 @@ from contextlib import contextmanager
 from pathlib import PurePosixPath
 from typing import IO, Any
 
+from varcore.data.refusals import PastLimit
 from varcore.errors import InputError
 from varcore.limits import MAX_ASSETS, MAX_UNPACKED_BYTES, MAX_UPLOAD_BYTES
 
@@ -24,7 +25,7 @@ _BLOCK = 2**20
 
 def check_upload(size: int) -> None:
     if size > MAX_UPLOAD_BYTES:
-        raise InputError(
+        raise PastLimit(
             f"It is past the limit of {MAX_UPLOAD_BYTES // 2**20} MB. Zip it, or keep fewer rows."
         )
 
@@ -49,7 +50,7 @@ class _Unpacker:
 
     def files(self, name: str, content: bytes, depth: int) -> Iterator[tuple[str, bytes]]:
         if depth > _DEEPEST:
-            raise InputError(f"It nests archives past the limit of {_DEEPEST}. Unpack it first.")
+            raise PastLimit(f"It nests archives past the limit of {_DEEPEST}. Unpack it first.")
         opener = next((o for mark, o in _STREAMS.items() if content.startswith(mark)), None)
         if opener:
             with _damage_refused():
@@ -72,7 +73,7 @@ class _Unpacker:
         members = [member for member in archive.infolist() if _is_data(member.filename)]
         self._files_left -= len(members)
         if self._files_left < 0:
-            raise InputError(f"It holds more files than the limit of {MAX_ASSETS:,} assets allows.")
+            raise PastLimit(f"It holds more files than the limit of {MAX_ASSETS:,} assets allows.")
         for member in members:
             with _damage_refused(), archive.open(member) as stream:
                 # Asking for the stated size keeps a false statement from unpacking more.
@@ -86,7 +87,7 @@ class _Unpacker:
     def _spend(self, size: int) -> None:
         self._bytes_left -= size
         if self._bytes_left < 0:
-            raise InputError(
+            raise PastLimit(
                 f"It unpacks past the limit of {MAX_UNPACKED_BYTES // 2**20} MB. Keep fewer rows "
                 "or files."
             )

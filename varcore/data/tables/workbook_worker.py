@@ -1,7 +1,7 @@
 """Run as a script: a workbook on standard input, one JSON line per sheet on standard output.
 
-The workbook library allocates a sheet's whole rectangle and aborts if it cannot, so one stray cell
-in a far corner would end the server. Here it ends only this process.
+The workbook library allocates a sheet's whole rectangle, up to gigabytes, and aborts if it cannot.
+One stray cell far from the table would then end the server. Here it ends only this process.
 """
 
 import datetime

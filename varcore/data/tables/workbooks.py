@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from varcore.data.refusals import PastLimit
 from varcore.data.tables.cells import Cells, Grid, check_size, trimmed
 from varcore.data.wording import listed, quoted
 from varcore.errors import InputError
@@ -43,13 +44,13 @@ def _run_worker(content: bytes, sheet: str | None) -> list[dict[str, Any]]:
     try:
         done = subprocess.run(command, input=content, capture_output=True, timeout=_SECONDS)
     except subprocess.TimeoutExpired:
-        raise InputError(f"Reading it passed the limit of {_SECONDS} s. Save it as CSV.") from None
+        raise PastLimit(f"Reading it passed the limit of {_SECONDS} s. Save it as CSV.") from None
     if done.returncode == 0:
         return [json.loads(line) for line in done.stdout.splitlines()]
     if done.stderr.strip() == b"password":
         raise InputError("The workbook has a password. Save a copy without one.")
-    if b"memory" in done.stderr.lower():
-        raise InputError(
+    if b"memory" in done.stderr.lower() or b"Cell limit" in done.stderr:
+        raise PastLimit(
             f"The workbook spans more than the limit of {_LIMITS['cells']:,} cells. Delete any "
             "stray cell far from the table, or save the sheet as CSV."
         )
