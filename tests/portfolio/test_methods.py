@@ -173,7 +173,15 @@ def test_filtered_simulation_takes_a_pegged_currency(markets):
 
 
 @pytest.mark.parametrize("horizon", [1, 10])
-@pytest.mark.parametrize("method", [*ON_RETURNS, DEFAULT_METHOD, "ewma:tail=empirical"])
+@pytest.mark.parametrize(
+    "method",
+    [
+        *ON_RETURNS,
+        DEFAULT_METHOD,
+        "ewma:tail=empirical",
+        "montecarlo:mean=constant,dist=t,covariance=ewma",
+    ],
+)
 def test_one_asset_agrees_with_its_own_result(markets, method, horizon):
     own = varcore.forecast(markets.select("sp500"), method, 0.99, horizon, 1000)
     held = varcore.forecast(varcore.Portfolio(markets, {"sp500": 1e6}), method, 0.99, horizon, 1000)

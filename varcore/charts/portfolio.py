@@ -26,7 +26,7 @@ def what_if_chart(before: pd.Series, after: pd.Series, currency: str = "") -> go
 def _paired_chart(pair: pd.DataFrame, title: str) -> go.Figure:
     """Two bars a row, ordered by the second column. The first is hollow, the second solid."""
     shown = _largest(pair).sort_values(pair.columns[1], ascending=False)
-    figure = _bar_figure(title, 44 * len(shown))
+    figure = _bar_figure(title, min(44 * len(shown), 200 + 18 * len(shown)))
     hollow = {"color": faded(GREY, 0.2), "line": {"color": GREY, "width": 1}}
     for (name, values), marker in zip(shown.items(), (hollow, {"color": BLUE}), strict=True):
         figure.add_trace(_bars(values, str(name), marker))

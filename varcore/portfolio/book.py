@@ -214,7 +214,9 @@ class Portfolio:
 
     def fit(self, method: Method, windows: Windows) -> Fit:
         dates = self.return_dates[windows.starts[-1] : windows.ends[-1]]
-        return method.fit(self.history(windows), dates)
+        fit = method.fit(self.history(windows), dates)
+        note = "The model is of the portfolio's own return: its P&L over its gross exposure."
+        return replace(fit, notes=(note, *fit.notes))
 
     def outcomes(self, ends: Ints, horizon: int, worst_point: bool) -> Floats:
         market, exposures = self.ledger.market, self.ledger.exposures(ends)

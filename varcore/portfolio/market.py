@@ -15,6 +15,7 @@ import pandas as pd
 from varcore.arrays import Bools, Floats, Ints
 from varcore.methods.base import History
 from varcore.parallel import blocks
+from varcore.portfolio.matrices import product
 from varcore.validation.subject import Windows
 
 NO_FACTOR = -1
@@ -50,13 +51,17 @@ class Market:
         """The factors' overlapping `span`-period returns; row t starts on `dates[t]`."""
         return self.levels[span:][rows] - self.levels[:-span][rows]
 
-    def revalued(self, moves: Floats) -> Floats:
-        """The instruments' simple returns, given the factors' log returns on the last axis."""
+    def combined(self, moves: Floats) -> Floats:
+        """Each instrument's sum over its two factors, which lie on the last axis."""
         total = np.take(moves, self.price, axis=-1)
         total[..., self.price == NO_FACTOR] = 0.0
         foreign = self.rate != NO_FACTOR
         total[..., foreign] += moves[..., self.rate[foreign]]
-        return simple(total)
+        return total
+
+    def revalued(self, moves: Floats) -> Floats:
+        """The instruments' simple returns, given the factors' log returns."""
+        return simple(self.combined(moves))
 
     def returns(self, span: int = 1, rows: slice = slice(None)) -> Floats:
         return self.revalued(self.log_returns(span, rows))
@@ -67,11 +72,6 @@ class Market:
         np.add.at(table, self.price, exposures.T)
         np.add.at(table, self.rate, exposures.T)
         return table[:NO_FACTOR].T
-
-    def per_instrument(self, per_factor: Floats) -> Floats:
-        """The transpose of `deltas`: each instrument's sum over its two factors."""
-        padded = np.append(per_factor, 0.0)
-        return padded[self.price] + padded[self.rate]
 
     def size(self, exposures: Floats) -> Floats:
         return np.abs(exposures[..., self.at_risk]).sum(axis=-1)
@@ -101,7 +101,7 @@ def pnl_windows(returns: Floats, exposures: Floats, windows: Windows) -> Iterato
     for rows in blocks(len(exposures), _BLOCK_ORIGINS):
         starts, ends = windows.starts[rows], windows.ends[rows]
         first = starts.min()
-        table = exposures[rows] @ returns[first : ends.max()].T
+        table = product(exposures[rows], returns[first : ends.max()].T)
         for pnl, start, end in zip(table, starts - first, ends - first, strict=True):
             yield pnl[start:end]
 

@@ -7,6 +7,17 @@ from varcore.methods.covariance import ewma_weights
 
 # An eigenvalue of a correlation matrix below this is rounding.
 _FLAT = 1e-10
+_SMALL_PRODUCT = 4_000_000
+
+
+def product(left: Floats, right: Floats) -> Floats:
+    """left @ right, for work on the thread pool. BLAS starts threads of its own, and on a small
+    product they cost far more than they save."""
+    if right.ndim == 1:
+        return np.einsum("ij,j->i", left, right)
+    if left.size * right.shape[1] < _SMALL_PRODUCT:
+        return np.einsum("ij,jk->ik", left, right)
+    return left @ right
 
 
 def weighed(returns: Floats, decay: float | None) -> Floats:

@@ -121,7 +121,7 @@ def _from_table(table: Table, name: str) -> Listing:
 def _size_columns(table: Table, labels: list[str]) -> dict[str, str]:
     """By unit, the preferred one first. With no heading to go by, the first column of numbers."""
     labels = [label for label in labels if not _headed("aside", [label])]
-    found = {}
+    found: dict[str, str] = {}
     for unit in _SIZES[::-1]:  # "% of value" is a weight, so weights have the first pick
         if label := _headed(unit, [label for label in labels if label not in found.values()]):
             found[unit] = label

@@ -100,7 +100,7 @@ def _conventions() -> None:
             chosen = bound(name, getattr(conventions, name), partial(change, name))
             st.selectbox(label, choices, help=help, **chosen)
         currency_box(
-            "Currency of the curve",
+            "Currency",
             conventions.currency,
             partial(change, "currency"),
             "The bonds' currency. Automatic takes the base.",

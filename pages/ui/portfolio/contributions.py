@@ -29,7 +29,12 @@ def split(measured: Measured) -> None:
     }
     with st.container(horizontal=True):
         by = st.segmented_control(
-            "Split", _GROUPS, default="position", format_func=_GROUPS.get, key="split_by", **kept
+            "Split",
+            _GROUPS,
+            default="position",
+            format_func=_GROUPS.__getitem__,
+            key="split_by",
+            **kept,
         )
         measure = st.segmented_control(
             "Measure to split", ("VaR", "ES"), default="VaR", key="split_measure", **kept

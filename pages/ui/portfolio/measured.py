@@ -59,5 +59,5 @@ class Measured:
 
 def card(label: str, value: str, reading: str) -> None:
     with st.container(border=True, gap=None, height="stretch"):
-        st.metric(label, value)
+        st.metric(label, value, width="content")
         st.caption(reading)

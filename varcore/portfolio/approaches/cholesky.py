@@ -11,9 +11,11 @@ from varcore.methods.montecarlo import MonteCarlo
 from varcore.parallel import Progress
 from varcore.portfolio.approaches.base import Approach
 from varcore.portfolio.approaches.scenarios import ScenarioGauge, check_paths, simulated
+from varcore.portfolio.market import simple
 from varcore.portfolio.matrices import (
     covariance,
     deviations_and_correlation,
+    product,
     repair_note,
     square_root,
 )
@@ -34,7 +36,7 @@ class Cholesky(Approach):
             for row, origin in enumerate(range(rows.start, rows.stop)):
                 if row == 0 or origin % every == 0:
                     returns, was_repaired = self._returns(origin // every * every, shocks)
-                pnl[row], repaired[origin] = returns @ exposures[origin], was_repaired
+                pnl[row], repaired[origin] = product(returns, exposures[origin]), was_repaired
             return pnl
 
         distribution = Simulated.run(draw, count, self.method.paths, progress)
@@ -55,7 +57,7 @@ class Cholesky(Approach):
         matrix = covariance(window, self.decay, self.method.covariance == "shrunk")
         deviations, correlation = deviations_and_correlation(self.horizon * matrix)
         root, repaired = square_root(correlation)
-        moves = shocks.T @ (deviations[:, None] * root).T
+        moves = product(self.market.combined(root.T * deviations).T, shocks).T
         if self.method.mean == "constant":
-            moves += self.horizon * window.mean(axis=0)
-        return self.market.revalued(moves), repaired
+            moves += self.horizon * self.market.combined(window.mean(axis=0))
+        return simple(moves), repaired

@@ -70,7 +70,7 @@ class NormalGauge:
         covariances = self.matrix @ deltas
         deviation = np.sqrt(np.maximum(deltas @ covariances, 0)) or np.inf
         per_factor = np.outer(self._multiples, covariances / deviation) - self.mean
-        return np.array([self.market.per_instrument(row) for row in per_factor])
+        return self.market.combined(per_factor)
 
     @property
     def _multiples(self) -> Floats:

@@ -17,7 +17,7 @@ from varcore.methods.distributions import Predictive
 from varcore.parallel import Progress, no_progress, parallel_map
 from varcore.portfolio.approaches.base import Approach
 from varcore.portfolio.market import Market, history_of, pnl_windows, simple
-from varcore.portfolio.matrices import weighed
+from varcore.portfolio.matrices import product, weighed
 from varcore.validation.subject import Windows
 
 _MAX_LAID_OUT = 50_000_000
@@ -125,7 +125,7 @@ def own_history(
     tilt = weights.sum(axis=1)
     tilt[np.abs(tilt) < _LEVEL_TILT] = _LEVEL_TILT
     if (weights == weights[0]).all():
-        shares = returns[: windows.ends[-1]] @ weights[0]
+        shares = product(returns[: windows.ends[-1]], weights[0])
         if (tilt[0] * shares > -1).all():
             series = _straightened(shares, tilt[0])
             return history_of(series, windows, market.frequency), size, tilt

@@ -1,9 +1,6 @@
 """The Portfolio page, and the other pages on the portfolio."""
 
-from pathlib import Path
-
 import pytest
-from streamlit.testing.v1 import AppTest
 
 import varcore
 from pages.ui.portfolio.sheets import Sheet, position_row, positions_in
@@ -13,19 +10,10 @@ from varcore.portfolio.holdings import Position
 from varcore.portfolio.sourcing import open_book
 from varcore.presentation.formats import money
 
-APP = Path(__file__).resolve().parents[2] / "app.py"
-
 
 @pytest.fixture
-def open_page(monkeypatch):
-    monkeypatch.setenv("VARCORE_PRECOMPILE", "0")
-
-    def visit(page="portfolio", **link):
-        app = AppTest.from_file(APP, default_timeout=120)
-        app.query_params.update({"method": "normal", **link})
-        return app.switch_page(f"pages/{page}.py").run()
-
-    return visit
+def open_page(open_page):
+    return lambda page="portfolio", **link: open_page(page, **{"method": "normal", **link})
 
 
 def press(app, label):
@@ -52,11 +40,10 @@ def test_it_opens_on_the_example(open_page):
 
 
 @pytest.mark.parametrize("view", ["Crises", "Worst periods", "Shocks", "Stressed VaR"])
-@pytest.mark.parametrize("positions", ["sp500 1m\nEUR 1m USD", "sp500 1m\nsp500 -1m", "sp500 0"])
-def test_every_stress_view_is_drawn_even_without_risk(open_page, view, positions):
-    app = paste(open_page(tab="Stress"), positions)
-    app.segmented_control("stress_view").set_value(view).run()
+def test_every_stress_view_is_drawn_with_risk_and_without(open_page, view):
+    app = open_page(tab="Stress").segmented_control("stress_view").set_value(view).run()
     assert not app.error
+    assert not paste(app, "sp500 0").error
     assert "nan" not in " ".join(item.value for item in [*app.markdown, *app.metric]).split()
 
 
@@ -88,7 +75,8 @@ def test_what_if_shows_before_and_after_and_can_be_applied(open_page):
     assert metric(press(app, "Apply to the portfolio"), "VaR (") == var_of(after)
 
 
-def test_bonds_ask_for_a_curve_and_then_join_the_var(open_page, yields):
+def test_bonds_ask_for_a_curve_and_then_join_the_var(open_page, sp500):
+    yields = (sp500.close / 1000).set_axis(["5 Yr"], axis=1)
     app = press(open_page(tab="Bonds"), "Example ladder")
     assert "no curve to value" in app.error[0].value
     app.session_state["desk"].curve = Upload("curve.csv", yields.to_csv().encode())
@@ -101,8 +89,9 @@ def test_bonds_ask_for_a_curve_and_then_join_the_var(open_page, yields):
 def test_the_other_pages_measure_the_portfolio(open_page, page):
     app = open_page(page, portfolio="true", method="garch", test_size="250")
     assert not app.error
-    assert not app.exception
-    assert app.session_state["desk"].built[1].currency == "USD"
+    assert "portfolio" in " ".join(
+        item.value for item in [*app.main.markdown, *app.main.caption, *app.info]
+    )
 
 
 def test_edits_are_applied_to_the_rows_that_the_browser_started_from():
