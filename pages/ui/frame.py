@@ -6,6 +6,7 @@ import streamlit as st
 
 from pages.ui import show
 from pages.ui.choices import choose, current_choices, link_faults
+from pages.ui.login import require_login
 from pages.ui.settings import Settings
 from pages.ui.sidebar import draw_sidebar
 from pages.ui.text import escape
@@ -33,6 +34,7 @@ def run_dashboard() -> None:
     page = _navigation()
     st.set_page_config(f"{page.title} · varcore", ASSETS / "icon.svg", layout="wide")
     st.logo(ASSETS / "logo.svg", size="large", icon_image=ASSETS / "icon.svg")
+    require_login()
     _this_run.framed, _this_run.settings = True, None
     try:
         with st.sidebar, show.boundary():
