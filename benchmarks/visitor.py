@@ -13,6 +13,7 @@ from streamlit.proto.WidgetStates_pb2 import WidgetState
 from websockets.sync.client import connect
 
 _PATIENCE_SECONDS = 120
+_CUT_SHORT = ForwardMsg.FINISHED_EARLY_FOR_RERUN
 
 
 class Visitor(ExitStack):
@@ -79,9 +80,8 @@ class Visitor(ExitStack):
                 self._query = reply.page_info_changed.query_string
             elif kind == "delta" and reply.delta.HasField("new_element"):
                 self._read(reply.delta.new_element)
-            elif kind == "script_finished":
-                if reply.script_finished != ForwardMsg.FINISHED_EARLY_FOR_RERUN:
-                    return time.perf_counter() - start
+            elif kind == "script_finished" and reply.script_finished != _CUT_SHORT:
+                return time.perf_counter() - start
 
     def _receive(self) -> ForwardMsg:
         return ForwardMsg.FromString(self._socket.recv(_PATIENCE_SECONDS, decode=False))
