@@ -121,7 +121,7 @@ def memory_reading(memory: Memory, frequency: str) -> str:
     def clause(horizon: int, row: pd.Series) -> str:
         return (
             f"For {periods(horizon, frequency)} ahead, beta is {number(row['beta'])} and half the "
-            f"weight lies on the last {int(row['half_weight'])}."
+            f"weight lies on the last {counted(int(row['half_weight']), 'return')}."
         )
 
     if first == last:

@@ -77,7 +77,7 @@ def _over_time(prices: Prices, variances: pd.DataFrame) -> None:
         [name for name in (first_range, REALISED, "garch") if name in names],
         format_func=TITLES.__getitem__,
         max_selections=_MOST_LINES,
-        key=f"estimators_of_{len(names)}",
+        key="_".join(["estimators", *names]),
         persist_state="session",
     )
     spans = [span for span in _SPANS if span == 1 or 2 * span <= len(variances)]

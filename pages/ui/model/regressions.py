@@ -14,6 +14,7 @@ from varcore.presentation.volatility import memory_reading, memory_table
 from varcore.validation.rolling import fit
 
 _REGRESSIONS = {"arls": "ARLS", "megarch": "Modified EGARCH"}
+_ARLS_BIAS = " ARLS forecasts run low at the shortest horizons: by a fifth at the first."
 
 
 def show_regressions(view: Settings) -> None:
@@ -54,6 +55,7 @@ def show_regressions(view: Settings) -> None:
         f"Fitted on {memory.observations:,} returns. **Half the weight** is the number of latest "
         "returns that hold half of it. **Explained** is the regression's R², measured on the "
         "data it was fitted to, so it flatters the longest horizons."
+        + (_ARLS_BIAS if name == "arls" else "")
     )
     if view.method.name != name:
         st.button(f"Use {_REGRESSIONS[name]} for VaR", on_click=choose, kwargs={"method": name})

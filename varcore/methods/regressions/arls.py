@@ -5,16 +5,25 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from varcore.arrays import Floats, Ints
+from varcore.arrays import Floats
 from varcore.methods.base import Card, History
-from varcore.methods.least_squares import NO_VARIANCE, kept_positive, repair_notes, row_means
-from varcore.methods.regressions.family import Inputs, LongHorizon
-from varcore.methods.regressions.grid import forward_means
-from varcore.parallel import Progress
+from varcore.methods.least_squares import kept_positive, repair_notes
+from varcore.methods.regressions.family import FITTING, Inputs, LongHorizon, mean_squares
+from varcore.methods.regressions.grid import (
+    RECENT_DAYS,
+    Regressions,
+    forward_means,
+    regress_running,
+)
+from varcore.parallel import Progress, blocks, parallel_map
 
-_SIZE_TO_SIGMA = math.sqrt(math.pi / 2)
+_RUN_LENGTH = 1000
 _FLOOR = 0.1  # of the window's volatility
 _NOTABLE_BIAS = 0.03
+
+
+def _sizes(returns: Floats) -> Floats:
+    return math.sqrt(math.pi / 2) * np.abs(returns)
 
 
 def expected_share(horizon: int) -> float:
@@ -38,14 +47,34 @@ class Arls(LongHorizon):
     coefficient_names = ("alpha", "gamma")
 
     def inputs(self, history: History, progress: Progress) -> Inputs:
-        return Inputs(lambda rows: _SIZE_TO_SIGMA * np.abs(history.padded(rows))[None])
+        return Inputs(
+            lambda rows: _sizes(history.padded(rows))[None],
+            lambda rows: _sizes(history.returns[history.ends[rows, None] + RECENT_DAYS])[None],
+        )
 
-    def targets(self, returns: Floats, sizes: Ints, horizon: int) -> Floats:
-        return np.sqrt(forward_means(returns**2, horizon))
+    def targets(self, windows: History, horizon: int) -> Floats:
+        return np.sqrt(forward_means(windows.padded() ** 2, horizon))
 
-    def volatility(self, fitted: Floats, returns: Floats, sizes: Ints) -> Floats:
-        usual = np.sqrt(np.maximum(row_means(returns**2, sizes), NO_VARIANCE))
-        return kept_positive(fitted, usual[:, None], _FLOOR)
+    def regressions(
+        self, history: History, inputs: Inputs, horizon: int, progress: Progress
+    ) -> list[tuple[Regressions, Floats]]:
+        """Windows that overlap share their rows, so each day's products are computed once."""
+        refits = history.rows(slice(None, None, history.refit_every))
+        if (refits.starts[1:] >= refits.ends[:-1]).any():
+            return super().regressions(history, inputs, horizon, progress)
+
+        def solve(rows: slice) -> tuple[Regressions, Floats]:
+            windows = refits.rows(rows)
+            starts = windows.starts - windows.starts[0]
+            returns = history.returns[windows.starts[0] : windows.ends[-1]]
+            targets = self.targets(History.whole(returns), horizon)[0]
+            found = regress_running(_sizes(returns), targets, starts, windows.sizes, horizon)
+            return found, np.zeros(len(windows))
+
+        return parallel_map(solve, blocks(len(refits), _RUN_LENGTH), progress, FITTING)
+
+    def volatility(self, fitted: Floats, windows: History) -> Floats:
+        return kept_positive(fitted, np.sqrt(mean_squares(windows)), _FLOOR)
 
     def notes(
         self, history: History, horizon: int, fitted: Floats, sigmas: Floats

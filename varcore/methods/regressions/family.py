@@ -11,12 +11,14 @@ import pandas as pd
 from varcore.arrays import Floats, Ints
 from varcore.methods.base import FAILED, OK, Fit, History, Method, Prediction
 from varcore.methods.distributions import Scaled, StandardNormal
-from varcore.methods.least_squares import carry_forward, describe, window_blocks
+from varcore.methods.least_squares import NO_VARIANCE, carry_forward, describe, window_blocks
 from varcore.methods.options import option, tail_option
 from varcore.methods.regressions.grid import Regressions, fitted_values, regress, regressors
 from varcore.methods.regressions.kernels.weighted import LAGS
 from varcore.methods.shocks import shock_distribution, shortest_for_tail, tail_notes
 from varcore.parallel import Progress, no_progress, parallel_map, part_of
+
+FITTING = "Fitting the regressions"
 
 _FEWEST_ROWS = 50
 
@@ -27,10 +29,17 @@ def shortest_regression(horizon: int) -> int:
 
 
 class Inputs(NamedTuple):
-    """The series whose lags are weighted: `tables(origins)` has a table of windows for each."""
+    """The series whose lags are weighted, as a table of windows for each regressor."""
 
     tables: Callable[[slice], Floats]
+    recent: Callable[[slice], Floats]  # only the days that the forecast weighs
     status: np.ndarray | None = None  # of the model that they come from
+
+
+def mean_squares(windows: History) -> Floats:
+    """Each window's mean squared return, as a column."""
+    sums = [np.square(windows.window(origin)).sum() for origin in range(len(windows))]
+    return np.maximum(sums / windows.sizes, NO_VARIANCE)[:, None]
 
 
 class Coefficients(NamedTuple):
@@ -38,16 +47,15 @@ class Coefficients(NamedTuple):
 
     betas: Floats
     constants: Floats
-    corrections: Floats  # factors on the forecast variance
+    corrections: Floats  # added to the constant, against the regression's bias
     explained: Floats
     slopes: Floats
     status: np.ndarray
 
     def fitted(self, tables: Floats, sizes: Ints, rows: slice) -> Floats:
         """Column i is the forecast made on day LAGS + i of the window."""
-        return fitted_values(
-            tables, sizes, self.betas[rows], self.constants[rows], self.slopes[rows]
-        )
+        constants = self.constants[rows] + self.corrections[rows]
+        return fitted_values(tables, sizes, self.betas[rows], constants, self.slopes[rows])
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,12 +83,12 @@ class LongHorizon(Method):
     def inputs(self, history: History, progress: Progress) -> Inputs: ...
 
     @abstractmethod
-    def targets(self, returns: Floats, sizes: Ints, horizon: int) -> Floats:
-        """What each row of the regression explains, from a table of windows."""
+    def targets(self, windows: History, horizon: int) -> Floats:
+        """What each row of the regression explains: a row of them per window."""
 
     @abstractmethod
-    def volatility(self, fitted: Floats, returns: Floats, sizes: Ints) -> Floats:
-        """The daily volatility that fitted values stand for, before any correction."""
+    def volatility(self, fitted: Floats, windows: History) -> Floats:
+        """The daily volatility that fitted values stand for."""
 
     @abstractmethod
     def notes(
@@ -89,9 +97,24 @@ class LongHorizon(Method):
         """What a reader should know about each origin's `fitted` value and its volatility."""
 
     def correction(
-        self, found: Regressions, tables: Floats, returns: Floats, sizes: Ints, horizon: int
+        self, found: Regressions, tables: Floats, windows: History, horizon: int
     ) -> Floats:
-        return np.ones(len(sizes))
+        return np.zeros(len(windows))
+
+    def regressions(
+        self, history: History, inputs: Inputs, horizon: int, progress: Progress
+    ) -> list[tuple[Regressions, Floats]]:
+        """The regressions of the refits and their corrections, block by block."""
+        every = history.refit_every
+
+        def solve(block: slice) -> tuple[Regressions, Floats]:
+            rows = slice(block.start * every, block.stop * every, every)
+            tables, windows = inputs.tables(rows), history.rows(rows)
+            found = regress(tables, self.targets(windows, horizon), windows.sizes, horizon)
+            return found, self.correction(found, tables, windows, horizon)
+
+        refits = window_blocks(history.rows(slice(None, None, every)))
+        return parallel_map(solve, refits, progress, FITTING)
 
     def shortest_window(self, horizon: int, level: float) -> int:
         for_tail = LAGS + 1 + shortest_for_tail(self.tail, level)
@@ -100,19 +123,14 @@ class LongHorizon(Method):
     def coefficients(
         self, history: History, inputs: Inputs, horizon: int, progress: Progress = no_progress
     ) -> Coefficients:
-        every = history.refit_every
-
-        def solve(block: slice) -> tuple[Floats, np.ndarray]:
-            rows = slice(block.start * every, block.stop * every, every)
-            tables, returns, sizes = inputs.tables(rows), history.padded(rows), history.sizes[rows]
-            found = regress(tables, self.targets(returns, sizes, horizon), sizes, horizon)
-            factors = self.correction(found, tables, returns, sizes, horizon)
-            columns = [found.betas, found.constants, factors, found.explained, found.slopes]
-            return np.column_stack(columns), np.where(found.solved, OK, FAILED)
-
-        refits = window_blocks(history.rows(slice(None, None, every)))
-        parts = parallel_map(solve, refits, progress, "Fitting the regressions")
-        table, status = (np.concatenate(part) for part in zip(*parts, strict=True))
+        parts = self.regressions(history, inputs, horizon, progress)
+        table = np.vstack(
+            [
+                np.column_stack([part.betas, part.constants, shifts, part.explained, part.slopes])
+                for part, shifts in parts
+            ]
+        )
+        status = np.where(np.concatenate([part.solved for part, _ in parts]), OK, FAILED)
         table, status = carry_forward(table, status, history)
         if inputs.status is not None:
             status = np.where(status == OK, inputs.status, status)
@@ -122,17 +140,10 @@ class LongHorizon(Method):
     def latest(
         self, history: History, inputs: Inputs, found: Coefficients
     ) -> tuple[Floats, Floats]:
-        """Each origin's fitted value and its daily volatility before correction, as columns."""
-
-        def forecast(rows: slice) -> Floats:
-            sizes = history.sizes[rows]
-            days = (sizes[:, None] + np.arange(-LAGS - 1, 0))[None]
-            recent = np.take_along_axis(inputs.tables(rows), days, axis=2)
-            fitted = found.fitted(np.ascontiguousarray(recent), np.full_like(sizes, LAGS + 1), rows)
-            return np.hstack([fitted, self.volatility(fitted, history.padded(rows), sizes)])
-
-        both = np.concatenate(parallel_map(forecast, window_blocks(history)))
-        return both[:, :1], both[:, 1:]
+        """Each origin's fitted value and its daily volatility, as columns."""
+        recent = np.concatenate(parallel_map(inputs.recent, window_blocks(history)), axis=1)
+        fitted = found.fitted(recent, np.full(len(history), LAGS + 1), slice(None))
+        return fitted, self.volatility(fitted, history)
 
     def predict(self, history: History, horizon: int, progress: Progress) -> Prediction:
         span = self._span(horizon)
@@ -146,14 +157,14 @@ class LongHorizon(Method):
 
         shock = shock_distribution(self.tail, StandardNormal(), residuals, history.sizes - LAGS - 1)
         notes = (*self.notes(history, span, fitted, sigmas), *tail_notes(shock))
-        scale = np.sqrt(horizon * found.corrections) * sigmas[:, 0]
+        scale = np.sqrt(horizon) * sigmas[:, 0]
         return Prediction(Scaled(shock, 0.0, scale), found.status, notes)
 
     def fit(self, history: History, dates: pd.Index) -> Fit:
         last, only = history.rows(slice(-1, None)), slice(0, 1)
         inputs = self.inputs(last, no_progress)
         found, tables = self.coefficients(last, inputs, 1), inputs.tables(only)
-        fitted = found.fitted(tables, last.sizes, only)[0, :-1]
+        fitted = found.fitted(tables, last.sizes, only)[0, :-1] - found.corrections[0]
         step = 1e-6
         above, below = (
             fitted_values(tables, last.sizes, found.betas + shift, found.constants, found.slopes)
@@ -167,7 +178,7 @@ class LongHorizon(Method):
             str(self),
             dict(zip((*self.coefficient_names, "beta"), values, strict=True)),
             slopes.T[:-1],
-            self.targets(last.padded(), last.sizes, 1)[0] - fitted,
+            self.targets(last, 1)[0] - fitted,
             last.window(0)[LAGS + 1 :],
             self._past(last, inputs, found, only)[0] ** 2,
             (*notes, *self.notes(last, 1, *self.latest(last, inputs, found))),
@@ -181,5 +192,4 @@ class LongHorizon(Method):
         """The volatility forecast on the eve of each day that has all its lags in the window."""
         sizes = history.sizes[rows]
         fitted = found.fitted(inputs.tables(rows), sizes, rows)[:, :-1]
-        sigmas = self.volatility(fitted, history.padded(rows), sizes)
-        return sigmas * np.sqrt(found.corrections[rows, None])
+        return self.volatility(fitted, history.rows(rows))

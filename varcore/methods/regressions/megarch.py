@@ -4,22 +4,24 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from varcore.arrays import Floats, Ints
+from varcore.arrays import Floats
 from varcore.methods.base import Card, History
 from varcore.methods.garch.models.egarch import Egarch
 from varcore.methods.least_squares import NO_VARIANCE, in_use, row_means
 from varcore.methods.options import option
-from varcore.methods.regressions.family import Inputs, LongHorizon
-from varcore.methods.regressions.grid import Regressions, fitted_values, forward_means, row_counts
+from varcore.methods.regressions.family import Inputs, LongHorizon, mean_squares
+from varcore.methods.regressions.grid import (
+    RECENT_DAYS,
+    Regressions,
+    fitted_values,
+    forward_means,
+    row_counts,
+)
 from varcore.parallel import Progress
 
 _NO_MOVE = 1e-12  # a return below this is rounding
 _ZERO_STAND_IN = 0.01  # of the window's volatility
-_REACH = 10.0  # forecasts stay within this factor of the window's volatility, before correction
-
-
-def _mean_square(returns: Floats, sizes: Ints) -> Floats:
-    return np.maximum(row_means(returns**2, sizes), NO_VARIANCE)[:, None]
+_REACH = 10.0  # forecasts stay below this multiple of the window's volatility
 
 
 @dataclass(frozen=True)
@@ -50,32 +52,37 @@ class Megarch(LongHorizon):
             shocks = egarch.residuals(rows)
             return np.array([np.abs(shocks), shocks])
 
-        return Inputs(tables, egarch.estimated.status)
+        def recent(rows: slice) -> Floats:
+            days = history.sizes[None, rows, None] + RECENT_DAYS
+            return np.take_along_axis(tables(rows), days, axis=2)
 
-    def targets(self, returns: Floats, sizes: Ints, horizon: int) -> Floats:
-        stand_in = _ZERO_STAND_IN**2 * _mean_square(returns, sizes)
+        return Inputs(tables, recent, egarch.estimated.status)
+
+    def targets(self, windows: History, horizon: int) -> Floats:
+        returns, stand_in = windows.padded(), _ZERO_STAND_IN**2 * mean_squares(windows)
         squares = np.where(np.abs(returns) < _NO_MOVE, stand_in, returns**2)
         return forward_means(np.log(squares), horizon)
 
-    def volatility(self, fitted: Floats, returns: Floats, sizes: Ints) -> Floats:
-        usual = np.log(_mean_square(returns, sizes))
+    def volatility(self, fitted: Floats, windows: History) -> Floats:
+        usual = np.log(mean_squares(windows))
         # A geometric mean lies far below the variance where many returns are zero.
         low, high = usual + 2 * np.log(_ZERO_STAND_IN / _REACH), usual + 2 * np.log(_REACH)
         return np.exp(0.5 * np.clip(fitted, low, high))
 
     def correction(
-        self, found: Regressions, tables: Floats, returns: Floats, sizes: Ints, horizon: int
+        self, found: Regressions, tables: Floats, windows: History, horizon: int
     ) -> Floats:
-        """The window's mean ratio of the horizon's variance to its uncorrected forecast.
+        """The log of the window's mean ratio of the horizon's variance to its forecast.
 
-        For normal returns that is exp(1.27). Fat tails need more, so it is measured.
+        For normal returns that is 1.27. Fat tails need more, so it is measured.
         """
+        sizes = windows.sizes
         if not self.correct:
-            return np.ones(len(sizes))
+            return np.zeros(len(sizes))
         fitted = fitted_values(tables, sizes, found.betas, found.constants, found.slopes)
-        forecasts = self.volatility(fitted[:, :-horizon], returns, sizes) ** 2
-        ratios = forward_means(returns**2, horizon) / forecasts
-        return np.maximum(row_means(ratios, row_counts(sizes, horizon)), NO_VARIANCE)
+        forecasts = self.volatility(fitted[:, :-horizon], windows) ** 2
+        ratios = forward_means(windows.padded() ** 2, horizon) / forecasts
+        return np.log(np.maximum(row_means(ratios, row_counts(sizes, horizon)), NO_VARIANCE))
 
     def notes(
         self, history: History, horizon: int, fitted: Floats, sigmas: Floats

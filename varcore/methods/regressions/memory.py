@@ -54,7 +54,7 @@ def memory_by_horizon(
                 f"{method.name} could not be fitted to these {size:,} returns. Choose a longer "
                 "window, or a period in which prices move."
             )
-        sigma = method.latest(last, inputs, found)[1][0, 0] * np.sqrt(found.corrections[0])
+        sigma = method.latest(last, inputs, found)[1][0, 0]
         rows.append((found.betas[0], found.slopes[0, 0], found.explained[0], sigma))
     index = pd.Index(possible, name="horizon")
     table = pd.DataFrame(rows, index, ["beta", "slope", "explained", "volatility"])

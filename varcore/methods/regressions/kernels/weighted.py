@@ -13,7 +13,8 @@ LAGS = 200
 BETAS = np.arange(50, 101) / 100
 
 # Rows of the cross-products of the two regressors a and b and the target y.
-A, AA, AY, B, BB, BY, AB = range(7)
+PRODUCTS = 7
+A, AA, AY, B, BB, BY, AB = range(PRODUCTS)
 
 
 @kernel
