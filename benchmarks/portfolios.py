@@ -72,7 +72,7 @@ JOBS: dict[str, tuple[Callable[[varcore.Prices], object], float | None]] = {
         f"Today's VaR and decomposition, {method}": (partial(today, method=method), 2)
         for method in ("normal", "normal:covariance=shrunk", "ewma", "historical", "montecarlo")
     },
-    "Today's VaR and decomposition, garch": (partial(today, method="garch"), 2),
+    "Today's VaR and decomposition, garch (two fits an asset)": (partial(today, method="garch"), 2),
     "1,000-day backtest, historical": (partial(backtest, method="historical"), 5),
     "1,000-day backtest, ewma": (partial(backtest, method="ewma"), 5),
     "Today's VaR, filtered": (partial(forecast, method="filtered", horizon=1), 15),

@@ -58,6 +58,15 @@ def test_standalone_and_incremental_are_the_smaller_portfolios_own(markets, amou
         assert [row.incremental, row.incremental_es] == pytest.approx(fall, rel=1e-4)
 
 
+@pytest.mark.parametrize("method", ["gjr:dist=skewt,tail=empirical", "student", "ewma:tail=evt"])
+def test_small_positions_share_a_run_of_fits_and_keep_their_own_increments(markets, method):
+    book = varcore.Portfolio(markets, {"sp500": 1e6, "nasdaq": -9e3, "wti": 4e3, "eurusd": 2e4})
+    parts = varcore.decompose(book, method, window=1000)
+    for name in ("nasdaq", "wti", "eurusd"):
+        rest = varcore.forecast(book.resized({name: 0}), method, window=1000).var
+        assert parts.attrs["var"] - parts.incremental[name] == pytest.approx(rest, rel=1e-4)
+
+
 def test_simulated_components_average_to_the_closed_form(markets, amounts):
     # Moves a thousand times smaller make revaluation linear, so that the closed form is exact.
     book = varcore.Portfolio(varcore.Prices(markets.close**0.001), amounts)

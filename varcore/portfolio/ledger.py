@@ -137,8 +137,8 @@ class Ledger:
         if not self.holdings.bonds:
             return None
         if yields is None:
-            names = listed(quoted(bond.name) for bond in self.holdings.bonds)
-            raise InputError(f"There is no curve to value {names}. Give a history of yields.")
+            names = listed((quoted(bond.name) for bond in self.holdings.bonds), 3)
+            raise InputError(f"There is no curve to value {names}. Add a history of yields.")
         return Curve.of(yields, self.holdings.conventions)
 
     def _close(self, prices: Prices) -> tuple[pd.DataFrame, set[str]]:

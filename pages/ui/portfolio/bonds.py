@@ -57,7 +57,9 @@ def _table() -> None:
         "Coupon": column.NumberColumn(
             "Coupon %", default=0.0, help="A year. Zero makes it a single cash flow."
         ),
-        "Coupons a year": column.SelectboxColumn(options=COUPONS_PER_YEAR, default=2),
+        "Coupons a year": column.SelectboxColumn(
+            "Per year", options=COUPONS_PER_YEAR, default=2, help="Coupons a year."
+        ),
     }
     sheet.draw(columns, ["Amount", "Coupon", "Coupons a year"])
     with st.container(horizontal=True, gap="xsmall"):

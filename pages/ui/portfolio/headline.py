@@ -26,7 +26,7 @@ def figures(measured: Measured) -> list[str | None]:
         card(
             "Expected shortfall",
             measured.money(forecast.es),
-            f"**{percent(outlook.es_share)}** of the gross exposure. The average loss in the worst "
+            f"**{percent(outlook.es_share)}** of the gross exposure. The mean of the worst "
             f"{rarity} of cases.",
         )
     st.markdown(

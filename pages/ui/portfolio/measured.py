@@ -58,6 +58,8 @@ class Measured:
 
 
 def card(label: str, value: str, reading: str) -> None:
-    with st.container(border=True, gap=None, height="stretch"):
-        st.metric(label, value, width="content")
+    # A card that stretches also shrinks, and cuts its figure short. One of fixed width wraps.
+    width = max(232, 32 + 17 * len(value), 32 + 7 * len(label))
+    with st.container(border=True, gap=None, width=width):
+        st.metric(label, value)
         st.caption(reading)

@@ -10,19 +10,21 @@ from functools import cached_property
 
 import numpy as np
 
-from varcore.arrays import Floats
+from varcore.arrays import Floats, Ints
 from varcore.errors import InputError
-from varcore.methods.base import FAILED, History, Method, Prediction
+from varcore.methods.base import FAILED, FALLBACK, History, Method, Prediction
 from varcore.methods.distributions import Predictive
-from varcore.parallel import Progress, no_progress, parallel_map
+from varcore.parallel import Progress, blocks, no_progress, parallel_map
 from varcore.portfolio.approaches.base import Approach
-from varcore.portfolio.market import Market, history_of, pnl_windows, simple
+from varcore.portfolio.market import Market, history_of, part_of_windows, pnl_windows, simple
 from varcore.portfolio.matrices import product, weighed
 from varcore.validation.subject import Windows
 
 _MAX_LAID_OUT = 50_000_000
 _LEVEL_TILT = 1e-9  # stands in for k = 0, where the formula is 0 / 0
 _TAIL_HALVINGS = 10
+_NEARLY_SAME = 0.03
+_RUN_LENGTH = 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,17 +97,32 @@ class SeriesGauge:
             "exact split. Component and marginal figures share out its total by covariance with "
             f"that P&L, with {weights} weights. Stand-alone and incremental ones are fitted afresh."
         )
-        failed = f"{sum(self._failures):,} of those fits failed, and starting values were used."
+        failed = f"{sum(self._failures):,} of those fits failed, and other parameters stood in."
         return (rule, failed) if any(self._failures) else (rule,)
 
     def risk(self, books: Floats, progress: Progress) -> Floats:
-        def measure(exposures: Floats) -> Floats:
-            result = self.approach.predict(exposures[None], no_progress)
-            self._failures.append(result.status is not None and result.status[0] == FAILED)
-            outcome = result.distribution
-            return -np.concatenate([outcome.quantile(self.p), outcome.shortfall(self.p)])
+        def measure(rows: Ints) -> Floats:
+            windows = part_of_windows(self.approach.windows, np.zeros(len(rows), np.int64))
+            history, size, tilt = own_history(market, returns, books[rows], windows)
+            result = self.approach.method.predict(history, self.approach.horizon, no_progress)
+            if result.status is not None:
+                self._failures.extend(np.isin(result.status, (FALLBACK, FAILED)))
+            outcome = InMoney(result.distribution, size, tilt)
+            return -np.array([outcome.quantile(self.p), outcome.shortfall(self.p)])
 
-        return np.column_stack(parallel_map(measure, list(books), progress, "Fitting each part"))
+        market, returns = self.approach.market, self.approach.returns
+        groups = self._groups(books)
+        figures = parallel_map(measure, groups, progress, "Fitting each part")
+        return np.hstack(figures)[:, np.argsort(np.concatenate(groups))]
+
+    def _groups(self, books: Floats) -> list[Ints]:
+        """Books that barely differ from the first are fitted in runs, as a backtest's days are:
+        each fit starts from the last, which is many times quicker. Any other is fitted alone."""
+        pnl = books @ self.approach.returns[self.approach.rows].T
+        near = np.linalg.norm(pnl - pnl[0], axis=1) < _NEARLY_SAME * np.linalg.norm(pnl[0])
+        near[0] = False
+        runs = np.flatnonzero(near)
+        return [*np.argwhere(~near), *(runs[rows] for rows in blocks(len(runs), _RUN_LENGTH))]
 
     def slopes(self, exposures: Floats, risk: Floats) -> Floats:
         returns = self.approach.returns[self.approach.rows]
