@@ -57,7 +57,7 @@ def open_first_chart(browser: Browser, url: str) -> tuple[Dashboard, bool]:
 
 def first_ever_start(browser: Browser, cache: str) -> list[tuple[str, str, str]]:
     start = time.perf_counter()
-    with serve(COMMAND, VARCORE_CACHE_DIR=cache, VARCORE_PRECOMPILE="1") as server:
+    with serve(COMMAND, VARCORE_KERNEL_CACHE=cache, VARCORE_PRECOMPILE="1") as server:
         visitor, saw_progress = open_first_chart(browser, server.url)
         seconds = time.perf_counter() - start
         process, most = psutil.Process(server.pid), 0.0
@@ -77,7 +77,7 @@ def first_ever_start(browser: Browser, cache: str) -> list[tuple[str, str, str]]
 
 def later_start(browser: Browser, cache: str) -> list[tuple[str, str, str]]:
     start = time.perf_counter()
-    with serve(COMMAND, VARCORE_CACHE_DIR=cache) as server:
+    with serve(COMMAND, VARCORE_KERNEL_CACHE=cache) as server:
         visitor, _ = open_first_chart(browser, server.url)
         first_chart = time.perf_counter() - start
         process = psutil.Process(server.pid)

@@ -59,10 +59,10 @@ def subroutine(function: Function) -> Function:
 
 def _keep_on_disk(compiled: Any, *functions: Callable[..., Any]) -> None:
     packages = sorted({Path(inspect.getfile(function)).parent for function in functions})
-    root = Path(os.environ.get("VARCORE_CACHE_DIR") or user_cache_path("varcore", False))
+    root = os.environ.get("VARCORE_KERNEL_CACHE") or user_cache_path("varcore", False) / "kernels"
     with _cache_setting:
         previous = _numba_settings.CACHE_DIR
-        _numba_settings.CACHE_DIR = str(root / "kernels" / _digest(*packages))
+        _numba_settings.CACHE_DIR = str(Path(root) / _digest(*packages))
         try:
             compiled.enable_caching()
         except RuntimeError:

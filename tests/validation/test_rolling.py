@@ -145,3 +145,11 @@ def test_data_that_cannot_be_measured_is_refused(sp500):
         varcore.forecast(sp500.close)
     with pytest.raises(varcore.InputError, match="at least 999 returns"):
         varcore.forecast(sp500, "historical", window=500).at_level(0.999)
+
+
+def test_a_negative_var_is_explained():
+    rising = varcore.from_returns(np.random.default_rng(0).normal(0.005, 0.01, 500))
+    now = varcore.forecast(rising, "normal:mean=constant", horizon=63)
+    assert now.var < 0
+    assert "VaR is negative" in now.notes[0]
+    assert not varcore.forecast(rising, "normal", horizon=63).notes

@@ -87,7 +87,7 @@ class Forecast:
             es=float(es[0]),
             simulation_error=None if error is None else float(error[0]),
             status=str(run.status[0]),
-            notes=run.notes,
+            notes=run.notes + _gain_notes(var),
             run=run,
         )
 
@@ -121,7 +121,7 @@ class Backtest:
             "status": run.status,
         }
         table = pd.DataFrame(columns, index=run.origins)
-        return cls(str(run.method), level, run.horizon, table, run.notes, run)
+        return cls(str(run.method), level, run.horizon, table, run.notes + _gain_notes(var), run)
 
     def at_level(self, level: float) -> Self:
         """The same backtest at another level."""
@@ -146,3 +146,13 @@ class Backtest:
         """The gain that is exceeded as rarely as the VaR is."""
         band = self.run.distribution.quantile(self.level)
         return pd.Series(band, index=self.forecasts.index, name="upper")
+
+
+def _gain_notes(var: Floats) -> tuple[str, ...]:
+    if not (gains := int((var < -1e-12).sum())):
+        return ()
+    where = f" at {gains:,} of {len(var):,} origins" if len(var) > 1 else ""
+    return (
+        f"The VaR is negative{where}: the window's average gain, carried forward, outweighs the "
+        "risk. Do not rely on that. Use a method with a zero mean, or a shorter horizon.",
+    )

@@ -128,3 +128,11 @@ def test_egarch_with_more_lags_stays_stable_outside_its_window(sp500):
         for method in ("egarch:p=3,q=2", "gjr")
     )
     assert (rich / plain).between(1 / 3, 3).all()
+
+
+@pytest.mark.parametrize("method", ["garch:dist=t", "egarch", "aparch"])
+def test_a_window_unlike_the_last_is_fitted_afresh(sp500, method):
+    edges, model = np.array([0, 400, 1000, 1500, 2600]), parse_method(method)
+    history = History(sp500.log_returns().to_numpy(), edges[:-1], edges[1:])
+    alone = [model.fitted(history.rows(slice(i, i + 1))).estimated.logliks[0] for i in range(4)]
+    assert (model.fitted(history).estimated.logliks > np.array(alone) - 0.01).all()

@@ -101,6 +101,7 @@ def _follow(problem: Problem, history: History, found: search.Estimates) -> int:
         returns,
         starts,
         ends,
+        min(history.refit_every, 1000),
         np.empty(longest),
         found,
     )

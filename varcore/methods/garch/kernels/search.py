@@ -23,7 +23,7 @@ PEAKS = 4
 _FIRST_TOLERANCE = 1e-10
 _TOLERANCE = 3e-7
 _ROUGH_TOLERANCE = 1e-4
-_CALM_INTERVAL = 16  # windows between cold starts while they all find the known peak
+_CALM_INTERVAL = 16  # days between cold starts while they all find the known peak
 _ALERT_INTERVAL = 2
 _ALERT_WINDOWS = 30
 _MOST_HOPS = 10
@@ -32,6 +32,7 @@ _SAME = 0.002  # costs this close belong to one peak
 _NEAR = 2.0  # a rival this close could take the lead from a better cusp
 _HOPELESS = 6.0  # a rival this far behind in log-likelihood is let go
 _UPHEAVAL = 6.0  # a return of this many deviations, entering or leaving, reshapes the likelihood
+_JUMP = 10.0  # so does anything else that moves its peak by this much
 
 
 class Peaks(NamedTuple):
@@ -61,9 +62,11 @@ def follow_peaks(
     returns: Floats,
     starts: Ints,
     ends: Ints,
+    stride: int,
     scaled: Floats,
     estimates: Estimates,
 ) -> None:
+    """Fill `estimates`. The windows lie `stride` days apart, and `scaled` has room for any one."""
     points, hessians, costs = peaks
     fill(costs, math.inf)
     next_start, alert_until, scale = 0, 0, 1.0
@@ -80,7 +83,8 @@ def follow_peaks(
             if objective.free[0] == at.MU:
                 points[known, 0] *= old_scale / scale
             known += 1
-        tries = 1 if w % (_ALERT_INTERVAL if w < alert_until else _CALM_INTERVAL) == 0 else 0
+        interval = _ALERT_INTERVAL if w < alert_until else _CALM_INTERVAL
+        tries = min(w * stride // interval - (w - 1) * stride // interval, len(cold_starts))
         if known == 0:
             tries = len(cold_starts)
         else:
@@ -104,8 +108,8 @@ def follow_peaks(
             job += 1
             if job >= known:
                 _rank(peaks)
-            if job == known and costs[0] == math.inf:
-                tries, warm_failed = len(cold_starts), True
+            if job == known and abs(costs[0] - estimates.costs[w - 1]) > _JUMP:
+                tries, warm_failed = len(cold_starts), costs[0] == math.inf
 
         if costs[0] < math.inf:
             copy(estimates.points[w], points[0])
