@@ -20,10 +20,10 @@ def arch_origin(percent: np.ndarray, start: np.ndarray | None) -> np.ndarray:
     """Refit, simulate and take the quantile; return the estimates."""
     from arch import arch_model  # imported late, so that it is not in our peak memory
 
-    model = arch_model(percent, vol="APARCH", o=1, dist="skewt")
+    model = arch_model(percent, vol="aparch", o=1, dist="skewt")
     fit = model.fit(disp="off", starting_values=start, show_warning=False)
     paths = fit.forecast(horizon=HORIZON, method="simulation", simulations=PATHS)
-    np.quantile(paths.simulations.values[-1].sum(axis=1), 0.01)
+    np.quantile(np.asarray(paths.simulations.values)[-1].sum(axis=1), 0.01)
     return fit.params.to_numpy()
 
 

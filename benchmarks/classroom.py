@@ -116,7 +116,7 @@ def main() -> None:
     seconds = np.concatenate([log.seconds for log in logs])
     seen = [entry for log in logs for entry in log.seen]
     wrong = sum(shown != expected_var(*settings) for settings, shown in seen)
-    rows = [
+    rows: list[list[object]] = [
         ["errors", sum(len(log.errors) for log in logs), "0"],
         ["VaRs unlike the engine's", f"{wrong} of {len(seen)}", "0"],
         ["median redraw", f"{np.median(seconds):.2f} s", ""],

@@ -6,6 +6,7 @@ for the other models it refits four runs of 25 spread over the same days, and is
 
 import warnings
 from itertools import product
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,11 +16,11 @@ import varcore
 from benchmarks.common import show, timed
 from varcore.methods.base import History
 from varcore.methods.garch.inference import Likelihood
-from varcore.methods.registry import parse_method
+from varcore.methods.garch.models.garch import Garch
 from varcore.parallel import thread_count
 
 WINDOW = ORIGINS = 1000
-ARCH_MODELS = {
+ARCH_MODELS: dict[str, Any] = {
     "garch": ("GARCH", 0),
     "gjr": ("GARCH", 1),
     "egarch": ("EGARCH", 1),
@@ -27,12 +28,14 @@ ARCH_MODELS = {
 }
 
 
-def our_seconds(prices: varcore.Prices, method: str, origins: int = ORIGINS, **settings) -> float:
-    varcore.backtest(prices, method, test_size=2, **settings)
-    return timed(lambda: varcore.backtest(prices, method, test_size=origins, **settings), 5)[0]
+def our_seconds(
+    prices: varcore.Prices, method: str, origins: int = ORIGINS, horizon: int = 1
+) -> float:
+    varcore.backtest(prices, method, test_size=2, horizon=horizon)
+    return timed(lambda: varcore.backtest(prices, method, test_size=origins, horizon=horizon), 5)[0]
 
 
-def arch_loop(percent: np.ndarray, model: str, dist: str, ends: range) -> tuple[float, list]:
+def arch_loop(percent: np.ndarray, model: str, dist: Any, ends: range) -> tuple[float, list]:
     """Seconds per refit, each starting from the one before, and the estimates."""
     vol, asymmetry = ARCH_MODELS[model]
 
@@ -43,13 +46,13 @@ def arch_loop(percent: np.ndarray, model: str, dist: str, ends: range) -> tuple[
         ).params.to_numpy()
 
     estimates = [refit(ends[0] - 1, None)]
-    seconds, _ = timed(lambda: [estimates.append(refit(end, estimates[-1])) for end in ends])
+    seconds, _ = timed(lambda: estimates.extend(refit(end, estimates[-1]) for end in ends))
     return seconds / len(ends), estimates[1:]
 
 
 def likelihood_gains(percent: np.ndarray, ends: range, estimates: list) -> np.ndarray:
     """Our GARCH-t log-likelihood less that of arch's estimates, under one start-up rule."""
-    model, last = parse_method("garch:dist=t"), np.array(ends)
+    model, last = Garch(dist="t"), np.array(ends)
     history = History(percent, last - WINDOW, last)
     ours = model.fitted(history).estimated.logliks
     theirs = [
@@ -112,7 +115,7 @@ def main() -> None:
     rows = []
     for method, horizon in (("garch:dist=t", 1), ("aparch:dist=skewt", 10)):
         few, many = (our_seconds(prices, method, count, horizon=horizon) for count in (400, 4000))
-        rows.append([method, horizon, f"{few:.3f}", f"{many:.3f}", f"{many / few:.1f}"])
+        rows.append([method, str(horizon), f"{few:.3f}", f"{many:.3f}", f"{many / few:.1f}"])
     show("Ten times the origins (target: 12 times)", ["method", "H", "400", "4,000", "times"], rows)
 
 

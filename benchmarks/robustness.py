@@ -8,6 +8,7 @@ import sys
 from collections import Counter
 from dataclasses import replace
 from itertools import product
+from typing import cast
 
 import numpy as np
 import pandas as pd
@@ -17,7 +18,6 @@ from benchmarks.common import reference_data, show
 from varcore.methods.base import History
 from varcore.methods.garch.estimation import estimate
 from varcore.methods.garch.family import GarchFamily, Start
-from varcore.methods.garch.fitted import Fitted
 from varcore.methods.garch.kernels import layout as at
 from varcore.methods.registry import parse_method
 from varcore.parallel import no_progress, parallel_map
@@ -53,7 +53,7 @@ def many_starts(model: GarchFamily, rng: np.random.Generator) -> np.ndarray:
 def check(model: GarchFamily, returns: np.ndarray, rng: np.random.Generator) -> Counter:
     ends = np.arange(WINDOW, len(returns))
     history = History(returns, ends - WINDOW, ends)
-    fitted: Fitted = model.fitted(history)
+    fitted = model.fitted(history)
     distribution = model.predict_from(fitted, 1, no_progress).distribution
     figures = [
         distribution.quantile(0.01),
@@ -61,14 +61,13 @@ def check(model: GarchFamily, returns: np.ndarray, rng: np.random.Generator) -> 
         distribution.cdf(returns[ends]),
     ]
     cold = replace(model.problem, cold_starts=many_starts(model, rng))
-    rows = rng.choice(len(ends), SAMPLED, replace=False)
+    rows = rng.choice(len(ends), SAMPLED, replace=False).tolist()
     best = parallel_map(
         lambda row: estimate(cold, history.rows(slice(row, row + 1)), no_progress).logliks[0], rows
     )
     return Counter(
         refits=len(ends),
         not_finite=int((~np.isfinite(figures)).any(axis=0).sum()),
-        wild=int((np.abs(np.log(fitted.outlook.next_sigma / fitted.estimated.scales)) > 4).sum()),
         fell_back=int(np.isnan(fitted.estimated.logliks).sum()),
         sampled=SAMPLED,
         at_best=int((fitted.estimated.logliks[rows] > np.array(best) - TOLERANCE).sum()),
@@ -80,28 +79,25 @@ def summary(name: str, counts: Counter) -> list[object]:
     at_best = (
         f"{counts['at_best']} of {counts['sampled']} ({counts['at_best'] / counts['sampled']:.1%})"
     )
-    return [name, f"{counts['refits']:,}", counts["not_finite"], counts["wild"], fell_back, at_best]
+    return [name, f"{counts['refits']:,}", counts["not_finite"], fell_back, at_best]
 
 
 def main() -> None:
     models = product(("garch", "gjr", "egarch", "aparch"), ("normal", "t", "skewt", "ged"))
     methods = sys.argv[1:] or [f"{model}:dist={dist}" for model, dist in models]
     series = daily_series()
-    by_method, by_series = (
-        {name: Counter() for name in methods},
-        {name: Counter() for name in series},
-    )
+    by_method: dict[str, Counter] = {name: Counter() for name in methods}
+    by_series: dict[str, Counter] = {name: Counter() for name in series}
     for method in methods:
         rng = np.random.default_rng(0)
         for name, returns in series.items():
-            counts = check(parse_method(method), returns, rng)
+            counts = check(cast(GarchFamily, parse_method(method)), returns, rng)
             by_method[method].update(counts)
             by_series[name].update(counts)
         print(*summary(method, by_method[method]), file=sys.stderr, flush=True)
     columns = [
         "refits",
         "not finite",
-        "sigma 55x off",
         "fell back",
         f"within {TOLERANCE} of the best",
     ]

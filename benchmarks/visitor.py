@@ -8,6 +8,7 @@ from urllib.parse import urljoin
 import requests
 from streamlit.proto.Alert_pb2 import Alert
 from streamlit.proto.BackMsg_pb2 import BackMsg
+from streamlit.proto.Common_pb2 import FileURLsRequest
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 from streamlit.proto.WidgetStates_pb2 import WidgetState
 from websockets.sync.client import connect
@@ -24,7 +25,7 @@ class Visitor(ExitStack):
         self._url, self._http = url, self.enter_context(requests.Session())
         self._http.trust_env = False
         self._http.get(f"{url}/_stcore/health", timeout=_PATIENCE_SECONDS)
-        self._token = self._http.cookies["_streamlit_xsrf"]
+        self._token = str(self._http.cookies["_streamlit_xsrf"])
         self._socket = self.enter_context(
             connect(
                 f"{url.replace('http', 'ws')}/_stcore/stream",
@@ -51,8 +52,12 @@ class Visitor(ExitStack):
         return self._redraw(WidgetState(id=self._widgets[label], **value))
 
     def upload(self, label: str, name: str, content: bytes) -> float:
-        request = {"request_id": "1", "file_names": [name], "session_id": self._session}
-        self._socket.send(BackMsg(file_urls_request=request).SerializeToString())
+        request: dict[str, Any] = {
+            "request_id": "1",
+            "file_names": [name],
+            "session_id": self._session,
+        }
+        self._socket.send(BackMsg(file_urls_request=FileURLsRequest(**request)).SerializeToString())
         while not (reply := self._receive()).HasField("file_urls_response"):
             pass
         urls = reply.file_urls_response.file_urls[0]

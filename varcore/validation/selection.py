@@ -1,6 +1,6 @@
 """Rank GARCH models, orders and distributions on one window."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from itertools import product
 
 import numpy as np
@@ -55,7 +55,7 @@ def rank_models(
     ]
 
     def row(candidate: GarchFamily) -> dict[str, object]:
-        facts = {
+        facts: dict[str, object] = {
             "model": candidate.name,
             "p": candidate.p,
             "q": candidate.q,
@@ -85,7 +85,7 @@ def simplest(method: GarchFamily) -> GarchFamily:
 def _variant(
     method: GarchFamily, family: type[GarchFamily], dist: str, p: int, q: int
 ) -> GarchFamily:
-    return family(**asdict(method) | {"dist": dist, "p": p, "q": q})
+    return replace(family(**asdict(method)), dist=dist, p=p, q=q)
 
 
 def _ratio_test(table: pd.DataFrame, name: str) -> dict[str, object]:

@@ -136,3 +136,9 @@ def test_a_window_unlike_the_last_is_fitted_afresh(sp500, method):
     history = History(sp500.log_returns().to_numpy(), edges[:-1], edges[1:])
     alone = [model.fitted(history.rows(slice(i, i + 1))).estimated.logliks[0] for i in range(4)]
     assert (model.fitted(history).estimated.logliks > np.array(alone) - 0.01).all()
+
+
+def test_an_absurd_forecast_is_named(sp500):
+    returns = np.append(sp500.log_returns().to_numpy()[:1001], [-1.0, 0.0])
+    run = varcore.backtest(varcore.from_returns(returns), "egarch", test_size=3, refit_every=3)
+    assert "In 1 of 3 forecasts volatility is over 50 times" in run.notes[0]

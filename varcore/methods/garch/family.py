@@ -50,6 +50,7 @@ _STARTS = (
     Start(0.004, 0.9955, 0.0, 2.0, True),
     Start(0.60, 0.30, 0.0, 1.5, True),
 )
+_WILD = 50  # no single return in a window of a few years is this many of its deviations
 # AR and MA terms that nearly cancel form a ridge, with peaks at both ends.
 _ARMA_STARTS = (0.0, 0.8, -0.8, 0.97, 0.4, 0.9, -0.4, -0.97)
 
@@ -139,6 +140,11 @@ class GarchFamily(Method):
             notes += (
                 f"In {explosive:,} of {len(thetas):,} fits the model is explosive: it expects the "
                 "variance to double or more within the horizon, whatever the market does.",
+            )
+        if wild := int((fitted.outlook.next_sigma > _WILD * fitted.estimated.scales).sum()):
+            notes += (
+                f"In {wild:,} of {len(thetas):,} forecasts volatility is over {_WILD} times the "
+                "window's deviation. The model overreacts to an extreme move; try another.",
             )
         return Prediction(distribution, fitted.estimated.status, notes)
 
