@@ -1,0 +1,172 @@
+"""The lessons' charts, with type and marks large enough for a projector."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+from plotly.subplots import make_subplots
+
+from varcore.arrays import Bools, Floats
+from varcore.charts import theme
+from varcore.presentation.formats import percent
+
+_HEIGHT, _TYPE, _LINE = 430, 17, 3.5
+_BIN_PERCENT = 0.2
+
+
+def tail_chart(gains: Floats, var: float, es: float) -> go.Figure:
+    """A histogram with a bin edge at the VaR, so that the tail is coloured exactly."""
+    bins, days = np.unique(np.floor(100 * (gains + var) / _BIN_PERCENT), return_counts=True)
+    middles = (bins + 0.5) * _BIN_PERCENT - 100 * var
+    figure = theme.new_figure("Daily gain or loss", "Days")
+    for name, kept, colour in (
+        ("Losses beyond the VaR", bins < 0, theme.VIOLATION),
+        ("Other days", bins >= 0, theme.faded(theme.GREY, 0.7)),
+    ):
+        figure.add_bar(
+            x=middles[kept],
+            y=days[kept],
+            width=_BIN_PERCENT,
+            name=name,
+            marker={"color": colour, "line_width": 0},
+            hovertemplate="%{y} days near %{x:.1f}%<extra></extra>",
+        )
+    worst = 100 * gains[gains < -var]
+    figure.add_scatter(
+        x=worst,
+        y=np.full(len(worst), -0.035 * days.max()),
+        mode="markers",
+        marker={"symbol": "line-ns", "size": 12, "line": {"color": theme.VIOLATION, "width": 1.5}},
+        showlegend=False,
+        hovertemplate="%{x:.2f}%<extra></extra>",
+    )
+    for name, loss, colour, dash, place in (
+        ("VaR", var, theme.VAR, "solid", 0.95),
+        ("ES", es, theme.ES, "dash", 0.75),
+    ):
+        line = {"color": colour, "width": 3, "dash": dash}
+        ends = {"x0": -100 * loss, "x1": -100 * loss, "y0": 0, "y1": place + 0.04}
+        figure.add_shape(type="line", yref="paper", line=line, opacity=1, **ends)
+        figure.add_annotation(
+            x=-100 * loss,
+            y=place,
+            yref="paper",
+            xanchor="right",
+            xshift=-4,
+            showarrow=False,
+            text=f"<b>{name} {percent(loss)}</b>",
+            font={"color": colour, "size": _TYPE + 2},
+        )
+    return _large(figure.update_layout(barmode="overlay", xaxis_ticksuffix="%"))
+
+
+def falls_chart(table: pd.DataFrame, size: float) -> go.Figure:
+    figure = theme.new_figure(
+        "Size of the fall (standard deviations)", "Days that fell further (log scale)"
+    )
+    _curve(figure, table["seen"], "What happened", theme.RED, "solid", size, "%{y:,.0f} days")
+    normal = "A normal distribution"
+    _curve(figure, table["normal"], normal, theme.BLUE, "dash", size, "%{y:,.3r} days")
+    ticks = [1e3, 1, 1e-3, 1e-6]
+    names = ["1,000", "1", "0.001", "0.000001"]
+    figure.update_yaxes(type="log", tickvals=ticks, ticktext=names)
+    return _large(_pointing_at(figure, size))
+
+
+def wild_days_chart(returns: pd.Series, wild: Bools, name: str, shuffled: bool) -> go.Figure:
+    dates, values = theme.axis_values(returns.index), 100 * returns.to_numpy()
+    figure = theme.new_figure("Shuffled order (simulated)" if shuffled else "Date", "Daily return")
+    line = {"color": theme.RETURNS, "width": 0.8}
+    figure.add_scatter(x=dates, y=values, name="Every day", line=line, hoverinfo="skip")
+    figure.add_scatter(
+        x=dates[wild],
+        y=values[wild],
+        name=name,
+        mode="markers",
+        marker={"color": theme.RED, "size": 7},
+        hovertemplate="%{y:.1f}%<extra></extra>",
+    )
+    figure.update_xaxes(range=[dates[0], dates[-1]], showticklabels=not shuffled)
+    return _large(figure.update_yaxes(ticksuffix="%"))
+
+
+def scaling_chart(panels: Mapping[str, pd.DataFrame], horizon: int) -> go.Figure:
+    figure = make_subplots(1, len(panels), shared_yaxes=True, horizontal_spacing=0.04)
+    theme.styled(figure)
+    for place, (title, table) in enumerate(panels.items(), 1):
+        for rule, name, colour, dash in (
+            ("simulate", "Simulated paths", theme.BLUE, "solid"),
+            ("sqrt", "Square-root rule", theme.ORANGE, "dash"),
+        ):
+            _curve(figure, 100 * table[rule], name, colour, dash, horizon, "%{y:.1f}%")
+            figure.data[-1].update(xaxis=f"x{place}", yaxis=f"y{place}", showlegend=place == 1)
+        figure.update_xaxes(title_text=f"Days ahead<br>{title}", col=place)
+    figure.update_yaxes(ticksuffix="%", rangemode="tozero")
+    return _large(_pointing_at(figure.update_layout(yaxis_title_text="99% VaR"), horizon))
+
+
+def rejections_chart(table: pd.DataFrame, expected: float) -> go.Figure:
+    """Simulated backtests by their number of violations, and by which test rejects them."""
+    figure = theme.new_figure("Violations in one backtest", "Simulated backtests")
+    textbook, valid = table["textbook"], table["valid"]
+    for name, kept, colour in (
+        ("Passes both", ~textbook & ~valid, theme.BLUE),
+        ("Fails the textbook test alone", textbook & ~valid, theme.ORANGE),
+        ("Fails the valid test", valid, theme.PURPLE),
+    ):
+        figure.add_bar(
+            x=table.index[kept],
+            y=table["backtests"][kept],
+            width=1,
+            name=name,
+            marker={"color": colour, "line_width": 0},
+            hovertemplate="%{y} backtests with %{x} violations<extra></extra>",
+        )
+    figure.add_vline(
+        expected,
+        line={"color": theme.GREY, "dash": "dot", "width": 2},
+        opacity=1,
+        annotation={"text": f" {expected:.0f} expected", "font_size": _TYPE},
+    )
+    figure.update_yaxes(range=[0, 1.15 * table["backtests"].max()])
+    # The same axis at every horizon, as far as it can be, lets the spread be seen to grow.
+    figure.update_xaxes(range=[-1, max(120, table.index.max() + 1)])
+    return _large(figure.update_layout(barmode="overlay"))
+
+
+def mix_chart(table: pd.DataFrame, marked: int) -> go.Figure:
+    figure = theme.new_figure("Share held in oil, the rest in the S&P 500", "One-day 99% VaR")
+    value = "%{y:.2f}%"
+    _curve(figure, 100 * table["added"], "The two VaRs added", theme.ORANGE, "dash", marked, value)
+    _curve(figure, 100 * table["together"], "Held together", theme.BLUE, "solid", marked, value)
+    figure.data[-1].update(fill="tonexty", fillcolor=theme.faded(theme.GREEN, 0.15))
+    figure.update_xaxes(ticksuffix="%", range=[0, 100])
+    figure.update_yaxes(ticksuffix="%", range=[0, 105 * table["added"].max()])
+    return _large(_pointing_at(figure, marked))
+
+
+def _curve(
+    figure: go.Figure, values: pd.Series, name: str, colour: str, dash: str, at: float, hover: str
+) -> None:
+    """A line with one dot, at the chosen setting."""
+    figure.add_scatter(
+        x=values.index,
+        y=values,
+        name=name,
+        mode="lines+markers",
+        line={"color": colour, "width": _LINE, "dash": dash},
+        marker={"size": np.where(values.index == at, 16, 0), "opacity": 1, "line_width": 0},
+        hovertemplate=hover,
+    )
+
+
+def _pointing_at(figure: go.Figure, x: float) -> go.Figure:
+    figure.add_vline(x, line={"color": theme.GREY, "dash": "dot", "width": 1.5}, opacity=1)
+    return figure.update_layout(hovermode="x unified")
+
+
+def _large(figure: go.Figure) -> go.Figure:
+    axis = {"tickfont_size": _TYPE - 1, "title_font_size": _TYPE}
+    figure.update_layout(height=_HEIGHT, legend_font_size=_TYPE, legend_traceorder="normal")
+    return figure.update_xaxes(axis).update_yaxes(axis)

@@ -1,0 +1,1 @@
+"""Five published VaR studies, run again and set beside their figures."""
