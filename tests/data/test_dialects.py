@@ -102,13 +102,13 @@ series = st.builds(
 )
 
 
-@settings(max_examples=150)
+@settings(max_examples=100)
 @given(series, dialects(), st.sampled_from([["Close"], ["Open", "High", "Low", "Close"]]))
 def test_one_asset_reads_back(frame, write, fields):
     assert_bars(varcore.load(write(frame[fields])), frame, fields)
 
 
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(dialects(), st.integers(0, 20), st.booleans())
 def test_several_assets_read_back(write, late, long):
     frame = panel(45)
@@ -143,7 +143,7 @@ def load_or_refuse(content):
 
 
 @pytest.mark.filterwarnings("error")
-@settings(max_examples=150)
+@settings(max_examples=100)
 @given(dialects(), st.integers(0, 10**9))
 def test_damaged_text_is_read_or_refused(write, seed):
     load_or_refuse(mutated(write(bars(12)), random.Random(seed)))

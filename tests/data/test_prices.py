@@ -80,6 +80,12 @@ def test_the_digest_covers_what_results_depend_on():
     assert len({each.digest for each in changed}) == len(changed)
 
 
+def test_loading_a_period_leaves_out_assets_that_miss_it():
+    prices = varcore.load(["sample:sp500", "sample:eurusd"], start="2020")
+    assert prices.assets == ("eurusd",)
+    assert said(prices, "no return in this period: sp500")
+
+
 def test_namesakes_that_disagree_stay_apart():
     assert varcore.load([bars(), bars(seed=1)]).assets == ("price", "price (2)")
 

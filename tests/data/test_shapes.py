@@ -189,6 +189,7 @@ CLOSE_ONLY = {
     "reais": ("Data;Cotação", "{d:%d/%m/%Y};R$ {C}"),
     "swiss": ("Datum;Kurs", "{d:%d.%m.%Y};CHF {swiss}"),
     "javascript": ("when,AAA", "{d:%a %b %d %Y} 00:00:00 GMT+0100 (Central European Time),{c}"),
+    "bars and commas": ("close|date", "{C}|{d:%d %b %Y}"),
     "serial": (None, "{serial}\t{c}"),
     "date last": (None, "{c},{iso}"),
     "price and return": ("Date,AAA,AAA return", "{iso},{c},-0.00{n}"),

@@ -198,7 +198,9 @@ def _wide(columns: list[_Column], values: dict[str, Floats]) -> list[AssetColumn
         columns = returns
     elif prices:
         columns = [column for column in columns if column not in returns]
-    if len(columns) == 1 and not columns[0].asset:
+    first = columns[0]
+    generic = not first.title or first.meaning.says("return", "change", "value")
+    if len(columns) == 1 and generic and not first.asset:
         return [AssetColumns(None, columns[0].label)]
     return [AssetColumns(column.group or column.label, column.label) for column in columns]
 

@@ -12,6 +12,7 @@ from varcore.data.files import FileError, Harvest, Reading, Upload, read_upload
 from varcore.data.prices import Prices, Remark
 from varcore.data.providers.tickers import load_names
 from varcore.data.quotes import spliced
+from varcore.data.wording import listed
 from varcore.errors import InputError
 
 __all__ = ["Loaded", "Source", "Upload", "gather", "load_source"]
@@ -70,11 +71,25 @@ def gather(
     if not parts:
         first = failures[0]
         raise first if len(failures) == 1 else InputError(" ".join(map(str, failures[:5])))
-    prices = combine(parts).between(start, end)
+    prices = _within(combine(parts), start, end)
     if failures:
         left_out = (Remark(f"Left out: {failure}", urgent=True) for failure in failures)
         prices = replace(prices, remarks=(*left_out, *prices.remarks))
     return Loaded(prices, tuple(readings))
+
+
+def _within(prices: Prices, start: Any, end: Any) -> Prices:
+    """Without the assets that have no return in the period."""
+    cut = prices.between(start, end)
+    counts = cut.close.count()
+    short, kept = list(counts.index[counts < 2]), list(counts.index[counts >= 2])
+    if not kept:
+        raise InputError("The period is too short: a return needs two prices. Widen it.", "start")
+    if not short:
+        return cut
+    cut = cut.select(*kept)
+    remark = Remark(f"Left out, with no return in this period: {listed(short)}.", tuple(short))
+    return replace(cut, remarks=(*cut.remarks, remark))
 
 
 def _harvested(harvests: list[Harvest]) -> Prices:

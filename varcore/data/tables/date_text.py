@@ -194,7 +194,7 @@ def _months_as_numbers(text: pa.Array) -> pa.Array:
 
 def _read_day(text: str) -> tuple[int, int, int, int]:
     none = (Form.NONE, 0, 0, 0)
-    if len(text) > _LONGEST_DATE or "%" in text:
+    if len(text) > _LONGEST_DATE or re.search(r"[%|;\t$]", text):
         return none
     tokens = re.findall(r"[0-9]+|[^\W0-9_]+", text.lower() if text.isascii() else normalised(text))
     digits = [token for token in tokens if "0" <= token[0] <= "9"]
@@ -205,6 +205,8 @@ def _read_day(text: str) -> tuple[int, int, int, int]:
     if "?" in shape or len(shape) > 3:
         return none
     a, b, c = (*map(int, digits), 0, 0, 0)[:3]
+    if months and len(shape) == 3 and tokens[0] != "mar":
+        return none
     if months and len(shape) < 3:
         month = months[-1]  # an earlier "mar" is a Tuesday
         name_first = tokens.index(digits[0]) > 0 and tokens[0] in _MONTH_OF if digits else False

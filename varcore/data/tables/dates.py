@@ -168,7 +168,7 @@ def _choose_order(readings: dict[str, np.ndarray], cell: Callable[[int], str]) -
     best, *others = [order for order in rivals if valid[order].sum() == fullest]
     if others:
         one, other = readings[best], readings[others[0]]
-        at = int(np.flatnonzero((one != other) & valid[best])[0])
+        at = int(np.argmax((one != other) * (1 + (valid[best] & valid[others[0]]))))
         raise InputError(
             f"The dates can be read in more than one order: {cell(at)} is {one[at]} or "
             f"{other[at]}. Set the option date_order to {best!r} or {others[0]!r}.",

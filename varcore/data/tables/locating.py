@@ -51,7 +51,7 @@ def locate_series(grid: Grid, header_row: int | None) -> Body:
     if not numeric:
         raise NoNumbers(
             "It holds no rows of numbers. Export the data again, with a column of dates and one "
-            "of prices."
+            "of numbers."
         )
     most = max(counts["number"] for counts in census)
     dated = [place for place, counts in enumerate(census) if counts["date"] >= 0.3 * most]
