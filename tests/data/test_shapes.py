@@ -145,6 +145,17 @@ WITH_RANGES = {
         "<tr><td>{iso}</td><td>{o}</td><td>{h}</td><td>{l}</td><td><b>{c}</b></td></tr>",
         "</table></body></html>",
     ),
+    "reference price": (
+        "Data;Prezzo di riferimento;Apertura;Max;Min",
+        "{d:%d/%m/%y} 17h30;{C};{O};{H};{L}",
+    ),
+    "coded close": ("Timestamp,TRDPRC_1,OPEN_PRC,HIGH_1,LOW_1,ACVOL", "{iso},{c},{o},{h},{l},{v}"),
+    "settlement": ("Date,Open,High,Low,Last,Settle", "{iso},{o},{h},{l},{o},{c}"),
+    "tooltips": (
+        "Date\tOpen\tHigh\tLow\tClose Close price adjusted for splits.\t"
+        "Adj Close Adjusted close price adjusted for dividends.",
+        "{iso}\t{o2}\t{h2}\t{l2}\t{c2}\t{c}",
+    ),
     "initials": ("t,o,h,l,c,v", "{s}000,{o},{h},{l},{c},{v}"),
     "year, month, day": ("Year,Month,Day,Open,High,Low,Close", "{d:%Y,%m,%d},{o},{h},{l},{c}"),
 }

@@ -118,16 +118,31 @@ def _by_field(table: Table, columns: list[_Column]) -> list[AssetColumns] | None
         if len(closes) > 1 and len({_stem(column.title) for column in closes}) == 1:
             return [AssetColumns(column.label, column.label) for column in closes]
         return [_asset(bare)] if _are_fields(bare, len(others)) else None
+    bare = groups.get("", [])
+    if {"high", "low"} <= {column.meaning.field for column in bare}:
+        return [_with_unusual_close(table, bare, columns)]
     if priced and (not others or any(len(group) > 1 for group in priced.values())):
         return [_asset(group) for group in priced.values()]
-    if "" in groups and len({column.meaning.field for column in groups[""]}) == 3:
-        raise InputError(
-            "It has an open, a high and a low, but no close. Add one, or name the column to use "
-            "with the option columns.",
-            "columns",
-            tuple(column.label for column in columns),
-        )
     return None
+
+
+def _with_unusual_close(table: Table, bare: list[_Column], columns: list[_Column]) -> AssetColumns:
+    """Beside a high and a low, the close is the likeliest other column that lies between them."""
+    ranges = {column.meaning.field or "": column.label for column in reversed(bare)}
+    high, low = table.numbers(ranges["high"]), table.numbers(ranges["low"])
+    rest = [c for c in columns if c not in bare and not _is_incidental(table, c)]
+    for column in sorted(
+        rest[:20], key=lambda c: (c.meaning.field == "close", c.rank), reverse=True
+    ):
+        values = table.numbers(column.label)
+        if ((low <= values) & (values <= high)).sum() > 0.9 * np.isfinite(high + low).sum():
+            return AssetColumns(None, column.label, ranges, unlabelled=True)
+    raise InputError(
+        "It has a high and a low, but no close. Add one, or name the column to use with the option "
+        "columns.",
+        "columns",
+        tuple(column.label for column in columns),
+    )
 
 
 def _are_fields(bare: list[_Column], others: int) -> bool:

@@ -53,6 +53,7 @@ _NAMED_DATES = (
     r"^(?P<day>[0-9]{1,2})[-/ ](?P<month>\pL+)\.?[-/ ](?P<year>[0-9]{4}) ?$",
 )
 _COMPACT_STAMP = re.compile(r"(\d{8})[ T_-](\d\d)(\d\d)(\d\d)?Z?")
+_HOUR_LETTER = r"( [0-9]{1,2})h([0-9]{2})$"  # 17h30
 _TIME = re.compile(
     r"(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,:](\d{1,9}))?)? ?(?:([ap])\.? ?m\.?)?"
     r" ?([a-z]{1,5}|[a-z]+/[a-z_]+)? ?([-+]\d\d?(?::?\d\d)?)?(?: \(.*\))?",
@@ -101,6 +102,7 @@ class DateParts:
 def is_date(text: str) -> bool:
     if len(text) > _LONGEST_DATE:
         return False
+    text = re.sub(_HOUR_LETTER, r"\1:\2", text)
     clock = re.search(r"\d\d?:\d\d", text)
     if clock is None:
         return _read_day(text)[0] != Form.NONE or bool(_COMPACT_STAMP.fullmatch(text))
@@ -134,6 +136,8 @@ def split_dates(text: pa.Array) -> DateParts:
     if flags(pc.match_substring_regex(text[:200], f"^{_COMPACT_STAMP.pattern}$")).any():
         text = pc.replace_substring_regex(text, r"^(\d{8})[ T_-](\d\d)(\d\d)Z?$", r"\1 \2:\3")
         text = pc.replace_substring_regex(text, f"^{_COMPACT_STAMP.pattern}$", r"\1 \2:\3:\4")
+    if flags(pc.match_substring_regex(text[:200], _HOUR_LETTER)).any():
+        text = pc.replace_substring_regex(text, _HOUR_LETTER, r"\1:\2")
     days, clocks = _cut_at_clock(text)
     coded = days.dictionary_encode()
     parts = _read_days(coded.dictionary)[coded.indices.to_numpy()]

@@ -3,7 +3,6 @@
 import re
 from collections import Counter
 from dataclasses import dataclass
-from itertools import accumulate
 
 from varcore.data.tables.cells import Grid
 from varcore.data.tables.labels import read_label
@@ -79,9 +78,10 @@ def _with_groups(
 
     def carried(line: list[str]) -> list[str]:
         """A merged cell is written only in its first column."""
-        own = ["" if place == anchor else cell for place, cell in enumerate(line)]
-        kept: list[str] = list(accumulate(own, lambda last, cell: cell or last))
-        return [cell if place in labelled else "" for place, cell in enumerate(kept)]
+        kept, last = [""] * len(line), ""
+        for place in sorted(labelled):
+            last = kept[place] = line[place] or last
+        return kept
 
     labelled = {p for line in (titles, *others) for p, cell in enumerate(line) if cell}
     labelled = labelled.union(valued) - {anchor}

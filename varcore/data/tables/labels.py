@@ -7,21 +7,20 @@ from functools import lru_cache
 
 _WORDS = {
     "close": "close closing fechamento fech cierre cloture clot fermeture schluss chiusura "
-    "zamkniecie zamkniecia zamk",
-    "last": "last ultimo ultima ult dernier letzter zuletzt ostatnio ostatni ostatnia settle "
-    "settlement ltp",
+    "chius cerrar zamkniecie zamkniecia zamk settle settlement",
+    "last": "last ultimo ultima ult dernier letzter zuletzt ostatnio ostatni ostatnia ltp",
     "price": "price prices preco precos precio precios prix cours kurs kurse prezzo prezzi cena "
-    "cotacao cotacoes cotizacion quotazione px prc prccd pu nav quota cota",
+    "cotacao cotacoes cotizacion quotazione px prc prccd pu nav quota cota liquidative",
     "value": "value values valor valeur wert valore wartosc vl rate taxa level",
     "open": "open opening abertura apertura ouverture ouv eroffnung eroffnungs eroeffnung "
-    "eroeffnungs eroffn erster otwarcie otwarcia otw first premier",
+    "eroeffnungs eroffn erster otwarcie otwarcia otw first premier aper abrir",
     "high": "high highest maxima maximo max maximum haut hoch hochst hoechst massimo massima "
-    "najwyzszy najwyzsza maks maksimum maksymalny alta alto",
+    "najwyzszy najwyzsza maks maksimum maksymalny alta alto eleve",
     "low": "low lowest minima minimo min minimum bas tief tiefst najnizszy najnizsza minimalny "
-    "baixa bajo",
+    "baixa bajo faible",
     "adjusted": "adj adjusted ajustado ajustada ajust ajuste ajustee aj bereinigt bereinigter "
     "angepasst angepasster rettificato rettificata aggiustato aggiustata skorygowane skorygowany "
-    "skorygowana skor",
+    "skorygowana skor ajus",
     "not": "unadjusted unadj non not nao sem sin raw",
     "ask": "ask offer venda venta vente brief lettera sprzedaz sprzedazy",
     "bid": "bid compra achat geld denaro kupno kupna",
@@ -47,7 +46,7 @@ _WORDS = {
     "name": "name nome nombre nom nazwa isin permno wkn company fund fundo",
     "currency": "currency moeda moneda devise wahrung valuta waluta ccy",
     "filler": "de do da di del du la le of the in em per p prov orig plus tages dly daily obs "
-    "share ex manha trade trading real tick total num number",
+    "mid 24h gbx share ex manha trade trading real tick total num number",
 }
 _MEANINGS = {word: meaning for meaning, words in _WORDS.items() for word in words.split()}
 _DECIMAL_COMMA_WORDS = re.compile(
@@ -125,6 +124,8 @@ def read_label(text: str) -> Label:
     if upper_lines and not (below := read_label(last_line)).meanings and below.name:
         above = read_label(" ".join(upper_lines))
         return Label(above.meanings, last_line.strip(), above.currency)
+    # A heading copied from a web page may drag along its tooltip, which repeats it.
+    text = re.sub(r"(?i)\b(close)\b( \w+)? \1\b.*", r"\1", text)
     spaced = _CAMEL_JOINT.sub("_", text)
     pieces = [(m, _word_meanings(normalised(m[0]))) for m in _PIECE.finditer(spaced)]
     known = [m[0] for m, meanings in pieces if meanings]

@@ -73,7 +73,12 @@ def _date_column(columns: dict[str, Cells], kinds: dict[str, str], rows: Ints) -
     def rank(label: str) -> tuple[bool, ...]:
         meaning = read_label(label)
         varied = 2 * distinct[label] >= max(distinct.values())
-        return not meaning.says("maturity", "last"), varied, kinds[label] == "date", meaning.dates
+        return (
+            not meaning.says("maturity", "close", "last"),
+            varied,
+            kinds[label] == "date",
+            meaning.dates,
+        )
 
     return max(distinct, key=rank, default=None)
 
