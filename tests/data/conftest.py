@@ -3,4 +3,4 @@ import pytest
 
 @pytest.fixture(autouse=True)
 def _own_cache(tmp_path, monkeypatch):
-    monkeypatch.setenv("VARCORE_CACHE", str(tmp_path / "cache"))
+    monkeypatch.setenv("VARCORE_TICKER_CACHE", str(tmp_path / "cache"))

@@ -87,7 +87,7 @@ def test_a_ticker_without_a_network_leaves_the_loaded_data(open_page, monkeypatc
     def offline(symbol):
         raise ConnectionError
 
-    monkeypatch.setenv("VARCORE_CACHE", str(tmp_path))
+    monkeypatch.setenv("VARCORE_TICKER_CACHE", str(tmp_path))
     monkeypatch.setattr("yfinance.Ticker", offline)
     monkeypatch.setattr("varcore.data.providers.failures.PAUSES", ())
     app = open_page("data").selectbox("sidebar_data").set_value("yahoo:^BVSP").run()

@@ -63,11 +63,12 @@ def keep(key: str, download: Download) -> None:
         with tempfile.NamedTemporaryFile("w", dir=path.parent, delete=False) as file:
             json.dump(stored, file)
         os.replace(file.name, path)
-        copies = list(path.parent.iterdir())
+        copies = list(path.parent.glob("ticker-*.json"))
         if len(copies) > _MOST_COPIES:
             min(copies, key=lambda copy: copy.stat().st_mtime).unlink()
 
 
 def _path(key: str) -> Path:
-    folder = os.environ.get("VARCORE_CACHE") or user_cache_path("varcore", appauthor=False)
-    return Path(folder, "tickers", f"{hashlib.sha256(key.encode()).hexdigest()[:32]}.json")
+    usual = user_cache_path("varcore", appauthor=False) / "tickers"
+    folder = os.environ.get("VARCORE_TICKER_CACHE") or usual
+    return Path(folder, f"ticker-{hashlib.sha256(key.encode()).hexdigest()[:32]}.json")
