@@ -22,4 +22,4 @@ with verdict, show.boundary():
     risk_view.judgement(cards, run, settings)
 forecast_notes = [f"Next forecast: {note}" for note in forecast.notes if note not in run.notes]
 show.notes([*settings.notes, *run.notes, *forecast_notes, outlook.simulation_note])
-risk_view.footer(run, settings)
+risk_view.footer(outlook, run, settings)

@@ -8,13 +8,17 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from varcore.batches.running import batch as batch
     from varcore.data.loading import from_returns as from_returns
     from varcore.data.loading import load as load
     from varcore.data.prices import Prices as Prices
     from varcore.errors import InputError as InputError
     from varcore.methods.base import Fit as Fit
+    from varcore.monitoring.checking import monitor as monitor
     from varcore.portfolio.book import Portfolio as Portfolio
     from varcore.portfolio.decomposition import decompose as decompose
+    from varcore.reports.writing import report as report
+    from varcore.studies.catalogue import study as study
     from varcore.validation.comparison import compare as compare
     from varcore.validation.evaluation import evaluate as evaluate
     from varcore.validation.results import Backtest as Backtest
@@ -23,6 +27,7 @@ if TYPE_CHECKING:
     from varcore.validation.rolling import fit as fit
     from varcore.validation.rolling import forecast as forecast
     from varcore.validation.selection import rank_models as rank_models
+    from varcore.workspace.store import Workspace as Workspace
 
 __version__ = "0.1.0"
 
@@ -42,6 +47,11 @@ _HOMES = {
     "compare": "validation.comparison",
     "Portfolio": "portfolio.book",
     "decompose": "portfolio.decomposition",
+    "Workspace": "workspace.store",
+    "monitor": "monitoring.checking",
+    "report": "reports.writing",
+    "batch": "batches.running",
+    "study": "studies.catalogue",
 }
 __all__ = list(_HOMES)
 

@@ -11,6 +11,7 @@ from pages.ui import show
 from pages.ui.compute import cached
 from pages.ui.settings import Settings
 from pages.ui.text import escape
+from pages.ui.workspace.hooks import report_buttons
 from varcore.charts.bands import bands_chart
 from varcore.errors import InputError
 from varcore.presentation.daily import Tally, daily_csv, upper_sentence
@@ -118,12 +119,13 @@ def judgement(row: DeltaGenerator, run: Backtest, settings: Settings) -> None:
     draw(f"**{escape(verdict.headline)}.** {escape(verdict.detail)}", icon=f":material/{icon}:")
 
 
-def footer(run: Backtest, settings: Settings) -> None:
+def footer(outlook: Outlook, run: Backtest, settings: Settings) -> None:
     data_notes = getattr(settings.prices or settings.subject, "notes", ())
     if data_notes:
         with st.expander(f"{counted(len(data_notes), 'note')} on the data", len(data_notes) <= 5):
             st.markdown("\n".join(f"- {escape(note)}" for note in data_notes))
     with st.container(horizontal=True, vertical_alignment="center"):
+        report_buttons(outlook, run, settings)
         st.download_button(
             "Download the figures (CSV)",
             partial(daily_csv, run, settings.position),

@@ -17,6 +17,7 @@ from pages.ui.method_picker import edit_options, pick_method, show_method_fault
 from pages.ui.settings import Settings
 from pages.ui.sources import source_picker
 from pages.ui.url import keep_back_button_working, keep_in_url
+from pages.ui.workspace.hooks import with_watched_name, workspace_box
 from varcore.limits import MAX_HORIZON, MAX_ROWS
 from varcore.presentation.formats import level_text, period_name
 from varcore.presentation.scale import MAX_POSITION, MIN_POSITION
@@ -31,7 +32,7 @@ def draw_sidebar() -> Settings:
     with st.container():
         source_picker()
     with st.container():
-        settings = Settings.of(pick_holding(choices), choices)
+        settings = Settings.of(with_watched_name(pick_holding(choices)), choices)
         if settings.prices is not None:
             _position(choices, settings.currency)
     with st.container(gap="xsmall"):
@@ -56,6 +57,7 @@ def draw_sidebar() -> Settings:
         edit_options(settings.method)
     with st.expander("Window and backtest"):
         _rolling(choices, settings)
+    workspace_box()
     keep_back_button_working()
     return settings
 

@@ -6,23 +6,53 @@ module, so that `--help` answers at once.
 """
 
 import argparse
+import os
 import sys
+import traceback
 from collections.abc import Sequence
 
 from varcore import __version__
-from varcore.cli import forecast, serve
+from varcore.cli import (
+    backtest,
+    batch,
+    compare,
+    describe,
+    evaluate,
+    fit,
+    flags,
+    forecast,
+    methods,
+    monitor,
+    report,
+    serve,
+    study,
+)
+from varcore.cli.output import printable
 from varcore.errors import InputError
 
-EXIT_ERROR = 2  # as argparse uses for a bad flag
 EXIT_INTERRUPTED = 130
 
-_COMMANDS = (forecast,)
+_COMMANDS = (
+    forecast,
+    backtest,
+    compare,
+    fit,
+    evaluate,
+    report,
+    monitor,
+    batch,
+    describe,
+    methods,
+    study,
+)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     parser = argparse.ArgumentParser(
         prog="varcore",
         description="Value-at-Risk forecasts and backtests. With no command, opens the dashboard.",
+        epilog="Each command has examples in its own --help.",
+        allow_abbrev=False,
     )
     parser.add_argument("--version", action="version", version=f"varcore {__version__}")
     serve.register(parser)
@@ -33,7 +63,13 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         return arguments.run(arguments)
     except InputError as error:
-        print(f"varcore: {error}", file=sys.stderr)
-        return EXIT_ERROR
+        print(printable(f"varcore: {error}{flags.hint(error, arguments)}"), file=sys.stderr)
     except KeyboardInterrupt:
         return EXIT_INTERRUPTED
+    except BrokenPipeError:
+        # The reader, such as head, has left. Python would fail again as it flushes on exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except Exception:
+        traceback.print_exc()
+        print("varcore: this is a fault in varcore, not in the input.", file=sys.stderr)
+    return flags.EXIT_ERROR

@@ -1,42 +1,151 @@
 """The flags that commands share."""
 
 import argparse
-from typing import TYPE_CHECKING
+from collections.abc import Callable
 
-import varcore
 from varcore.errors import InputError
 
-if TYPE_CHECKING:
-    from varcore.data.prices import Prices
+EXIT_ERROR = 2  # as argparse uses for a bad flag
+
+# Each of the reader's options, with its placeholder and help.
+READER = {
+    "sheet": ("NAME", "the workbook's sheet"),
+    "encoding": ("NAME", "such as cp1252"),
+    "separator": ("C", "one of , ; | or the words tab and space"),
+    "header_row": ("N", "counted from 1; 0 for no header"),
+    "date_column": ("NAME", "the column of dates"),
+    "date_order": ("ORDER", "dmy, mdy or ymd"),
+    "decimal": ("MARK", ". or ,"),
+    "asset_column": ("NAME", "in a long table, the column that names the asset"),
+    "columns": ("NAME", "a column of prices; repeat it for several"),
+    "values": ("KIND", "prices, returns, log-returns, percent-returns or percent-log-returns"),
+}
+_PRICE_OPTIONS = ("asset_column", "columns", "values")
+_SEPARATORS = {"tab": "\t", "\\t": "\t", "space": " "}
 
 
-def add_source(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("source", metavar="SOURCE", help="a file, sample:sp500 or yahoo:PETR4.SA")
-    parser.add_argument("--asset", metavar="NAME", help="which one, if the source holds several")
-
-
-def add_model(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--method", metavar="M", help="name[:key=value,...] (default: as in the dashboard)"
+def add_command(
+    commands: argparse._SubParsersAction,
+    name: str,
+    summary: str,
+    description: str,
+    examples: str,
+    run: Callable[[argparse.Namespace], int],
+) -> argparse.ArgumentParser:
+    parser = commands.add_parser(
+        name,
+        help=summary,
+        description=description,
+        epilog=examples,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,
     )
-    parser.add_argument("--level", type=float, default=0.99, metavar="L", help="(default: 0.99)")
+    parser.set_defaults(run=run)
+    return parser
+
+
+def add_prices(parser: argparse.ArgumentParser, also: str = "") -> None:
     parser.add_argument(
-        "--horizon", type=int, default=1, metavar="H", help="periods ahead (default: 1)"
+        "source",
+        nargs="*",
+        metavar="SOURCE",
+        help=f"price files, - for standard input, sample:sp500 or yahoo:PETR4.SA{also}",
+    )
+    group = parser.add_argument_group("data")
+    group.add_argument("--asset", metavar="NAME", help="which one, if the data holds several")
+    group.add_argument("--start", metavar="DATE", help="the first date, month or year")
+    group.add_argument("--end", metavar="DATE", help="the last date, month or year")
+    add_refresh(group)
+    add_reader(parser)
+
+
+def add_refresh(group: argparse._ActionsContainer) -> None:
+    group.add_argument("--refresh", action="store_true", help="fetch tickers even if cached")
+
+
+def add_subject(parser: argparse.ArgumentParser) -> None:
+    add_prices(parser, "; or a workspace")
+    group = parser.add_argument_group("a portfolio in place of one asset")
+    group.add_argument("--portfolio", metavar="NAME", help="which one, if SOURCE is a workspace")
+    group.add_argument(
+        "--positions", metavar="FILE", help="assets and sizes; what SOURCE lacks is fetched"
+    )
+    group.add_argument("--bonds", metavar="FILE", help="amounts, maturities and coupons")
+    group.add_argument("--curve", metavar="FILE", help="yields in percent, for the bonds")
+    group.add_argument("--base", metavar="CODE", help="the currency of the results")
+    group.add_argument(
+        "--value", type=float, metavar="AMOUNT", help="what weights share (default: 1000000)"
     )
 
 
-def chosen_method(arguments: argparse.Namespace) -> str:
-    from varcore.methods.registry import DEFAULT_METHOD
+def add_reader(parser: argparse.ArgumentParser, of_prices: bool = True) -> None:
+    group = parser.add_argument_group("how to read a file, where the guess is wrong")
+    kinds = {"header_row": int, "separator": lambda text: _SEPARATORS.get(text, text)}
+    for name, (placeholder, text) in READER.items():
+        if of_prices or name not in _PRICE_OPTIONS:
+            group.add_argument(
+                _flag(name),
+                action="append" if name == "columns" else "store",
+                type=kinds.get(name, str),  # type: ignore[arg-type]
+                metavar=placeholder,
+                help=text,
+            )
 
-    return DEFAULT_METHOD if arguments.method is None else arguments.method
+
+def add_model(parser: argparse.ArgumentParser, *names: str, window: str = "1000") -> None:
+    """The named settings, or all. None has a default here, so that a workspace's can stand."""
+    settings: dict[str, tuple[Callable[[str], object], str, str]] = {
+        "method": (str, "M", "name[:key=value,...]; varcore methods lists them"),
+        "level": (float, "L", "0.80 to 0.999 (default: 0.99)"),
+        "horizon": (int, "H", "periods ahead (default: 1)"),
+        "window": (_window, "N", f"returns behind each forecast, or all (default: {window})"),
+        "test_size": (int, "N", "forecasts to test (default: 1000)"),
+        "refit_every": (int, "N", "periods between fits (default: 1)"),
+        "position": (float, "AMOUNT", "money held in one asset (default: 1000000)"),
+    }
+    group = parser.add_argument_group("model")
+    for name in names or settings:
+        if name in ("methods", "horizons"):
+            kind, placeholder, text = settings[name[:-1]]
+            spellings = (_flag(name), _flag(name[:-1]))
+            group.add_argument(
+                *spellings, nargs="+", action="extend", type=kind, metavar=placeholder, help=text
+            )
+        else:
+            kind, placeholder, text = settings[name]
+            group.add_argument(_flag(name), type=kind, metavar=placeholder, help=text)
 
 
-def chosen_asset(arguments: argparse.Namespace) -> "Prices":
-    prices = varcore.load(arguments.source)
-    if arguments.asset is not None:
-        return prices.select(arguments.asset)
-    if len(prices.assets) > 1:
-        from varcore.data.wording import listed
+def add_output(parser: argparse.ArgumentParser, rows: str) -> None:
+    group = parser.add_argument_group("output")
+    form = group.add_mutually_exclusive_group()
+    form.add_argument("--json", action="store_true", help="an object, in the Python API's units")
+    form.add_argument("--csv", action="store_true", help=rows)
+    group.add_argument(
+        "-o", "--output", metavar="FILE", help="write there; .json and .csv choose the format"
+    )
 
-        raise InputError(f"The source holds {listed(prices.assets, 12)}. Choose one with --asset.")
-    return prices
+
+def reader_options(arguments: argparse.Namespace) -> dict[str, object]:
+    return {n: value for n in READER if (value := getattr(arguments, n, None)) is not None}
+
+
+def hint(error: InputError, arguments: argparse.Namespace) -> str:
+    """The flag that would settle a refusal of the reader."""
+    if error.option not in READER or not hasattr(arguments, error.option):
+        return ""
+    choices = " or ".join(map(repr, error.choices)) if len(error.choices) <= 5 else ""
+    return f" Use {_flag(error.option)} {choices}".rstrip() + "."
+
+
+def _flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def _window(text: str) -> int | str:
+    if text in ("all", "expanding"):
+        return "expanding"
+    try:
+        return int(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"give a number of returns or all, not {text!r}") from None

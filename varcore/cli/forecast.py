@@ -1,75 +1,76 @@
 """`varcore forecast`: the next VaR and ES."""
 
 import argparse
-import json
-import textwrap
-from datetime import date
 
 from varcore.cli import flags
+from varcore.cli.output import Block, Section, emit, noted, progress_bar
 
 _EXAMPLES = """examples:
   varcore forecast sample:sp500
   varcore forecast prices.csv --method garch:dist=t --level 0.975 --horizon 10 --json
+  varcore forecast prices.csv --positions positions.csv --method normal --window 500
+  varcore forecast workspace.zip --portfolio "US technology"
 """
 
 
 def register(commands: argparse._SubParsersAction) -> None:
-    parser = commands.add_parser(
-        "forecast",
-        help="the next VaR and ES",
-        description="The VaR and expected shortfall of the periods after the data ends.",
-        epilog=_EXAMPLES,
-        formatter_class=argparse.RawDescriptionHelpFormatter,
+    description = (
+        "The VaR and expected shortfall of the periods after the data ends.\n"
+        "For a portfolio, also where the risk comes from, and what past crises would do."
     )
-    flags.add_source(parser)
-    flags.add_model(parser)
-    parser.add_argument(
-        "--window",
-        type=int,
-        metavar="N",
-        help="use the last N returns (default: all; the dashboard uses 1000)",
+    parser = flags.add_command(
+        commands, "forecast", "the next VaR and ES", description, _EXAMPLES, run
     )
-    parser.add_argument(
-        "--position", type=float, metavar="AMOUNT", help="the money held (default: 1000000)"
-    )
-    parser.add_argument(
-        "--json", action="store_true", help="print an object, with var and es as log returns"
-    )
-    parser.set_defaults(run=run)
+    settings = ("method", "level", "horizon", "window", "position")
+    flags.add_model(parser, *settings, window="all; the dashboard uses 1000")
+    flags.add_output(parser, "one row")
+    flags.add_subject(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from varcore.presentation.formats import date_text
-    from varcore.presentation.outlook import Outlook
-    from varcore.presentation.scale import DEFAULT_POSITION, check_position
-    from varcore.validation.rolling import forecast
+    import pandas as pd
 
-    position = check_position(
-        DEFAULT_POSITION if arguments.position is None else arguments.position
-    )
-    prices = flags.chosen_asset(arguments)
-    method, (asset,) = flags.chosen_method(arguments), prices.assets
-    result = forecast(prices, method, arguments.level, arguments.horizon, arguments.window)
-    notes = [*prices.notes, *result.notes]
-    if arguments.json:
-        origin = result.origin
-        record = {
-            "asset": asset,
-            "method": result.method,
-            "level": result.level,
-            "horizon": result.horizon,
-            "origin": date_text(origin) if isinstance(origin, date) else int(origin),
-            "var": result.var,
-            "es": result.es,
-            "simulation_error": result.simulation_error,
-            "status": result.status,
-            "notes": notes,
-        }
-        print(json.dumps(record, indent=2))
-        return 0
-    outlook = Outlook.of(result, position, prices.currencies.get(asset, ""))
-    print(textwrap.fill(outlook.headline(prices.title(asset)), 100))
-    print(f"Method: {result.method}")
-    for note in filter(None, [outlook.simulation_note, *notes]):
-        print(textwrap.fill(f"Note: {note}", 100, subsequent_indent="  "))
+    from varcore.cli.subjects import chosen_case, identity
+    from varcore.portfolio.book import Portfolio
+    from varcore.portfolio.decomposition import decompose
+    from varcore.presentation import tables
+    from varcore.presentation.case import EXPANDING
+    from varcore.presentation.contributions import split_reading
+
+    case = chosen_case(arguments, EXPANDING)
+    book = case.subject if isinstance(case.subject, Portfolio) else None
+    with progress_bar() as progress:
+        outlook = case.outlook(progress)
+        parts = decompose(book, *case.model, progress=progress) if book else None
+    now = outlook.forecast
+    row = identity(case) | {
+        "method": now.method,
+        "level": now.level,
+        "horizon": now.horizon,
+        "window": case.window,
+        "origin": now.origin,
+        "var": now.var,
+        "es": now.es,
+        "var_share": outlook.var_share,
+        "es_share": outlook.es_share,
+        "var_money": outlook.var_money,
+        "es_money": outlook.es_money,
+        "simulation_error": now.simulation_error,
+        "status": now.status,
+    }
+    notes = [*case.subject.notes, *case.notes, *now.notes]
+    record = dict(row)
+    blocks: list[Block] = [outlook.headline(case.name), f"Method: {now.method}"]
+    if book is not None and parts is not None:
+        crises = book.crises()
+        notes += parts.attrs["notes"]
+        record |= {"decomposition": parts, "crises": crises.rename_axis("crisis")}
+        blocks += [
+            Section("Where the risk comes from", tables.parts_table(parts, book.gross)),
+            split_reading(parts, "VaR", case.currency),
+            Section(tables.STRESS_READING, tables.stress_table(crises)),
+        ]
+    record["notes"] = list(dict.fromkeys(notes))
+    blocks += noted([outlook.simulation_note, *notes])
+    emit(arguments, record, pd.DataFrame([row]), blocks)
     return 0

@@ -1,0 +1,1 @@
+"""The Monitor page, saving and opening a workspace, and report downloads."""

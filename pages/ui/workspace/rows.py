@@ -1,0 +1,140 @@
+"""A portfolio's row on the Monitor."""
+
+import hashlib
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from pages.ui.controls import bound
+from pages.ui.text import escape
+from pages.ui.workspace.board import change, open_entry
+from pages.ui.workspace.view import shown_setup
+from varcore.charts.sparkline import sparkline
+from varcore.monitoring.status import BREACH, ERROR, NEAR, UNLIMITED, WITHIN, Gauge, Status
+from varcore.monitoring.wording import STATE_TITLES, change_text, violation_text
+from varcore.presentation.formats import MISSING, date_text, money, percent, period_name
+from varcore.workspace.entries import LONGEST_NAME, MAX_LIMIT, MIN_LIMIT, Entry
+from varcore.workspace.store import with_changed
+
+# The shape differs as well as the colour.
+_BADGES = {
+    BREACH: ("red", "dangerous"),
+    ERROR: ("violet", "error"),
+    NEAR: ("orange", "warning"),
+    WITHIN: ("green", "check_circle"),
+    UNLIMITED: ("gray", "remove"),
+}
+_ZONES = {"green": _BADGES[WITHIN], "amber": _BADGES[NEAR], "red": _BADGES[BREACH]}
+
+
+def draw(status: Status) -> None:
+    entry, gauge = status.entry, status.gauge
+    key = hashlib.sha256(entry.name.encode()).hexdigest()[:12]
+    with st.container(border=True, key=f"watched_{key}", gap="xsmall"):
+        _heading(status, key)
+        if gauge is None:
+            st.error(escape(" ".join(status.notes)), icon=":material/error:")
+            return
+        with st.container(horizontal=True):
+            _figures(status, gauge, key)
+        if status.notes:
+            st.caption(escape(" ".join(status.notes)))
+
+
+def _heading(status: Status, key: str) -> None:
+    entry, gauge = status.entry, status.gauge
+    colour, icon = _BADGES[status.state]
+    with st.container(horizontal=True, vertical_alignment="center"):
+        label = f"**{escape(entry.name)}**"
+        if st.button(label, f"open_{key}", type="tertiary", icon=":material/open_in_new:"):
+            open_entry(entry)
+            to_mend = gauge is None and entry.setup.portfolio
+            st.switch_page("pages/portfolio.py" if to_mend else "pages/risk.py")
+        st.markdown(
+            f":{colour}-badge[:material/{icon}: {STATE_TITLES[status.state]}]", width="content"
+        )
+        measure = f"{gauge.measure} by " if gauge else ""
+        st.caption(escape(measure + entry.setup.terms.method))
+        if gauge is not None:
+            date = date_text(gauge.outlook.forecast.origin)
+            stale = " :orange-badge[:material/schedule: Stale]" * bool(status.stale)
+            st.markdown(f":small[Data of {date}]{stale}", width="content")
+        with st.popover("Edit", type="tertiary", key=f"edit_{key}"):
+            _editor(entry, key)
+
+
+def _figures(status: Status, gauge: Gauge, key: str) -> None:
+    entry, outlook, light = status.entry, gauge.outlook, gauge.light
+    period = period_name(outlook.forecast.run.subject.frequency)
+    cell = _cell("VaR", money(outlook.var_money, outlook.currency), 135)
+    cell.caption(escape(f"ES {money(outlook.es_money, outlook.currency)}"))
+    cell = _cell("Limit", "", 170)
+    cell.number_input(
+        escape(f"Limit of {entry.name}"),
+        MIN_LIMIT,
+        MAX_LIMIT,
+        None,
+        step=1000.0,
+        format="%.0f" if (entry.limit or 0.0).is_integer() else "%.2f",
+        placeholder="None",
+        label_visibility="collapsed",
+        **bound(f"limit_{key}", entry.limit, partial(_set, entry.name, "limit")),
+    )
+    cell = _cell("Used", percent(status.used, 1), 95)
+    if status.used is not None:
+        cell.progress(min(max(status.used, 0.0), 1.0))
+    _cell("Change", change_text(gauge), 112).caption(f"on the {period} before")
+    cell = _cell("Last outcome", "", 110)
+    text = violation_text(gauge)
+    cell.markdown(f":red[:material/arrow_downward: **{text}**]" if gauge.violation else text)
+    cell = _cell("Traffic light", "", 105)
+    if light is None:
+        cell.markdown(MISSING)
+    else:
+        colour, icon = _ZONES[light.zone]
+        cell.markdown(f":{colour}[:material/{icon}: **{light.zone.capitalize()}**]")
+        cell.caption(f"{light.violations} in the last {light.size}")
+    cell = _cell(f"VaR, last {len(gauge.trail)} {period}s", "", 160)
+    cell.image(sparkline(gauge.trail, entry.limit), width=160)
+
+
+def _cell(label: str, figure: str, width: int) -> DeltaGenerator:
+    cell = st.container(width=width, gap=None)
+    cell.caption(label)
+    if figure:
+        cell.markdown(f"**{escape(figure)}**")
+    return cell
+
+
+def _editor(entry: Entry, key: str) -> None:
+    name = entry.name
+    rename = bound(f"name_{key}", name, partial(_set, name, "name"))
+    st.text_input("New name", max_chars=LONGEST_NAME, **rename)
+    st.button(
+        "Replace with what the sidebar shows",
+        f"replace_{key}",
+        icon=":material/sync_alt:",
+        help="To change positions or the method: open the portfolio, edit it, then click here.",
+        on_click=change,
+        args=(
+            lambda held: with_changed(held, name, lambda old: replace(old, setup=shown_setup())),
+            f"{name} now has the sidebar's data and settings.",
+        ),
+    )
+    st.button(
+        "Remove",
+        f"remove_{key}",
+        icon=":material/delete:",
+        on_click=change,
+        args=(lambda held: held.remove(name), f"Removed {name}."),
+    )
+
+
+def _set(name: str, field: str, value: Any) -> None:
+    change(
+        lambda held: with_changed(held, name, lambda old: replace(old, **{field: value})),
+        f"Changed the {field} of {name}. Save the workspace to keep it.",
+    )

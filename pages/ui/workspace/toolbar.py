@@ -1,0 +1,88 @@
+"""The Monitor's controls: add, refresh, save and open."""
+
+from dataclasses import replace
+
+import streamlit as st
+
+from pages.ui import show
+from pages.ui.choices import current_choices
+from pages.ui.sources import current_prices
+from pages.ui.workspace import files
+from pages.ui.workspace.board import PAGE, change, refresh, refresh_is_due
+from pages.ui.workspace.view import asset_setup, portfolio_setup
+from varcore.data.wording import distinct_name
+from varcore.workspace.entries import LONGEST_NAME, MAX_LIMIT, MIN_LIMIT, Entry
+from varcore.workspace.store import Workspace
+
+_MINUTES = {0: "No timer", 1: "Every minute", 15: "Every 15 minutes", 60: "Every hour"}
+_POLL_SECONDS = 10
+_WHOLE = "\N{WORD JOINER}portfolio"  # no asset has this name
+
+
+def draw() -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        with st.popover("Add", icon=":material/add:"):
+            _add_form()
+        st.button(
+            "Refresh",
+            icon=":material/refresh:",
+            on_click=refresh,
+            help="Fetch every ticker again. Samples and uploads do not change.",
+        )
+        minutes = st.selectbox(
+            "Refresh on a timer",
+            _MINUTES,
+            format_func=_MINUTES.__getitem__,
+            label_visibility="collapsed",
+            width=170,
+            key="monitor_timer",
+            persist_state="session",
+        )
+        st.space("stretch")
+        with show.boundary():
+            files.save_button(PAGE)
+        with st.popover("Open", icon=":material/folder_open:"):
+            files.open_box(PAGE)
+    with st.container():
+        files.outcome(PAGE)
+        if minutes:
+            st.fragment(_tick, run_every=_POLL_SECONDS)(minutes)
+
+
+def _tick(minutes: int) -> None:
+    if refresh_is_due(minutes):
+        refresh()
+        st.rerun()
+
+
+def _add_form() -> None:
+    options = [_WHOLE, *current_prices().assets]
+    shown = _WHOLE if current_choices().portfolio else asset_setup().asset
+    with st.form("add_form", clear_on_submit=True, border=False, width=340):
+        st.selectbox(
+            "What to watch",
+            options,
+            options.index(shown or _WHOLE),
+            format_func=lambda name: "The Portfolio page's positions" if name == _WHOLE else name,
+            key=f"add_subject_{shown}",
+        )
+        st.text_input("Name", max_chars=LONGEST_NAME, key="add_name")
+        st.number_input(
+            "VaR limit, in money", MIN_LIMIT, MAX_LIMIT, None, format="%.2f", key="add_limit"
+        )
+        st.caption("It keeps the sidebar's data, position, method, level and horizon.")
+        st.form_submit_button("Add to the monitor", type="primary", on_click=_add, args=(shown,))
+
+
+def _add(shown: str) -> None:
+    form = st.session_state
+    chosen = form[f"add_subject_{shown}"]
+
+    def added(workspace: Workspace) -> Workspace:
+        setup = portfolio_setup() if chosen == _WHOLE else asset_setup(chosen)
+        usual = current_prices().title(setup.asset) if setup.asset else "Portfolio"
+        name = form["add_name"].strip() or distinct_name(usual[:70], workspace.names)
+        entry = Entry(name, setup, form["add_limit"])
+        return replace(workspace, entries=(*workspace.entries, entry))
+
+    change(added, "Added. Save the workspace to keep it.")

@@ -1,0 +1,65 @@
+"""Finished rows on disk, a line of JSON each, under a line that says what they are results of."""
+
+import json
+import os
+import threading
+from pathlib import Path
+from typing import Any
+
+from varcore.batches.jobs import FAULT, KEYS, Row
+from varcore.data.wording import listed
+from varcore.disk import PathLike, read_file, write_atomically
+from varcore.errors import InputError
+
+VERSION = 1
+_MARK = "varcore_batch"
+
+
+class Journal:
+    def __init__(self, path: PathLike, inputs: dict[str, Any]) -> None:
+        self._path, self._lock = Path(os.path.expanduser(path)), threading.Lock()
+        heading = json.loads(json.dumps({_MARK: VERSION, **inputs}))
+        content = read_file(self._path) if self._path.exists() else b""
+        lines = [_parsed(line) for line in content.splitlines()] or [heading]
+        self._check(lines[0], heading)
+        # A line that a kill cut short does not parse; its job is simply run again.
+        rows = [line for line in lines[1:] if line.keys() >= {*KEYS, "status"}]
+        self.rows = {tuple(row[key] for key in KEYS): row for row in rows}
+        write_atomically(self._path, b"".join(map(_line, [heading, *self.rows.values()])))
+
+    def add(self, row: Row) -> None:
+        """A fault, such as a lost worker, may not recur, so it is not kept."""
+        if row["status"] == FAULT:
+            return
+        try:
+            with self._lock, self._path.open("ab") as file:
+                file.write(_line(row))
+        except OSError as error:
+            raise InputError(
+                f"The journal {str(self._path)!r} cannot be written: {error.strerror}. Mend that "
+                "and run the batch again; it resumes."
+            ) from None
+
+    def _check(self, found: dict[str, Any], wanted: dict[str, Any]) -> None:
+        name = repr(str(self._path))
+        if _MARK not in found:
+            raise InputError(f"{name} is not the journal of a batch. Name another file.", "journal")
+        if changed := [key for key in wanted if found.get(key) != wanted[key]]:
+            differences = listed("format" if key == _MARK else key for key in changed)
+            raise InputError(
+                f"{name} holds results of another batch, which differs in its {differences}. "
+                "Delete it to start afresh, or name another journal.",
+                "journal",
+            )
+
+
+def _line(record: dict[str, Any]) -> bytes:
+    return json.dumps(record).encode() + b"\n"
+
+
+def _parsed(line: bytes) -> dict[str, Any]:
+    try:
+        record = json.loads(line)
+    except ValueError:
+        return {}
+    return record if isinstance(record, dict) else {}

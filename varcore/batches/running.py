@@ -1,0 +1,111 @@
+"""`batch`: plan the jobs, skip those already in the journal, and run the rest."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+
+import pandas as pd
+
+from varcore import __version__
+from varcore.batches.cluster import run_on_cluster
+from varcore.batches.jobs import COLUMNS, KEYS, Job, Row, run_job
+from varcore.batches.journal import Journal
+from varcore.data.prices import Prices
+from varcore.disk import PathLike
+from varcore.errors import InputError
+from varcore.limits import MAX_ROWS
+from varcore.methods.registry import DEFAULT_METHOD
+from varcore.parallel import Progress, no_progress, parallel_map, part_of
+from varcore.portfolio.book import Portfolio
+from varcore.presentation.case import EXPANDING, Terms
+
+
+def batch(
+    prices: Prices | Portfolio,
+    methods: Iterable[str] = (DEFAULT_METHOD,),
+    horizons: Iterable[int] = (1,),
+    *,
+    level: float = 0.99,
+    window: int | None = 1000,
+    test_size: int | None = 1000,
+    refit_every: int = 1,
+    journal: PathLike | None = None,
+    scheduler: str | None = None,
+    progress: Progress = no_progress,
+) -> pd.DataFrame:
+    """Backtest and forecast every asset by every method at every horizon: a row each.
+
+    A job that cannot run has its reason as `note`. Finished rows are kept in the file `journal`,
+    from which the same call resumes; `.attrs["resumed"]` counts those. `scheduler` is the address
+    of a Dask cluster.
+    """
+    terms = Terms(
+        level=level,
+        window=EXPANDING if window is None else window,
+        test_size=MAX_ROWS if test_size is None else test_size,
+        refit_every=refit_every,
+    )
+    return run_batch(subjects_of(prices), methods, horizons, terms, journal, scheduler, progress)
+
+
+def subjects_of(prices: Prices | Portfolio) -> dict[str, Prices | Portfolio]:
+    if isinstance(prices, Portfolio):
+        return {"portfolio": prices}
+    if not isinstance(prices, Prices):
+        raise InputError("A batch needs prices or a portfolio. Pass the data through varcore.load.")
+    # An asset without a quote stays, so that its rows say so.
+    quoted = prices.close.notna().any()
+    return {
+        asset: prices.select(asset) if quoted[asset] else Prices(prices.close[[asset]])
+        for asset in prices.assets
+    }
+
+
+def run_batch(
+    subjects: Mapping[str, Prices | Portfolio],
+    methods: Iterable[str],
+    horizons: Iterable[int],
+    terms: Terms,
+    journal_path: PathLike | None,
+    scheduler: str | None,
+    progress: Progress,
+) -> pd.DataFrame:
+    variants = _variants(terms, methods, horizons)
+    jobs = [Job(asset, variant) for asset in subjects for variant in variants]
+    inputs = {
+        "version": __version__,
+        "data": {name: subject.digest for name, subject in subjects.items()},
+        "methods": sorted({variant.method for variant in variants}),
+        "horizons": sorted({variant.horizon for variant in variants}),
+        "level": terms.level,
+        "window": terms.window,
+        "test size": terms.test_size,
+        "refit interval": terms.refit_every,
+    }
+    journal = None if journal_path is None else Journal(journal_path, inputs)
+    rows = dict(journal.rows) if journal else {}
+    waiting = [job for job in jobs if job.key not in rows]
+    resumed = len(jobs) - len(waiting)
+
+    def keep(row: Row) -> None:
+        rows[tuple(row[key] for key in KEYS)] = row
+        if journal:
+            journal.add(row)
+
+    rest = part_of(progress, resumed / len(jobs), 1.0)
+    if scheduler is not None and waiting:
+        run_on_cluster(scheduler, waiting, subjects, keep, rest)
+    else:
+        parallel_map(lambda j: keep(run_job(j, subjects[j.asset])), waiting, rest, "Backtesting")
+    table = pd.DataFrame([rows[job.key] for job in jobs], columns=[*KEYS, *COLUMNS])
+    table = table.astype(COLUMNS).set_index(KEYS)
+    table.attrs["resumed"] = resumed
+    return table
+
+
+def _variants(terms: Terms, methods: Iterable[str], horizons: Iterable[int]) -> list[Terms]:
+    names = [methods] if isinstance(methods, str) else list(methods)
+    spans = list(horizons) if isinstance(horizons, Iterable) else [horizons]
+    if not names or not spans:
+        raise InputError("A batch needs at least one method and one horizon.")
+    variants = (replace(terms, method=name, horizon=span) for name in names for span in spans)
+    return list(dict.fromkeys(variants))

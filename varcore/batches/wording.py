@@ -1,0 +1,46 @@
+"""A batch's results for people."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+from varcore.batches.jobs import DONE
+from varcore.data.prices import Prices
+from varcore.portfolio.book import Portfolio
+from varcore.presentation.formats import MISSING, counted, money, p_value_text, percent
+from varcore.validation.wording import about
+
+
+def summary_sentence(table: pd.DataFrame) -> str:
+    failed, resumed = int((table["status"] != DONE).sum()), table.attrs["resumed"]
+    return (
+        f"{counted(len(table) - failed, 'job')} done"
+        + (f", {resumed:,} taken from the journal" if resumed else "")
+        + (f"; {failed:,} failed, with the reason in each row." if failed else ".")
+    )
+
+
+def text_table(table: pd.DataFrame, subjects: Mapping[str, Prices | Portfolio]) -> pd.DataFrame:
+    rows = [_cells(row, subjects[row.asset]) for row in table.reset_index().itertuples()]
+    shown = pd.DataFrame(rows).fillna(MISSING).set_index("Asset")
+    notes = shown.pop("Note")
+    return shown.assign(Note=notes.to_numpy()) if notes.any() else shown
+
+
+def _cells(row: Any, subject: Prices | Portfolio) -> dict[str, object]:
+    def loss(value: float) -> str:
+        return money(value) if isinstance(subject, Portfolio) else percent(-math.expm1(-value))
+
+    cells = {"Asset": row.asset, "Method": row.method, "Horizon": row.horizon, "Note": row.note}
+    if row.status != DONE:
+        return cells
+    return cells | {
+        "Next VaR": loss(row.var),
+        "Next ES": loss(row.es),
+        "Violations": f"{row.violations:,} / {about(row.expected)}",
+        "Verdict": row.verdict,
+        "p-value": p_value_text(row.p_value),
+        "Light": row.zone,
+    }

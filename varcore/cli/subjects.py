@@ -1,0 +1,168 @@
+"""From the flags to what is measured. It loads the engine, so commands import it as they run."""
+
+import argparse
+import sys
+from dataclasses import dataclass, fields, replace
+from pathlib import Path
+
+from varcore.cli.flags import reader_options
+from varcore.cli.output import check_output
+from varcore.data.frequency import as_day
+from varcore.data.options import ReadOptions
+from varcore.data.prices import Prices
+from varcore.data.providers.tickers import is_named
+from varcore.data.source import Loaded, Source, Upload, gather
+from varcore.data.wording import listed, quoted
+from varcore.disk import read_file
+from varcore.errors import InputError
+from varcore.limits import MAX_UPLOAD_BYTES
+from varcore.portfolio.book import Portfolio
+from varcore.portfolio.holdings import DEFAULT_VALUE, Holdings
+from varcore.portfolio.reading import read_bonds, read_positions
+from varcore.portfolio.sourcing import open_book
+from varcore.presentation.case import Case, Terms
+from varcore.workspace.archive import is_workspace
+from varcore.workspace.store import Workspace, entry_of
+
+_BOOK_FLAGS = ("positions", "bonds", "curve", "base", "value")
+
+
+@dataclass(frozen=True, eq=False)
+class Choice:
+    subject: Prices | Portfolio  # prices may hold several assets
+    terms: Terms
+    name: str = ""
+    limit: float | None = None
+    notes: tuple[str, ...] = ()  # on how the lists were read
+
+
+def chosen_case(arguments: argparse.Namespace, window: str | None = None) -> Case:
+    """`window` is the default, where neither a flag nor a workspace sets one."""
+    return case_of(choose(arguments, window))
+
+
+def case_of(choice: Choice) -> Case:
+    subject = choice.subject
+    if isinstance(subject, Prices) and len(subject.assets) > 1:
+        raise InputError(
+            f"The source holds {listed(subject.assets, 12)}. Choose one with --asset, or combine "
+            "them with --positions."
+        )
+    case = Case.of(subject, choice.terms, choice.name)
+    return replace(case, notes=(*choice.notes, *case.notes))
+
+
+def choose(arguments: argparse.Namespace, window: str | None = None) -> Choice:
+    for path in _outputs(arguments):
+        check_output(path, arguments)
+    if any(map(_is_workspace, arguments.source)):
+        choice = _from_workspace(arguments)
+    else:
+        _refuse(arguments, ("portfolio",), "needs a workspace as the source")
+        terms = _with_flags(Terms(window=window), arguments)
+        if arguments.positions or arguments.bonds:
+            choice = _from_lists(arguments, terms)
+        else:
+            _refuse(arguments, _BOOK_FLAGS, "needs --positions or --bonds")
+            choice = Choice(selected(chosen_data(arguments).prices, arguments), terms)
+    if isinstance(choice.subject, Portfolio):
+        _refuse(arguments, ("asset", "position"), "is for one asset, and this is a portfolio")
+    return choice
+
+
+def chosen_data(arguments: argparse.Namespace) -> Loaded:
+    options = ReadOptions.of(reader_options(arguments))
+    items = [name if is_named(name) else _price_file(name, options) for name in arguments.source]
+    return gather(items, arguments.start, arguments.end, arguments.refresh)
+
+
+def selected(prices: Prices, arguments: argparse.Namespace) -> Prices:
+    return prices if arguments.asset is None else prices.select(arguments.asset)
+
+
+def upload_of(path: str) -> Upload:
+    if path == "-":
+        return Upload("input", sys.stdin.buffer.read(MAX_UPLOAD_BYTES + 1))
+    return Upload(Path(path).name, read_file(path))
+
+
+def identity(case: Case) -> dict[str, object]:
+    """The keys that open a command's JSON."""
+    if isinstance(case.subject, Portfolio):
+        return {"portfolio": case.name, "currency": case.currency}
+    return {"asset": case.subject.assets[0], "currency": case.currency}
+
+
+def _price_file(path: str, options: ReadOptions) -> Upload:
+    if "://" in path:
+        raise InputError("varcore does not fetch addresses. Download the file, then name it.")
+    try:
+        return replace(upload_of(path), options=options)
+    except InputError as error:
+        prefix = "A sample or a ticker needs its prefix, as in sample:sp500 or yahoo:AAPL."
+        raise InputError(f"{error} {prefix}") from None
+
+
+def _is_workspace(name: str) -> bool:
+    # A pipe can be read only once, so it is not looked into.
+    return (Path(name).suffix == ".toml" or Path(name).is_file()) and is_workspace(name)
+
+
+def _from_workspace(arguments: argparse.Namespace) -> Choice:
+    if len(arguments.source) > 1:
+        raise InputError("A workspace brings its own data. Name it alone.")
+    _refuse(arguments, (*_BOOK_FLAGS, *reader_options(arguments)), "does not go with a workspace")
+    workspace, name = Workspace.load(arguments.source[0]), arguments.portfolio
+    if name is None and len(workspace.names) != 1:
+        held = listed(map(quoted, workspace.names), 12) or "no portfolio"
+        raise InputError(f"The workspace holds {held}. Choose one with --portfolio.")
+    entry = entry_of(workspace, workspace.names[0] if name is None else name)
+    terms, source = _with_flags(entry.setup.terms, arguments), _cut(entry.setup.source, arguments)
+    setup = replace(entry.setup, source=source, asset=arguments.asset or entry.setup.asset)
+    # The limit is on the VaR as the workspace defines it.
+    limit = entry.limit if _measure(terms) == _measure(entry.setup.terms) else None
+    return Choice(setup.subject(arguments.refresh), terms, entry.name, limit)
+
+
+def _from_lists(arguments: argparse.Namespace, terms: Terms) -> Choice:
+    value = DEFAULT_VALUE if arguments.value is None else arguments.value
+    holdings, notes = Holdings(base=arguments.base or "", value=value), []
+    if arguments.positions:
+        file = upload_of(arguments.positions)
+        listing = read_positions(file.content, file.name)
+        holdings, notes = replace(holdings, positions=listing.positions), list(listing.notes)
+    if arguments.bonds:
+        file = upload_of(arguments.bonds)
+        bonds, remarks = read_bonds(file.content, file.name)
+        holdings, notes = replace(holdings, bonds=bonds), notes + remarks
+    prices = chosen_data(arguments).prices if arguments.source else None
+    curve = upload_of(arguments.curve) if arguments.curve else None
+    span, refresh = _cut(Source(), arguments), arguments.refresh
+    book = open_book(holdings, prices, curve, start=span.start, end=span.end, refresh=refresh)
+    return Choice(book, terms, notes=tuple(notes))
+
+
+def _with_flags(terms: Terms, arguments: argparse.Namespace) -> Terms:
+    given = {entry.name: getattr(arguments, entry.name, None) for entry in fields(Terms)}
+    return replace(terms, **{name: value for name, value in given.items() if value is not None})
+
+
+def _measure(terms: Terms) -> tuple[float, int]:
+    return terms.level, terms.horizon
+
+
+def _cut(source: Source, arguments: argparse.Namespace) -> Source:
+    start = as_day(arguments.start, "start").date() if arguments.start else source.start
+    end = as_day(arguments.end, "end").date() if arguments.end else source.end
+    return replace(source, start=start, end=end)
+
+
+def _outputs(arguments: argparse.Namespace) -> list[str | None]:
+    return arguments.output if isinstance(arguments.output, list) else [arguments.output]
+
+
+def _refuse(arguments: argparse.Namespace, names: tuple[str, ...], reason: str) -> None:
+    """A flag that would have no effect is a mistake."""
+    for name in names:
+        if getattr(arguments, name, None) is not None:
+            raise InputError(f"--{name.replace('_', '-')} {reason}. Leave it out.")

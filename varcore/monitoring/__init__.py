@@ -1,0 +1,1 @@
+"""Portfolios against their limits."""

@@ -1,0 +1,1 @@
+"""A case written up, as one HTML file or one Excel workbook."""

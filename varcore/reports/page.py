@@ -1,0 +1,103 @@
+"""The report as one HTML file, with Plotly inside it so that it needs no network."""
+
+import json
+from typing import Any
+
+import plotly.graph_objects as go
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from plotly.offline import get_plotlyjs
+
+from varcore.charts.backtests import pit_chart, running_count_chart
+from varcore.charts.bands import bands_chart
+from varcore.charts.portfolio import contribution_chart
+from varcore.locations import ASSETS
+from varcore.portfolio.book import Portfolio
+from varcore.presentation import tables
+from varcore.presentation.contributions import split_reading
+from varcore.presentation.daily import Tally
+from varcore.presentation.formats import counted, level_text, money, number, percent
+from varcore.presentation.model import parameter_table
+from varcore.reports.dossier import Dossier
+
+# Fits A4 and Letter inside their margins, so that printing redraws nothing.
+_CHART_WIDTH = 680
+_MOST_VIOLATIONS = 100
+
+
+def html_report(dossier: Dossier) -> bytes:
+    case, record = dossier.case, dossier.track.record
+    figures = {
+        "bands": bands_chart(dossier.run, position=case.terms.position, currency=case.currency),
+        "count": running_count_chart(record),
+        "pit": pit_chart(record),
+    }
+    sections: dict[str, Any] = {"parts": None, "stress": None, "parameters": None}
+    if dossier.parts is not None and isinstance(case.subject, Portfolio):
+        figures["parts"] = contribution_chart(dossier.parts, case.currency)
+        sections["parts"] = tables.parts_table(dossier.parts, case.subject.gross)
+        sections["split"] = split_reading(dossier.parts, "VaR", case.currency)
+    if dossier.crises is not None:
+        sections["stress"] = tables.stress_table(dossier.crises)
+    if dossier.fitted is not None:
+        sections["parameters"] = parameter_table(dossier.fitted)
+    templates = Environment(
+        loader=FileSystemLoader(ASSETS), autoescape=True, undefined=StrictUndefined
+    )
+    text = templates.get_template("report.html").render(
+        dossier=dossier,
+        case=case,
+        cards=_cards(dossier),
+        tally=Tally.of(dossier.run),
+        findings=tables.findings_tables(dossier.run.tests),
+        violations=tables.violations_table(dossier.track).tail(_MOST_VIOLATIONS),
+        readings=tables,
+        figures={name: _for_paper(figure) for name, figure in figures.items()},
+        plotly=get_plotlyjs(),
+        **sections,
+    )
+    return text.encode(errors="replace")
+
+
+def _cards(dossier: Dossier) -> list[tuple[str, str, str, str]]:
+    """Label, figure, detail and reading, as on the Risk page."""
+    case, outlook, light = dossier.case, dossier.outlook, dossier.light
+    record, rarity = dossier.track.record, level_text(1 - case.terms.level)
+    cards = [
+        (
+            case.measure,
+            percent(outlook.var_share),
+            money(outlook.var_money, case.currency),
+            f"The loss that is passed {rarity} of the time.",
+        ),
+        (
+            "Expected shortfall",
+            percent(outlook.es_share),
+            money(outlook.es_money, case.currency),
+            f"The average loss in the worst {rarity} of cases.",
+        ),
+        (
+            "Violations",
+            f"{record.count:,}",
+            f"{number(record.expected, 1)} expected",
+            f"Losses beyond the VaR in {counted(record.size, 'forecast')}.",
+        ),
+        (
+            "Traffic light",
+            light.zone.capitalize(),
+            f"{light.violations:,} in the last {light.size:,}",
+            f"Amber starts at {light.amber_from:,}, red at {light.red_from:,}.",
+        ),
+    ]
+    if (limit := dossier.limit) is not None:
+        used = outlook.var_money / limit
+        state = "The VaR breaches its limit." if used > 1 else "The VaR is within its limit."
+        cards.append(("Limit used", percent(used, 1), f"of {money(limit, case.currency)}", state))
+    return cards
+
+
+def _for_paper(figure: go.Figure) -> Any:
+    font = {"family": "system-ui, sans-serif", "size": 11, "color": "#17212E"}
+    figure.update_layout(template="plotly_white", width=_CHART_WIDTH, font=font)
+    if figure.layout.yaxis.title.text:
+        figure.update_layout(height=min(figure.layout.height, 340))
+    return json.loads(figure.to_json())

@@ -1,0 +1,51 @@
+"""`report`: a case, written to a file in the format that its name asks for."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from varcore.data.prices import Prices
+from varcore.disk import PathLike, check_writable, write_atomically
+from varcore.errors import InputError
+from varcore.limits import MAX_ROWS
+from varcore.methods.registry import DEFAULT_METHOD
+from varcore.parallel import Progress, no_progress
+from varcore.portfolio.book import Portfolio
+from varcore.presentation.case import EXPANDING, Case, Terms
+from varcore.presentation.scale import DEFAULT_POSITION
+from varcore.reports.dossier import Dossier
+from varcore.reports.page import html_report
+from varcore.reports.workbook import excel_report
+
+WRITERS: dict[str, Callable[[Dossier], bytes]] = {".html": html_report, ".xlsx": excel_report}
+
+
+def report(
+    prices: Prices | Portfolio,
+    path: PathLike,
+    method: str = DEFAULT_METHOD,
+    level: float = 0.99,
+    horizon: int = 1,
+    window: int | None = 1000,
+    test_size: int | None = 1000,
+    refit_every: int = 1,
+    *,
+    name: str = "",
+    position: float = DEFAULT_POSITION,
+    progress: Progress = no_progress,
+) -> None:
+    """Write the forecast, its backtest and, for a portfolio, its decomposition and stress tests.
+
+    `path` ends in .html or .xlsx. `position` is the money held in one asset. The other arguments
+    are those of `backtest`.
+    """
+    write = writer_for(path)
+    sizes = EXPANDING if window is None else window, MAX_ROWS if test_size is None else test_size
+    case = Case.of(prices, Terms(method, level, horizon, *sizes, refit_every, position), name)
+    write_atomically(path, write(Dossier.of(case, progress=progress)))
+
+
+def writer_for(path: PathLike) -> Callable[[Dossier], bytes]:
+    if (writer := WRITERS.get(Path(path).suffix.lower())) is None:
+        raise InputError(f"A report's name ends in .html or .xlsx, unlike {Path(path).name!r}.")
+    check_writable(path)
+    return writer

@@ -1,0 +1,1 @@
+"""One file for portfolios, their data, methods and limits."""

@@ -1,0 +1,166 @@
+"""A workspace's TOML. Reading trusts nothing, and opens no file: it asks `fetch` for each."""
+
+import datetime
+import tomllib
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import asdict, fields
+from pathlib import PurePosixPath
+from typing import Any
+
+import tomli_w
+
+from varcore.data.options import ReadOptions
+from varcore.data.source import Source, Upload
+from varcore.data.wording import listed, quoted
+from varcore.errors import InputError
+from varcore.portfolio.holdings import Holdings
+from varcore.presentation.case import Terms
+from varcore.workspace.entries import Entry, Setup
+
+VERSION = 1
+Fetch = Callable[[str], bytes]  # a path in the document, to that file's content
+Store = Callable[[Upload], str]  # the reverse
+
+_TERMS = tuple(entry.name for entry in fields(Terms))
+_SETUP = ("data", "files", "start", "end", "asset", "holdings", "curve", *_TERMS)
+
+
+class UnreadableFileError(InputError):
+    """Raised by a `Fetch` where the fault concerns one portfolio, and not the whole workspace."""
+
+
+def write_document(entries: Sequence[Entry], view: Setup | None, store: Store) -> str:
+    document: dict[str, Any] = {"version": VERSION}
+    document["portfolios"] = [
+        _given({"name": entry.name, "limit": entry.limit}) | _setup_table(entry.setup, store)
+        for entry in entries
+    ]
+    if view is not None:
+        document["view"] = {"portfolio": view.portfolio} | _setup_table(view, store)
+    return tomli_w.dumps(document)
+
+
+def read_document(content: bytes, fetch: Fetch) -> tuple[tuple[Entry, ...], Setup | None]:
+    try:
+        document = tomllib.loads(content.decode("utf-8-sig"))
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"It is not valid TOML: {error}. Mend it, or use another copy.") from None
+    except (ValueError, RecursionError):
+        raise InputError("It is damaged, or no workspace. Use another copy.") from None
+    _check_version(document.get("version"))
+    _check_keys(document, ("version", "portfolios", "view"), "the workspace")
+    tables = _typed(document.get("portfolios", []), list, "portfolios", "a list of tables")
+    entries = []
+    for place, table in enumerate(tables, 1):
+        try:
+            entries.append(read_entry(table, fetch))
+        except InputError as error:
+            raise InputError(f"In portfolio {place}: {error}") from None
+    if (view := document.get("view")) is None:
+        return tuple(entries), None
+    _check_keys(view, ("portfolio", *_SETUP), "the view")
+    whole = _typed(view.get("portfolio", "holdings" in view), bool, "portfolio", "true or false")
+    return tuple(entries), _read_setup(view, whole, fetch)
+
+
+def read_entry(table: Any, fetch: Fetch) -> Entry:
+    _check_keys(table, ("name", "limit", *_SETUP), "a portfolio")
+    whole = "holdings" in table
+    if whole and "asset" in table:
+        raise InputError("It has both an asset and holdings. Keep one.")
+    if not whole and not (table.get("data") or table.get("files")):
+        raise InputError("There is nothing to measure. Give data, files or holdings.")
+    return Entry(table.get("name", ""), _read_setup(table, whole, fetch), table.get("limit"))
+
+
+def _setup_table(setup: Setup, store: Store) -> dict[str, Any]:
+    """Every setting is written out, so that a later change of defaults changes no result."""
+    if setup.fault:
+        raise InputError(f"The workspace cannot be saved without its data. {setup.fault}")
+
+    def file_table(upload: Upload) -> dict[str, Any]:
+        return {"path": store(upload), "name": upload.name, **upload.options.given()}
+
+    source, terms = setup.source, asdict(setup.terms)
+    if setup.portfolio and setup.terms.position == Terms.position:
+        del terms["position"]
+    table = {
+        "data": list(source.names) or None,
+        "files": [file_table(upload) for upload in source.uploads] or None,
+        "start": source.start,
+        "end": source.end,
+        "asset": setup.asset,
+        **terms,
+        "curve": setup.curve and file_table(setup.curve),
+        "holdings": setup.holdings and setup.holdings.to_data(),
+    }
+    return _given(table)
+
+
+def _read_setup(table: dict[str, Any], whole: bool, fetch: Fetch) -> Setup:
+    faults: list[str] = []
+
+    def upload(given: object) -> Upload:
+        file = {"path": given} if isinstance(given, str) else given
+        options = dict(_typed(file, dict, "file", "a path, or a table with a path"))
+        path = _typed(options.pop("path", None), str, "file's path", "text")
+        name = _typed(options.pop("name", PurePosixPath(path).name), str, "file's name", "text")
+        try:
+            return Upload(name, fetch(path), ReadOptions.of(options))
+        except UnreadableFileError as error:
+            faults.append(str(error))
+            return Upload(name, b"")
+
+    names = [_typed(name, str, "data", "samples or tickers") for name in _several(table, "data")]
+    uploads = tuple(map(upload, _several(table, "files")))
+    curve = upload(table["curve"]) if "curve" in table else None
+    return Setup(
+        Source(tuple(names), uploads, _date(table, "start"), _date(table, "end")),
+        Terms(**{name: table[name] for name in _TERMS if name in table}),
+        _typed(table["asset"], str, "asset", "text") if "asset" in table else None,
+        Holdings.from_data(table["holdings"]) if "holdings" in table else None,
+        curve,
+        whole,
+        " ".join(faults),
+    )
+
+
+def _check_version(version: object) -> None:
+    if type(version) is not int or version < 1:
+        raise InputError(f"It has no valid version. A workspace starts with: version = {VERSION}")
+    if version > VERSION:
+        raise InputError(
+            f"It is of version {version}, and this varcore reads up to version {VERSION}. "
+            "Update varcore."
+        )
+
+
+def _check_keys(table: object, known: Collection[str], owner: str) -> None:
+    """A misspelt `limit` must not pass for no limit."""
+    keys = _typed(table, dict, f"entry for {owner}", "a table")
+    if unknown := [quoted(key) for key in keys if key not in known]:
+        raise InputError(f"{listed(unknown)} means nothing in {owner}. Use {listed(known, 20)}.")
+
+
+def _typed(value: object, kind: type, what: str, expected: str) -> Any:
+    if not isinstance(value, kind):
+        raise InputError(f"The {what} must be {expected}, not {quoted(value)}.")
+    return value
+
+
+def _several(table: dict[str, Any], key: str) -> Sequence[object]:
+    value = table.get(key, [])
+    return value if isinstance(value, list | tuple) else [value]
+
+
+def _date(table: dict[str, Any], key: str) -> datetime.date | None:
+    if (value := table.get(key)) is None:
+        return None
+    try:
+        return datetime.date.fromisoformat(str(value)[:10])
+    except ValueError:
+        raise InputError(f"The {key} {quoted(value)} is no date. Write it as 2020-01-31.") from None
+
+
+def _given(table: dict[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in table.items() if value is not None}
