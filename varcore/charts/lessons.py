@@ -91,17 +91,18 @@ def wild_days_chart(returns: pd.Series, wild: Bools, name: str, shuffled: bool) 
     return _large(figure.update_yaxes(ticksuffix="%"))
 
 
-def scaling_chart(panels: Mapping[str, pd.DataFrame], horizon: int) -> go.Figure:
+def scaling_chart(panels: Mapping[tuple[str, str], pd.DataFrame], horizon: int) -> go.Figure:
+    """A panel per starting day, keyed by its mood and date."""
     figure = make_subplots(1, len(panels), shared_yaxes=True, horizontal_spacing=0.04)
     theme.styled(figure)
-    for place, (title, table) in enumerate(panels.items(), 1):
+    for place, ((mood, day), table) in enumerate(panels.items(), 1):
         for rule, name, colour, dash in (
             ("simulate", "Simulated paths", theme.BLUE, "solid"),
             ("sqrt", "Square-root rule", theme.ORANGE, "dash"),
         ):
             _curve(figure, 100 * table[rule], name, colour, dash, horizon, "%{y:.1f}%")
             figure.data[-1].update(xaxis=f"x{place}", yaxis=f"y{place}", showlegend=place == 1)
-        figure.update_xaxes(title_text=f"Days ahead<br>{title}", col=place)
+        figure.update_xaxes(title_text=f"Days after the<br><b>{mood}</b> {day}", col=place)
     figure.update_yaxes(ticksuffix="%", rangemode="tozero")
     return _large(_pointing_at(figure.update_layout(yaxis_title_text="99% VaR"), horizon))
 

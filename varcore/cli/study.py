@@ -1,14 +1,14 @@
 """`varcore study`: a paper run again, beside its published figures."""
 
 import argparse
-import json
-import textwrap
 from typing import TYPE_CHECKING
 
-import varcore
+from varcore.cli import flags
+from varcore.cli.output import Block, Section, check_output, emit, noted, progress_bar
 from varcore.errors import InputError
 
 if TYPE_CHECKING:
+    from varcore.data.prices import Prices
     from varcore.studies.result import Study
 
 _EXAMPLES = """studies:
@@ -26,85 +26,62 @@ examples:
 
 
 def register(commands: argparse._SubParsersAction) -> None:
-    parser = commands.add_parser(
-        "study",
-        help="run one of the five papers again",
-        description="A paper's main table, computed now, with the published figures in brackets.",
-        epilog=_EXAMPLES,
-        formatter_class=argparse.RawDescriptionHelpFormatter,
-    )
+    description = "A paper's tables, computed now, with the published figures in brackets."
+    parser = flags.add_command(commands, "study", "run a paper again", description, _EXAMPLES, run)
     parser.add_argument("name", metavar="NAME", help="one of the studies below")
-    parser.add_argument(
-        "source", metavar="FILE", nargs="?", help="your prices, or a ticker (default: a sample)"
-    )
-    parser.add_argument(
-        "--asset",
-        metavar="NAME",
-        action="append",
-        help="which one, if the file holds several; busic takes two",
-    )
-    parser.add_argument("--tickers", action="store_true", help="download the paper's own series")
-    parser.add_argument(
+    group = parser.add_argument_group("study")
+    group.add_argument("--tickers", action="store_true", help="download the paper's own series")
+    group.add_argument(
         "--market",
         metavar="M",
         help="for maia: ibovespa, moex, sensex, shanghai, jse, usdbrl, usdrub, usdinr, usdcny or "
         "usdzar (default: by the asset's name)",
     )
-    parser.add_argument(
+    group.add_argument(
         "--latest", action="store_true", help="use the data's latest days, not the paper's dates"
     )
-    form = parser.add_mutually_exclusive_group()
-    form.add_argument("--json", action="store_true", help="print an object with every table")
-    form.add_argument("--csv", action="store_true", help="print the main table")
-    parser.set_defaults(run=run)
+    flags.add_output(parser, "the main table")
+    flags.add_prices(parser, " (default: a sample)")
 
 
 def run(arguments: argparse.Namespace) -> int:
     from varcore.studies.catalogue import study
 
-    if arguments.asset and arguments.source is None:
-        raise InputError("--asset chooses among a file's columns. Name the file too.")
-    prices = None if arguments.source is None else varcore.load(arguments.source)
-    if prices is not None and arguments.asset:
-        prices = prices.select(*arguments.asset)
-    result = study(
-        arguments.name,
-        prices,
-        market=arguments.market,
-        tickers=arguments.tickers,
-        latest=arguments.latest,
-    )
-    if arguments.json:
-        print(json.dumps(_as_data(result), indent=2))
-    elif arguments.csv:
-        print(result.layouts[0].as_csv(), end="")
-    else:
-        _print_readable(result)
+    check_output(arguments.output, arguments)
+    prices = _prices(arguments)
+    options = {name: getattr(arguments, name) for name in ("market", "tickers", "latest")}
+    try:
+        with progress_bar() as progress:
+            result = study(arguments.name, prices, **options, progress=progress)
+    except InputError as error:
+        if error.option != "asset":
+            raise
+        raise InputError(f"{error} Use --asset, or --columns for each.") from None
+    record: dict[str, object] = {
+        name: getattr(result, name)
+        for name in ("name", "title", "data", "tables", "findings", "notes")
+    }
+    emit(arguments, record, result.layouts[0].frame, _blocks(result))
     return 0
 
 
-def _as_data(result: "Study") -> dict[str, object]:
-    tables = {
-        name: frame.reset_index().astype(object).pipe(lambda f: f.where(f.notna(), None))
-        for name, frame in result.tables.items()
-    }
-    return {
-        "name": result.name,
-        "title": result.title,
-        "data": result.data,
-        "tables": {name: frame.to_dict("records") for name, frame in tables.items()},
-        "findings": result.findings,
-        "notes": result.notes,
-    }
+def _prices(arguments: argparse.Namespace) -> "Prices | None":
+    from varcore.cli.subjects import chosen_data, selected
+
+    if arguments.source:
+        return selected(chosen_data(arguments).prices, arguments)
+    for name in ("asset", "start", "end", "refresh", *flags.READER):
+        if getattr(arguments, name):
+            raise InputError(f"--{name.replace('_', '-')} needs a source. Name a file or a ticker.")
+    return None
 
 
-def _print_readable(result: "Study") -> None:
-    print(result.title, end="\n\n")
-    print(textwrap.fill(" ".join(result.data), 100))
+def _blocks(result: "Study") -> list[Block]:
+    blocks: list[Block] = [result.title, " ".join(result.data)]
     for table in result.layouts:
-        print(f"\n{table.title}\n{table.as_text().to_string(index=False)}")
+        text = table.as_text()
         key = "The paper's figures are in brackets. " * table.has_published
-        print(textwrap.fill(key + table.reading, 100))
-    print("\nWhat a valid test changes")
-    for line in (*(f"- {text}" for text in result.findings), *(f"Note: {n}" for n in result.notes)):
-        print(textwrap.fill(line, 100, subsequent_indent="  "))
+        blocks += [Section(table.title, text.set_index(text.columns[0])), key + table.reading]
+    findings = [f"- {finding}" for finding in result.findings]
+    # A single space is a blank line.
+    return [*blocks, " ", "What a valid test changes", *findings, *noted(result.notes)]

@@ -31,7 +31,7 @@ def losses(mood: str) -> pd.DataFrame:
 
 def scene(horizon: int) -> Scene:
     calm, stormy = (losses(mood).loc[horizon].map(lambda x: percent(x, 1)) for mood in DAYS)
-    panels = {f"From a {mood} day, {day}": losses(mood) for mood, day in DAYS.items()}
+    panels = {(mood, day): losses(mood) for mood, day in DAYS.items()}
     return Scene(
         scaling_chart(panels, horizon),
         f"From the calm day the rule puts the {horizon}-day VaR at {calm['sqrt']} where simulation "

@@ -49,7 +49,8 @@ _INDEX = ["rule", "method"]
 def run(material: Material, progress: Progress) -> Outcome:
     cases = list(product(RULES, MODELS))
     titles = [f"{MODELS[model]}, {RULES[rule]}" for rule, model in cases]
-    rows, textbook, valid, notes = [], [], [], []
+    rows, textbook, valid = [], [], []
+    notes: list[str] = []
     for (rule, model), report in evidence.in_turn(cases, titles, progress):
         method, place = f"{model},multiday={rule}", list(MODELS).index(model)
         result = backtest(
@@ -83,6 +84,7 @@ def run(material: Material, progress: Progress) -> Outcome:
         _tail_table("valid", valid, "These allow for the sample's size and overlap."),
     )
     findings = (
+        _conclusion(*tails),
         *evidence.kupiec_changes(violations),
         *(_tail_finding(rule, *tails) for rule in RULES),
         *evidence.weakness(material.forecasts, LEVEL, DESIGN.horizon),
@@ -112,6 +114,21 @@ def _tail_table(kind: str, rows: list[dict[str, Any]], reading: str) -> Table:
         pd.DataFrame(rows).set_index(_INDEX),
         _LABELS,
         tuple(Column(f"worst_{cut}", f"Worst {cut}%", p_value_text) for cut in TAIL_CUTS),
+    )
+
+
+def _conclusion(textbook: Table, valid: Table) -> str:
+    keys = [column.key for column in valid.columns]
+    before, after = (
+        (table.frame[keys] > SIGNIFICANCE).all(axis=1).groupby("rule").sum()
+        for table in (textbook, valid)
+    )
+    verdict = "confirms" if after["simulate"] > after["sqrt"] else "does not confirm"
+    return (
+        f"On this data a valid test {verdict} the paper's case for simulation. Of the six models, "
+        f"{after['simulate']} pass Berkowitz's test at every cut when simulated and "
+        f"{after['sqrt']} by the square-root rule; textbook p-values say {before['simulate']} and "
+        f"{before['sqrt']}."
     )
 
 

@@ -1,5 +1,7 @@
 """Busic (2019): classic methods on a million dollars and a million euros, held in reais."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -40,7 +42,7 @@ def run(material: Material, progress: Progress) -> Outcome:
         runs.append((MODELS[method], fitted))
         for place, level in enumerate(LEVELS):
             result = fitted.at_level(level)
-            label = {"method": method, "level": level, "model": MODELS[method]}
+            label: dict[str, Any] = {"method": method, "level": level, "model": MODELS[method]}
             row = label | evidence.tested(result)
             gains = int(beyond_upper(result).sum())
             side = label | {"gains": gains, "breaches": row["violations"] + gains}

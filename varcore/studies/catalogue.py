@@ -41,12 +41,13 @@ def study(
         prices, market, remark = _own(paper, prices, market)
     used = material(paper, prices, market, latest)
     outcome = paper.run(used, progress)
+    notes = dict.fromkeys((*used.prices.notes, *outcome.notes))
     return Study(
         paper.name,
         f"{paper.authors}: {paper.title}",
         (paper.data, *used.remarks, remark),
         outcome.findings,
-        tuple(dict.fromkeys((*used.prices.notes, *outcome.notes))),
+        tuple(note for note in notes if note not in remark),
         outcome.tables,
     )
 

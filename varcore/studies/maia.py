@@ -19,10 +19,11 @@ from varcore.validation.rolling import backtest
 LEVEL, HORIZONS, SIGNIFICANCE = 0.95, (10, 21, 63), 0.01
 DESIGN = Design("1994-02-01", "2015-09-30", returns=5400, forecasts=504, horizon=max(HORIZONS))
 UNCORRECTED, CORRECTED = "megarch:correct=false", "megarch"
+GARCH = "garch:multiday=sum,mean=zero"
 MODELS = {
     "arls": "ARLS",
     UNCORRECTED: "Modified EGARCH",
-    "garch:multiday=sum,mean=zero": "GARCH",
+    GARCH: "GARCH",
     CORRECTED: "Corrected EGARCH",  # not in the paper, so last
 }
 
@@ -51,7 +52,7 @@ def run(material: Material, progress: Progress) -> Outcome:
         "violations",
         "The 95% VaR and its violations",
         f"The mean VaR is in log returns, as in the paper. {evidence.RANGE_READING} The corrected "
-        "EGARCH is our addition.",
+        "EGARCH is our addition, and the paper's p-values are recomputed from its counts.",
         frame.drop(columns=frame.filter(regex="class|excess").columns),
         _LABELS,
         (
@@ -77,6 +78,7 @@ def run(material: Material, progress: Progress) -> Outcome:
         ),
     )
     findings = (
+        _conclusion(frame),
         *evidence.kupiec_changes(violations, SIGNIFICANCE),
         evidence.verdict_change(verdicts, "coverage_p", "conditional coverage", SIGNIFICANCE),
         _correction(frame),
@@ -104,6 +106,18 @@ def _classes(record: Record) -> dict[str, str]:
         "class_textbook": classify(record, SIGNIFICANCE, textbook=True),
         "class": classify(record, SIGNIFICANCE),
     }
+
+
+def _conclusion(frame: pd.DataFrame) -> str:
+    correct = frame[["class_textbook", "class"]].eq("correct").groupby("method").sum()
+    (arls_before, arls), (garch_before, garch) = correct.loc[["arls", GARCH]].to_numpy()
+    verdict = "cannot tell ARLS from GARCH"
+    if arls != garch:
+        verdict = f"favours {'ARLS' if arls > garch else 'GARCH'}"
+    return (
+        f"On this data a valid test {verdict}: of the three horizons, it passes ARLS at {arls} and "
+        f"GARCH at {garch}. Textbook p-values say {arls_before} and {garch_before}."
+    )
 
 
 def _correction(frame: pd.DataFrame) -> str:

@@ -98,9 +98,10 @@ def _families(frame: pd.DataFrame) -> str:
     garch = f"{inside[~ranged].sum()} of the GARCH family's {(~ranged).sum()} counts"
     if not ranged.any():
         return f"{garch} lie in a correct model's range. This data cannot run the range model."
+    verdict = "keeps up with" if inside[ranged].mean() >= inside[~ranged].mean() else "trails"
     return (
-        f"{inside[ranged].sum()} of the range model's {ranged.sum()} counts and {garch} lie in a "
-        "correct model's range."
+        f"On this data the range model {verdict} GARCH: {inside[ranged].sum()} of its "
+        f"{ranged.sum()} counts and {garch} lie in a correct model's range."
     )
 
 

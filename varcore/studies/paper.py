@@ -79,6 +79,12 @@ def material(paper: Paper, prices: Prices, market: str | None, latest: bool) -> 
             f"Too little history: this study needs at least {reserved + _FEWEST_FORECASTS:,} "
             f"daily returns, and the data has {len(dates) - 1:,}. Load more history."
         )
+    prices = prices.between(dates[0], dates[-1])
+    if (prices.close.nunique() == 1).all():
+        raise InputError(
+            f"The series is constant from {day(dates[0])} to {day(dates[-1])}, so there is no risk "
+            "to measure. Choose other data or dates."
+        )
     wanted = design.forecasts
     if on_its_dates and design.first_forecast and _reaches_end(design, dates):
         wanted = int((dates >= design.first_forecast).sum())
@@ -93,7 +99,7 @@ def material(paper: Paper, prices: Prices, market: str | None, latest: bool) -> 
             f"It has {forecasts:,} forecasts where the paper has {design.forecasts:,}, so the "
             "expected number of violations differs too."
         )
-    return Material(prices.between(dates[0], dates[-1]), forecasts, market, tuple(remarks))
+    return Material(prices, forecasts, market, tuple(remarks))
 
 
 def _usable(paper: Paper, prices: Prices) -> Prices:

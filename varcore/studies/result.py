@@ -43,9 +43,6 @@ class Table:
     def has_published(self) -> bool:
         return any(PAPER + column.key in self.frame for column in self.columns)
 
-    def as_csv(self) -> str:
-        return self.frame.to_csv(lineterminator="\n")
-
     def as_text(self, published: str = "({})") -> pd.DataFrame:
         """Each figure as a reader sees it, with the paper's after it in the form `published`."""
         rows = self.frame.reset_index().to_dict("records")

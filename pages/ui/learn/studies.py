@@ -1,6 +1,7 @@
 """A paper run again: choose the data, run it, and read it beside the published figures."""
 
 from datetime import date
+from functools import partial
 
 import streamlit as st
 
@@ -13,6 +14,7 @@ from varcore.charts.studies import counts_chart
 from varcore.data.prices import Prices
 from varcore.data.wording import listed
 from varcore.errors import InputError
+from varcore.presentation.exports import csv_text
 from varcore.studies.catalogue import PAPERS, market_named, study
 from varcore.studies.paper import Paper
 from varcore.studies.result import Study, Table
@@ -143,7 +145,7 @@ def _show_table(study_name: str, table: Table) -> None:
     st.caption(key + escape(table.reading))
     st.download_button(
         "CSV",
-        table.as_csv,
+        partial(csv_text, table.frame),
         f"{study_name}-{table.name}.csv",
         "text/csv",
         key=f"csv_{table.name}",
