@@ -21,7 +21,9 @@ class Journal:
         heading = json.loads(json.dumps({_MARK: VERSION, **inputs}))
         content = read_file(self._path) if self._path.exists() else b""
         lines = [_parsed(line) for line in content.splitlines()] or [heading]
-        self._check(lines[0], heading)
+        # A batch that never finished a job has left nothing to mix.
+        if len(lines) > 1 or _MARK not in lines[0]:
+            self._check(lines[0], heading)
         # A line that a kill cut short does not parse; its job is simply run again.
         rows = [line for line in lines[1:] if line.keys() >= {*KEYS, "status"}]
         self.rows = {tuple(row[key] for key in KEYS): row for row in rows}

@@ -12,11 +12,10 @@ from varcore.batches.journal import Journal
 from varcore.data.prices import Prices
 from varcore.disk import PathLike
 from varcore.errors import InputError
-from varcore.limits import MAX_ROWS
 from varcore.methods.registry import DEFAULT_METHOD
 from varcore.parallel import Progress, no_progress, parallel_map, part_of
 from varcore.portfolio.book import Portfolio
-from varcore.presentation.case import EXPANDING, Terms
+from varcore.presentation.case import Terms
 
 
 def batch(
@@ -38,12 +37,7 @@ def batch(
     from which the same call resumes; `.attrs["resumed"]` counts those. `scheduler` is the address
     of a Dask cluster.
     """
-    terms = Terms(
-        level=level,
-        window=EXPANDING if window is None else window,
-        test_size=MAX_ROWS if test_size is None else test_size,
-        refit_every=refit_every,
-    )
+    terms = Terms(level=level, refit_every=refit_every).sized(window, test_size)
     return run_batch(subjects_of(prices), methods, horizons, terms, journal, scheduler, progress)
 
 
@@ -97,7 +91,7 @@ def run_batch(
     else:
         parallel_map(lambda j: keep(run_job(j, subjects[j.asset])), waiting, rest, "Backtesting")
     table = pd.DataFrame([rows[job.key] for job in jobs], columns=[*KEYS, *COLUMNS])
-    table = table.astype(COLUMNS).set_index(KEYS)
+    table = table.astype(COLUMNS)
     table.attrs["resumed"] = resumed
     return table
 

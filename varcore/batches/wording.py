@@ -23,7 +23,7 @@ def summary_sentence(table: pd.DataFrame) -> str:
 
 
 def text_table(table: pd.DataFrame, subjects: Mapping[str, Prices | Portfolio]) -> pd.DataFrame:
-    rows = [_cells(row, subjects[row.asset]) for row in table.reset_index().itertuples()]
+    rows = [_cells(row, subjects[row.asset]) for row in table.itertuples()]
     shown = pd.DataFrame(rows).fillna(MISSING).set_index("Asset")
     notes = shown.pop("Note")
     return shown.assign(Note=notes.to_numpy()) if notes.any() else shown

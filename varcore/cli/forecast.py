@@ -60,7 +60,9 @@ def run(arguments: argparse.Namespace) -> int:
     }
     notes = [*case.subject.notes, *case.notes, *now.notes]
     record = dict(row)
-    blocks: list[Block] = [outlook.headline(case.name), f"Method: {now.method}"]
+    used = now.run.windows.ends[0] - now.run.windows.starts[0]
+    basis = f"Method: {now.method}, on the last {used:,} returns."
+    blocks: list[Block] = [outlook.headline(case.name), basis]
     if book is not None and parts is not None:
         crises = book.crises()
         notes += parts.attrs["notes"]

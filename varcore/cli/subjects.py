@@ -22,6 +22,7 @@ from varcore.portfolio.reading import read_bonds, read_positions
 from varcore.portfolio.sourcing import open_book
 from varcore.presentation.case import Case, Terms
 from varcore.workspace.archive import is_workspace
+from varcore.workspace.entries import Setup
 from varcore.workspace.store import Workspace, entry_of
 
 _BOOK_FLAGS = ("positions", "bonds", "curve", "base", "value")
@@ -113,15 +114,24 @@ def _from_workspace(arguments: argparse.Namespace) -> Choice:
         raise InputError("A workspace brings its own data. Name it alone.")
     _refuse(arguments, (*_BOOK_FLAGS, *reader_options(arguments)), "does not go with a workspace")
     workspace, name = Workspace.load(arguments.source[0]), arguments.portfolio
-    if name is None and len(workspace.names) != 1:
+    if name is not None or len(workspace.names) == 1:
+        entry = entry_of(workspace, workspace.names[0] if name is None else name)
+        choice = _from_setup(entry.setup, arguments)
+        # The limit is on the VaR as the workspace defines it.
+        applies = _measure(choice.terms) == _measure(entry.setup.terms)
+        return replace(choice, name=entry.name, limit=entry.limit if applies else None)
+    if workspace.view is None:
         held = listed(map(quoted, workspace.names), 12) or "no portfolio"
         raise InputError(f"The workspace holds {held}. Choose one with --portfolio.")
-    entry = entry_of(workspace, workspace.names[0] if name is None else name)
-    terms, source = _with_flags(entry.setup.terms, arguments), _cut(entry.setup.source, arguments)
-    setup = replace(entry.setup, source=source, asset=arguments.asset or entry.setup.asset)
-    # The limit is on the VaR as the workspace defines it.
-    limit = entry.limit if _measure(terms) == _measure(entry.setup.terms) else None
-    return Choice(setup.subject(arguments.refresh), terms, entry.name, limit)
+    note = "This is what the dashboard showed when the workspace was saved; see --portfolio."
+    return replace(_from_setup(workspace.view, arguments), notes=(note,))
+
+
+def _from_setup(setup: Setup, arguments: argparse.Namespace) -> Choice:
+    asked = replace(
+        setup, source=_cut(setup.source, arguments), asset=arguments.asset or setup.asset
+    )
+    return Choice(asked.subject(arguments.refresh), _with_flags(setup.terms, arguments))
 
 
 def _from_lists(arguments: argparse.Namespace, terms: Terms) -> Choice:

@@ -9,7 +9,7 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from varcore.arrays import Floats
+from varcore.arrays import Floats, Ints
 from varcore.data.prices import Prices
 from varcore.errors import InputError
 from varcore.parallel import Progress, no_progress, part_of
@@ -135,15 +135,19 @@ def _earlier(case: Case, outlook: Outlook, progress: Progress) -> Floats:
     end = int(today.windows.ends[0])
     first = case.window or today.method.shortest_window(terms.horizon, terms.level)
     ends = np.arange(max(first, end - TRAIL_LENGTH + 1), end, dtype=np.int64)
-    if not len(ends):
-        return np.empty(0)
-    windows = Windows(np.zeros_like(ends) if case.window is None else ends - first, ends)
-    try:
+
+    def losses(ends: Ints) -> Floats:
+        windows = Windows(np.zeros_like(ends) if case.window is None else ends - first, ends)
         law = today.subject.predict(today.method, windows, terms.horizon, progress).distribution
+        run = replace(today, windows=windows, distribution=law)
+        return Scale(terms.position, run.gross_exposure).loss_money(run.var_and_es(terms.level)[0])
+
+    try:
+        # The last is fitted alone, as a forecast is, so the change is from yesterday's very figure.
+        parts = [losses(part) for part in (ends[:-1], ends[-1:]) if len(part)]
     except InputError:
-        return np.empty(0)  # The backtest meets the same refusal, and reports it.
-    run = replace(today, windows=windows, distribution=law)
-    return Scale(terms.position, run.gross_exposure).loss_money(run.var_and_es(terms.level)[0])
+        parts = []  # The backtest meets the same refusal, and reports it.
+    return np.concatenate([np.empty(0), *parts])
 
 
 def _warnings(subject: Prices | Portfolio) -> Iterable[str]:

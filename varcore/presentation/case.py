@@ -1,6 +1,6 @@
 """What is measured, and how: the input of a report, a command and a row of the monitor."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 from varcore.data.prices import Prices
@@ -18,6 +18,7 @@ from varcore.validation.rolling import backtest, forecast
 from varcore.validation.subject import as_subject
 
 EXPANDING = "expanding"
+EVERY_ORIGIN = MAX_ROWS  # as a test size
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,12 @@ class Terms:
         }
         for name, value in checked.items():
             object.__setattr__(self, name, value)
+
+    def sized(self, window: int | None, test_size: int | None) -> Self:
+        """With these as the Python API means them: None is all there is."""
+        window_or_all = EXPANDING if window is None else window
+        size = EVERY_ORIGIN if test_size is None else test_size
+        return replace(self, window=window_or_all, test_size=size)
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,5 +100,5 @@ class Case:
         return Outlook.of(now, self.terms.position, self.currency)
 
     def backtest(self, progress: Progress = no_progress) -> Backtest:
-        rolling = self.terms.test_size, self.terms.refit_every
-        return backtest(self.subject, *self.model, *rolling, progress=progress)
+        size = None if self.terms.test_size == EVERY_ORIGIN else self.terms.test_size
+        return backtest(self.subject, *self.model, size, self.terms.refit_every, progress=progress)

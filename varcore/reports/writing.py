@@ -6,11 +6,10 @@ from pathlib import Path
 from varcore.data.prices import Prices
 from varcore.disk import PathLike, check_writable, write_atomically
 from varcore.errors import InputError
-from varcore.limits import MAX_ROWS
 from varcore.methods.registry import DEFAULT_METHOD
 from varcore.parallel import Progress, no_progress
 from varcore.portfolio.book import Portfolio
-from varcore.presentation.case import EXPANDING, Case, Terms
+from varcore.presentation.case import Case, Terms
 from varcore.presentation.scale import DEFAULT_POSITION
 from varcore.reports.dossier import Dossier
 from varcore.reports.page import html_report
@@ -39,8 +38,8 @@ def report(
     are those of `backtest`.
     """
     write = writer_for(path)
-    sizes = EXPANDING if window is None else window, MAX_ROWS if test_size is None else test_size
-    case = Case.of(prices, Terms(method, level, horizon, *sizes, refit_every, position), name)
+    terms = Terms(method, level, horizon, refit_every=refit_every, position=position)
+    case = Case.of(prices, terms.sized(window, test_size), name)
     write_atomically(path, write(Dossier.of(case, progress=progress)))
 
 

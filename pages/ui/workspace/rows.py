@@ -27,6 +27,7 @@ _BADGES = {
     WITHIN: ("green", "check_circle"),
     UNLIMITED: ("gray", "remove"),
 }
+_OPEN = ":material/open_in_new:"
 _ZONES = {"green": _BADGES[WITHIN], "amber": _BADGES[NEAR], "red": _BADGES[BREACH]}
 
 
@@ -49,8 +50,8 @@ def _heading(status: Status, key: str) -> None:
     colour, icon = _BADGES[status.state]
     with st.container(horizontal=True, vertical_alignment="center"):
         label = f"**{escape(entry.name)}**"
-        if st.button(label, f"open_{key}", type="tertiary", icon=":material/open_in_new:"):
-            open_entry(entry)
+        opening = partial(open_entry, entry)
+        if st.button(label, f"open_{key}", on_click=opening, type="tertiary", icon=_OPEN):
             to_mend = gauge is None and entry.setup.portfolio
             st.switch_page("pages/portfolio.py" if to_mend else "pages/risk.py")
         st.markdown(
