@@ -142,3 +142,10 @@ def test_every_option_survives_the_method_string(name):
 def test_a_bad_method_string_names_the_remedy(text, message):
     with pytest.raises(varcore.InputError, match=message):
         parse_method(text)
+
+
+def test_a_fit_with_every_parameter_on_a_bound_says_so(last):
+    mostly_zero = np.where(np.arange(500) % 5, 0, last)
+    fit = varcore.fit(varcore.from_returns(mostly_zero), "student")
+    assert fit.std_errors.isna().all()
+    assert "omega, nu" in fit.notes[0]

@@ -66,10 +66,6 @@ class Ewma(Method):
         theta[at.OMEGA] = 1e-30  # a long run of zero returns must not divide by zero
         # One fixed scale for all windows: the recursion does not depend on it.
         known = Estimated(
-            np.tile(theta, (count, 1)),
-            np.ones(count),
-            np.full(count, np.nan),
-            np.full(count, OK),
-            0,
+            np.tile(theta, (count, 1)), np.ones(count), np.full(count, np.nan), np.full(count, OK)
         )
         return Fitted(Garch(mean="zero").problem, history, known)

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from varcore.arrays import Floats, Ints
+from varcore.arrays import Bools, Floats, Ints
 from varcore.methods.base import FAILED, FALLBACK, OK, RETRIED, History
 from varcore.methods.garch.kernels import layout as at
 from varcore.methods.garch.kernels import search
@@ -15,7 +15,7 @@ from varcore.methods.garch.kernels.forward import Update, compile_forward
 from varcore.methods.garch.kernels.likelihood import Objective
 from varcore.methods.garch.kernels.quadratic import Region, Scratch
 from varcore.methods.garch.space import Space
-from varcore.parallel import Progress, blocks, parallel_map
+from varcore.parallel import Progress, blocks, no_progress, parallel_map
 
 # Windows followed from one round of cold starts. Fixed, so that threads change no result.
 _RUN_LENGTH = 250
@@ -37,11 +37,8 @@ class Problem:
 
     def objective(self, longest_window: int) -> Objective:
         theta, tape = self.cold_starts[0].copy(), at.new_tape(longest_window)
-        calls = np.zeros(1, np.int64)
         passes = compile_forward(self.update), compile_density(self.dist), compile_backward()
-        return Objective(
-            *passes, self.orders, self.space.free, theta, np.zeros(at.SLOTS), tape, calls
-        )
+        return Objective(*passes, self.orders, self.space.free, theta, np.zeros(at.SLOTS), tape)
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +49,6 @@ class Estimated:
     scales: Floats
     logliks: Floats  # of the window that was fitted, in its own units; NaN where the fit failed
     status: np.ndarray
-    evaluations: int
 
 
 def estimate(problem: Problem, history: History, progress: Progress) -> Estimated:
@@ -62,11 +58,20 @@ def estimate(problem: Problem, history: History, progress: Progress) -> Estimate
         np.zeros((count, len(free))), np.zeros(count), np.zeros(count), np.zeros(count, np.int64)
     )
 
-    def follow(rows: slice) -> int:
-        part = search.Estimates._make(column[rows] for column in found)
-        return _follow(problem, refits.rows(rows), part)
+    abandoned = np.zeros(1, np.bool_)
 
-    calls = parallel_map(follow, blocks(count, _RUN_LENGTH), progress, "Fitting the model")
+    def follow(rows: slice) -> None:
+        part = search.Estimates._make(column[rows] for column in found)
+        _follow(problem, refits.rows(rows), part, abandoned)
+
+    def by_window(_: float, step: str) -> None:
+        progress(np.count_nonzero(found.scales) / count, step)
+
+    try:
+        report = no_progress if progress is no_progress else by_window
+        parallel_map(follow, blocks(count, _RUN_LENGTH), report, "Fitting the model")
+    finally:
+        abandoned[0] = True
 
     good = found.outcomes != search.LOST
     source = np.maximum.accumulate(np.where(good, np.arange(count), -1))
@@ -78,10 +83,10 @@ def estimate(problem: Problem, history: History, progress: Progress) -> Estimate
         [found.outcomes == search.CONVERGED, good, source >= 0], [OK, RETRIED, FALLBACK], FAILED
     )
     latest = np.arange(len(history)) // history.refit_every
-    return Estimated(thetas[latest], scales[latest], logliks[latest], status[latest], sum(calls))
+    return Estimated(thetas[latest], scales[latest], logliks[latest], status[latest])
 
 
-def _follow(problem: Problem, history: History, found: search.Estimates) -> int:
+def _follow(problem: Problem, history: History, found: search.Estimates, abandoned: Bools) -> None:
     longest, region = int(history.sizes.max()), problem.region
     k, rows = len(region.low), search.PEAKS + 1
     objective = problem.objective(longest)
@@ -104,8 +109,8 @@ def _follow(problem: Problem, history: History, found: search.Estimates) -> int:
         min(history.refit_every, 1000),
         np.empty(longest),
         found,
+        abandoned,
     )
-    return int(objective.calls[0])
 
 
 def kernel_windows(history: History) -> tuple[Floats, Ints, Ints]:

@@ -126,14 +126,15 @@ def _free_steps(problem: Problem, x: Floats) -> Floats:
 
 
 def _differences(function: Callable[[Floats], Floats], x: Floats, steps: Floats) -> Floats:
-    return np.array([(function(x + step) - function(x - step)) / 2 for step in steps])
+    rows = [(function(x + step) - function(x - step)) / 2 for step in steps]
+    return np.array(rows) if rows else np.empty((0, len(function(x))))
 
 
 def _errors(hessian: Floats, scores: Floats, published: Floats) -> tuple[Floats, Floats]:
     """Hessian and sandwich errors of the published parameters, by the delta method."""
     size = np.sqrt(np.diag(hessian))
     correlations = hessian / np.outer(size, size)
-    if not np.isfinite(correlations).all() or np.linalg.eigvalsh(correlations)[0] < 1e-10:
+    if not np.isfinite(correlations).all() or (np.linalg.eigvalsh(correlations) < 1e-10).any():
         return np.full(published.shape[1], np.nan), np.full(published.shape[1], np.nan)
     influence = np.linalg.solve(correlations, published / size[:, None]) / size[:, None]
     plain = np.sqrt((published * influence).sum(axis=0))

@@ -23,7 +23,6 @@ class Objective(NamedTuple):
     theta: Floats
     gradient: Floats
     tape: Floats
-    calls: Ints  # one counter
 
 
 @subroutine
@@ -34,8 +33,7 @@ def evaluate(
     slope: Floats,
 ) -> float:
     """The cost at x, or infinity where the recursion breaks down. `slope` gets its gradient."""
-    forward, density, backward, orders, free, theta, gradient, tape, calls = objective
-    calls[0] += 1
+    forward, density, backward, orders, free, theta, gradient, tape = objective
     for i in range(len(free)):
         theta[free[i]] = x[i]
     fill(gradient, 0.0)

@@ -8,7 +8,7 @@ rival peaks too, and keeps looking for new ones from cold starts.
 import math
 from typing import NamedTuple
 
-from varcore.arrays import Floats, Ints
+from varcore.arrays import Bools, Floats, Ints
 from varcore.compiled import kernel, subroutine
 from varcore.methods.garch.kernels import layout as at
 from varcore.methods.garch.kernels.cusps import move_to_better_cusp
@@ -65,12 +65,18 @@ def follow_peaks(
     stride: int,
     scaled: Floats,
     estimates: Estimates,
+    abandoned: Bools,
 ) -> None:
-    """Fill `estimates`. The windows lie `stride` days apart, and `scaled` has room for any one."""
+    """Fill `estimates`. The windows lie `stride` days apart, and `scaled` has room for any one.
+
+    Another thread may set `abandoned[0]` to end the loop.
+    """
     points, hessians, costs = peaks
     fill(costs, math.inf)
     next_start, alert_until, scale = 0, 0, 1.0
     for w in range(len(ends)):
+        if abandoned[0]:
+            return
         window = scaled[: ends[w] - starts[w]]
         old_scale, scale = scale, standardise(returns[starts[w] : ends[w]], window)
         estimates.scales[w], estimates.outcomes[w] = scale, LOST
