@@ -49,8 +49,8 @@ class Student(Method):
             deviation = estimated.scales * np.sqrt(thetas[:, at.OMEGA])
             if floored := int((nu < _LOWEST_NU + 1e-9).sum()):
                 notes.append(
-                    f"In {floored:,} of {len(nu):,} fits the degrees of freedom sit at their lowest "
-                    f"value, {_LOWEST_NU}: the tails are fatter than a t with a variance can be."
+                    f"In {floored:,} of {len(nu):,} fits the degrees of freedom sit at their "
+                    f"lowest value, {_LOWEST_NU}: the tails are too fat for a t with a variance."
                 )
         else:
             nu, (mean, deviation) = np.array([self.nu]), mean_and_deviation(history, self.mean)
