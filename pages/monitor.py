@@ -39,7 +39,7 @@ with summary:
         remedy = (
             "This example runs on samples, which end there; tickers stay current."
             if is_example
-            else "Refresh tickers, or load newer files."
+            else "Refresh updates tickers, but not samples or uploads."
         )
         st.markdown(f":orange[:material/schedule:] {escape(stale)} {remedy}")
 for status in found:

@@ -5,7 +5,7 @@ import numpy as np
 from varcore.arrays import Floats
 from varcore.charts.theme import GREY, VAR, VIOLATION
 
-_WIDTH, _HEIGHT, _MARGIN = 160, 44, 4
+_WIDTH, _HEIGHT, _MARGIN = 120, 44, 4
 
 
 def sparkline(values: Floats, limit: float | None) -> str:

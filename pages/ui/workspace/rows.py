@@ -15,7 +15,7 @@ from pages.ui.workspace.view import shown_setup
 from varcore.charts.sparkline import sparkline
 from varcore.monitoring.status import BREACH, ERROR, NEAR, UNLIMITED, WITHIN, Gauge, Status
 from varcore.monitoring.wording import STATE_TITLES, change_text, violation_text
-from varcore.presentation.formats import MISSING, date_text, money, percent, period_name
+from varcore.presentation.formats import MISSING, counted, date_text, money, percent, period_name
 from varcore.workspace.entries import LONGEST_NAME, MAX_LIMIT, MIN_LIMIT, Entry
 from varcore.workspace.store import with_changed
 
@@ -39,7 +39,7 @@ def draw(status: Status) -> None:
         if gauge is None:
             st.error(escape(" ".join(status.notes)), icon=":material/error:")
             return
-        with st.container(horizontal=True):
+        with st.container(horizontal=True, horizontal_alignment="distribute", gap="xsmall"):
             _figures(status, gauge, key)
         if status.notes:
             st.caption(escape(" ".join(status.notes)))
@@ -70,9 +70,9 @@ def _heading(status: Status, key: str) -> None:
 def _figures(status: Status, gauge: Gauge, key: str) -> None:
     entry, outlook, light = status.entry, gauge.outlook, gauge.light
     period = period_name(outlook.forecast.run.subject.frequency)
-    cell = _cell("VaR", money(outlook.var_money, outlook.currency), 135)
+    cell = _cell("VaR", money(outlook.var_money, outlook.currency), 140)
     cell.caption(escape(f"ES {money(outlook.es_money, outlook.currency)}"))
-    cell = _cell("Limit", "", 170)
+    cell = _cell("Limit", "", 110)  # too narrow for step buttons, which would hide digits
     cell.number_input(
         escape(f"Limit of {entry.name}"),
         MIN_LIMIT,
@@ -84,22 +84,22 @@ def _figures(status: Status, gauge: Gauge, key: str) -> None:
         label_visibility="collapsed",
         **bound(f"limit_{key}", entry.limit, partial(_set, entry.name, "limit")),
     )
-    cell = _cell("Used", percent(status.used, 1), 95)
+    cell = _cell("Used", percent(status.used, 1), 85)
     if status.used is not None:
         cell.progress(min(max(status.used, 0.0), 1.0))
-    _cell("Change", change_text(gauge), 112).caption(f"on the {period} before")
-    cell = _cell("Last outcome", "", 110)
+    _cell("Change", change_text(gauge), 108).caption(f"on the {period} before")
+    cell = _cell("Last outcome", "", 92)
     text = violation_text(gauge)
     cell.markdown(f":red[:material/arrow_downward: **{text}**]" if gauge.violation else text)
-    cell = _cell("Traffic light", "", 105)
+    cell = _cell("Traffic light", "", 100)
     if light is None:
         cell.markdown(MISSING)
     else:
         colour, icon = _ZONES[light.zone]
         cell.markdown(f":{colour}[:material/{icon}: **{light.zone.capitalize()}**]")
         cell.caption(f"{light.violations} in the last {light.size}")
-    cell = _cell(f"VaR, last {len(gauge.trail)} {period}s", "", 160)
-    cell.image(sparkline(gauge.trail, entry.limit), width=160)
+    cell = _cell(f"VaR, {counted(len(gauge.trail), period)}", "", 120)
+    cell.image(sparkline(gauge.trail, entry.limit), width=120)
 
 
 def _cell(label: str, figure: str, width: int) -> DeltaGenerator:
@@ -112,8 +112,13 @@ def _cell(label: str, figure: str, width: int) -> DeltaGenerator:
 
 def _editor(entry: Entry, key: str) -> None:
     name = entry.name
-    rename = bound(f"name_{key}", name, partial(_set, name, "name"))
-    st.text_input("New name", max_chars=LONGEST_NAME, **rename)
+    st.text_input(
+        "New name",
+        name,
+        max_chars=LONGEST_NAME,
+        key=f"name_{key}",
+        on_change=lambda: _set(name, "name", st.session_state[f"name_{key}"]),
+    )
     st.button(
         "Replace with what the sidebar shows",
         f"replace_{key}",
