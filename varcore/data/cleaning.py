@@ -82,13 +82,15 @@ def to_prices(every: Sequence[Quotes]) -> Prices:
     if refused:
         cause = str(next(iter(refused.values())))
         remarks.append(Remark(f"Left out: {listed(refused)}. {cause}", tuple(refused)))
+    stated = next((quotes.frequency for quotes in every if quotes.frequency), None)
     frames: dict[str, Any] = {f: _frame(series, f, index) for f in ("close", *RANGE_FIELDS)}
     return Prices(
         **frames,
         intraday={
             n: one.bars for n, one in zip(names, series, strict=True) if one.bars is not None
         },
-        frequency=detect_frequency(index),
+        frequency=stated or detect_frequency(index),
+        stated_frequency=stated,
         currencies={q.name: q.currency for q in every if q.currency and q.name not in refused},
         titles={q.name: q.title for q in every if q.title and q.name not in refused},
         remarks=tuple(remarks),

@@ -28,11 +28,13 @@ def combine(parts: Sequence[Prices]) -> Prices:
     for name in RANGE_FIELDS:
         tables = [getattr(part, name) for part in parts if getattr(part, name) is not None]
         ranges[name] = pd.concat(tables, axis=1, sort=True).reindex_like(close) if tables else None
+    stated = next((part.stated_frequency for part in parts if part.stated_frequency), None)
     return Prices(
         close,
         **ranges,
         intraday={a: bars for part in parts for a, bars in part.intraday.items()},
-        frequency=detect_frequency(close.index),
+        frequency=stated or detect_frequency(close.index),
+        stated_frequency=stated,
         currencies={a: code for part in parts for a, code in part.currencies.items()},
         titles={a: title for part in parts for a, title in part.titles.items()},
         remarks=tuple(remark for part in parts for remark in part.remarks),

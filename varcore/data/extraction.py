@@ -6,9 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from varcore.arrays import Floats, Ints
+from varcore.data.bars import AssetColumns
 from varcore.data.cleaning import check_assets
 from varcore.data.keys import asset_codes, asset_keys
-from varcore.data.layout import AssetColumns, find_layout
+from varcore.data.layout import find_layout
 from varcore.data.quotes import Quotes
 from varcore.data.tables.labels import CURRENCIES, normalised, read_label
 from varcore.data.tables.numerals import currency_sign
@@ -61,7 +62,8 @@ def extract(table: Table, default_name: str) -> Extraction:
             currency = _currency(table, columns.close, rows)
             quotes.append(replace(_some(whole, rows), name=name[:100], currency=currency))
     notes = (*table.notes, *_layout_notes(table, layout, roles, values))
-    quotes = [replace(one, notes=notes + one.notes) for one in quotes]
+    frequency = table.options.frequency
+    quotes = [replace(one, notes=notes + one.notes, frequency=frequency) for one in quotes]
     return Extraction(quotes, roles, values, keys, tuple(columns.close for columns in layout))
 
 
@@ -192,11 +194,13 @@ def _layout_notes(
         return
     if read_label(first.close).says("ask"):
         yield f"The ask, {quoted(first.close)}, is used as the price."
+    is_wide = read_label(first.close).field is None
     unused = [
         label
         for label, title in zip(table.labels, table.header.titles, strict=True)
         if table.kinds[label] == "number" and label not in roles and not first.ranges
-        if (meaning := read_label(title)).name and not meaning.says("volume", "extra", "change")
+        if not (meaning := read_label(title)).says("volume", "change")
+        if is_wide or (meaning.name and not meaning.says("extra"))
     ]
     if unused:
         yield f"Not used: {listed(unused)}. The option columns chooses the columns to read."

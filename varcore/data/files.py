@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from varcore.data.extraction import Extraction, extract
+from varcore.data.frequency import detect_frequency
 from varcore.data.options import NO_OPTIONS, ReadOptions
 from varcore.data.quotes import Quotes
 from varcore.data.refusals import NoNumbers, PastLimit
@@ -129,6 +130,7 @@ def _gather(
 
 def _reading(table: Table, extraction: Extraction, upload: Upload | None) -> Reading:
     grid = table.grid
+    days = pd.Index([]) if table.dates is None else table.dates.normalize().unique().sort_values()
     guesses = {
         **grid.guesses,
         "sheet": grid.sheet,
@@ -139,6 +141,7 @@ def _reading(table: Table, extraction: Extraction, upload: Upload | None) -> Rea
         "asset_column": extraction.keys[0] if extraction.keys else None,
         "columns": extraction.columns,
         "values": extraction.values,
+        "frequency": table.options.frequency or detect_frequency(days),
     }
     rows = table.rows[:_PREVIEW_ROWS]
     shown = list(table.columns.items())[:_PREVIEW_COLUMNS]

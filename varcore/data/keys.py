@@ -4,7 +4,9 @@ import numpy as np
 import pandas as pd
 
 from varcore.arrays import Ints
+from varcore.data.tables.cells import spread
 from varcore.data.tables.labels import read_label
+from varcore.data.tables.timeline import are_clock_numbers
 from varcore.data.tables.typed import Table, find_label
 
 
@@ -35,14 +37,24 @@ def asset_keys(table: Table) -> tuple[str, ...]:
             if count == 1 or (not meanings[label].name and 2 * count <= len(stamps)):
                 return (label,)
         return ()
-    singles = list(dict.fromkeys(named + wordy))
+    coded = [label for label in list(meanings)[:12] if _holds_codes(table, label)]
+    singles = list(dict.fromkeys(named + wordy + coded))
     tried = [(label,) for label in singles] + [(singles[0], label) for label in singles[1:]]
-    for keys in tried:
+    # A maturity may tell bonds apart, but it names them only together with their kind.
+    for keys in sorted(tried, key=lambda keys: table.kinds[keys[0]] == "date"):
         codes, names = asset_codes(table, keys)
         unique = len(pd.unique(codes * len(distinct) + stamps))
         if unique > 0.98 * len(stamps) and (keys[0] in named or 2 * len(names) <= len(stamps)):
             return keys
     return tuple(named[:1])
+
+
+def _holds_codes(table: Table, label: str) -> bool:
+    """Whole numbers under a label, as Asian tickers are. Times of day would split one asset."""
+    if table.kinds[label] != "number" or not table.header.row or read_label(label).dates:
+        return False
+    values = table.columns[label].values(".", spread(table.rows, 500))
+    return bool((values % 1 == 0).all()) and values.min() > 100 and not are_clock_numbers(values)
 
 
 def asset_codes(table: Table, keys: tuple[str, ...]) -> tuple[Ints, list[str]]:

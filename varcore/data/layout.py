@@ -2,34 +2,19 @@
 
 import re
 from collections import defaultdict
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
 from varcore.arrays import Floats, Ints
+from varcore.data.bars import AssetColumns, by_content
 from varcore.data.prices import RANGE_FIELDS
 from varcore.data.tables.labels import Label, normalised, read_label
 from varcore.data.tables.locating import variety
 from varcore.data.tables.typed import Table, find_label
-from varcore.data.values import looks_like_returns
+from varcore.data.values import looks_like_returns, looks_like_volume
 from varcore.data.wording import listed
 from varcore.errors import InputError
-
-
-@dataclass(frozen=True)
-class AssetColumns:
-    name: str | None  # None where the table does not say
-    close: str
-    ranges: dict[str, str] = field(default_factory=dict)  # by field
-    unadjusted: str | None = None  # the close that the ranges go with, if `close` is adjusted
-    passed_over: str | None = None  # an adjusted close that proved unusable
-    unlabelled: bool = False  # the roles come from the values
-
-    def roles(self) -> dict[str, str]:
-        roles = {label: name for name, label in self.ranges.items()}
-        if self.unadjusted:
-            return {**roles, self.unadjusted: "close", self.close: "adjusted close"}
-        return {**roles, self.close: "close"}
 
 
 @dataclass(frozen=True)
@@ -46,7 +31,8 @@ class _Column:
     @property
     def rank(self) -> tuple[bool, ...]:
         says = self.meaning.says
-        return says("close"), says("last"), says("price"), not says("bid", "ask"), says("ask")
+        priced = says("price", "nav")
+        return says("close"), says("last"), priced, not says("bid", "ask"), says("ask")
 
 
 def find_layout(table: Table, keys: tuple[str, ...], rows: Ints) -> list[AssetColumns]:
@@ -65,6 +51,7 @@ def find_layout(table: Table, keys: tuple[str, ...], rows: Ints) -> list[AssetCo
     columns = [c for c in columns if c.label in values and not _is_counter(c, values[c.label])]
     if not table.header.row:
         columns = [c for c in columns if len(np.unique(values[c.label])) > 1] or columns
+    columns = [c for c in columns if not _is_volume(c, values[c.label])] or columns
     if not columns:
         labels = tuple(column.label for column in free)
         raise InputError(
@@ -73,7 +60,8 @@ def find_layout(table: Table, keys: tuple[str, ...], rows: Ints) -> list[AssetCo
             "columns",
             labels,
         )
-    return _by_content(columns, values, bool(table.header.row)) or _wide(columns, values)
+    labels = tuple(column.label for column in columns)
+    return by_content(labels, values, bool(table.header.row)) or _wide(columns, values)
 
 
 def _may_hold_numbers(table: Table, column: _Column) -> bool:
@@ -91,7 +79,7 @@ def _chosen(table: Table, every: list[_Column], numeric: list[_Column]) -> list[
     for column in (column for label in labels for column in every if column.label == label):
         ranges = [c for c in numeric if c.asset == column.asset and c.meaning.field != "close"]
         alone = len(labels) == 1 and column.meaning.field == "close"
-        if alone and column.meaning.says("close", "last", "price", "adjusted"):
+        if alone and column.meaning.says("close", "last", "price", "nav", "adjusted"):
             raw = [c for c in numeric if c.asset == column.asset and not c.meaning.adjusted]
             assets.append(_asset([column, *(raw if column.meaning.adjusted else ranges)]))
         else:
@@ -115,15 +103,26 @@ def _by_field(table: Table, columns: list[_Column]) -> list[AssetColumns] | None
     if "" in priced:
         bare = priced[""]
         closes = [column for column in bare if column.meaning.field == "close"]
-        if len(closes) > 1 and len({_stem(column.title) for column in closes}) == 1:
-            return [AssetColumns(column.label, column.label) for column in closes]
-        return [_asset(bare)] if _are_fields(bare, len(others)) else None
+        best = max(closes, key=lambda column: (column.meaning.adjusted, column.rank))
+        if closes == bare and _is_one_of_several(best, columns):
+            return None
+        namesakes = [c for c in columns if not c.group and _stem(c.title) == _stem(best.title)]
+        if len(namesakes) > 1:
+            return [AssetColumns(column.label, column.label) for column in namesakes]
+        return [_asset(bare)] if _are_fields(bare, others) else None
     bare = groups.get("", [])
     if {"high", "low"} <= {column.meaning.field for column in bare}:
         return [_with_unusual_close(table, bare, columns)]
     if priced and (not others or any(len(group) > 1 for group in priced.values())):
         return [_asset(group) for group in priced.values()]
     return None
+
+
+def _is_one_of_several(close: _Column, columns: list[_Column]) -> bool:
+    """Close USD beside Close EUR, or beside AAPL Close, is a column of a wide table."""
+    wording = close.meaning.meanings - {"filler"}
+    alike = [c.meaning for c in columns if c.meaning.meanings - {"filler"} == wording]
+    return sum(bool(meaning.name or meaning.currency) for meaning in alike) > 1
 
 
 def _with_unusual_close(table: Table, bare: list[_Column], columns: list[_Column]) -> AssetColumns:
@@ -145,14 +144,16 @@ def _with_unusual_close(table: Table, bare: list[_Column], columns: list[_Column
     )
 
 
-def _are_fields(bare: list[_Column], others: int) -> bool:
-    """Close is never an asset's name, but among others LOW, PX or Value may be."""
+def _are_fields(bare: list[_Column], others: list[_Column]) -> bool:
+    """Close is never an asset's name, but among others LOW, PX, NAV or Value may be."""
     says = [column.meaning.says for column in bare]
     if any(s("close", "last") for s in says) or {"high", "low"} <= {c.meaning.field for c in bare}:
         return True
+    if any(s("nav") for s in says) and not any(_is_ticker(column.title) for column in others):
+        return True
     if all(_is_ticker(column.title) for column in bare):
         return not others
-    return others < 2 or any(s("price", "adjusted", "ask") for s in says)
+    return len(others) < 2 or any(s("price", "adjusted", "ask") for s in says)
 
 
 def _asset(group: list[_Column]) -> AssetColumns:
@@ -168,41 +169,6 @@ def _asset(group: list[_Column]) -> AssetColumns:
     return AssetColumns(
         close.asset or None, close.label, labels, raw.label if raw and adjusted else None
     )
-
-
-def _by_content(
-    columns: list[_Column], values: dict[str, Floats], labelled: bool
-) -> list[AssetColumns] | None:
-    """Bars and bid-ask pairs whose labels are absent or in an unknown language."""
-    labels = [column.label for column in columns[:4]]
-    block = np.column_stack([values[label] for label in labels])
-    block = block[(block > 0).all(axis=1)]
-    if len(block) < 2:
-        return None
-    if len(columns) == 2 and not labelled:
-        margin = block[:, 1] / block[:, 0] - 1
-        is_pair = (margin >= 0).all() and np.median(margin) < 0.02
-        return [AssetColumns(None, labels[1], unlabelled=True)] if is_pair else None
-    if len(labels) < 4:
-        return None
-    tops = (block == block.max(axis=1, keepdims=True)).mean(axis=0)
-    bottoms = (block == block.min(axis=1, keepdims=True)).mean(axis=0)
-    high, low = int(tops.argmax()), int(bottoms.argmax())
-    if high == low or min(tops[high], bottoms[low]) < 0.95:
-        return None
-    first, second = (place for place in range(4) if place not in (high, low))
-    # Open and close keep changing places; two assets, or two yields, seldom do.
-    above = block[:, first] > block[:, second]
-    if (above[1:] != above[:-1]).mean() < 0.2:
-        return None
-
-    def overnight(opens: int, close: int) -> float:
-        return float(np.abs(np.log(block[1:, opens] / block[:-1, close])).mean())
-
-    if overnight(second, first) < 0.8 * overnight(first, second):
-        first, second = second, first
-    ranges = {"open": labels[first], "high": labels[high], "low": labels[low]}
-    return [AssetColumns(None, labels[second], ranges, unlabelled=True)]
 
 
 def _wide(columns: list[_Column], values: dict[str, Floats]) -> list[AssetColumns]:
@@ -232,13 +198,20 @@ def _is_incidental(table: Table, column: _Column) -> bool:
     return meaning.says("aside", "extra", "date", "time")
 
 
+def _is_volume(column: _Column, values: Floats) -> bool:
+    """Under a label, small numbers that leap about may be yields near zero."""
+    return looks_like_volume(values) and (not column.title or float(np.nanmedian(values)) > 20)
+
+
 def _is_counter(column: _Column, values: Floats) -> bool:
     """Row numbers, as pandas and R write them."""
-    steps = np.abs(np.diff(values))
+    steps = np.diff(values)
     unnamed = normalised(column.title) in ("", "index") or values.min() in (0, 1)
-    return (
-        unnamed and len(steps) > 2 and bool((steps == 1).mean() > 0.8) and not column.meaning.field
-    )
+    if not unnamed or len(steps) < 3 or column.meaning.field:
+        return False
+    # Rows that were filtered out leave holes in the count.
+    one_way = len(steps) > 20 and (steps % 1 == 0).all() and abs(np.sign(steps).mean()) == 1
+    return bool(one_way or (np.abs(steps) == 1).mean() > 0.8)
 
 
 def _is_ticker(title: str) -> bool:
@@ -246,5 +219,5 @@ def _is_ticker(title: str) -> bool:
 
 
 def _stem(title: str) -> str:
-    """Without the number that pandas gives a repeated label."""
-    return re.sub(r"\.\d+$", "", title)
+    """Without the number that tells repeated labels apart."""
+    return re.sub(r"[\d ]", "", normalised(title))

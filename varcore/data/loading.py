@@ -37,6 +37,7 @@ def load(
     asset_column: str | None = None,
     columns: str | Sequence[str] | None = None,
     values: str | None = None,
+    frequency: str | None = None,
 ) -> Prices:
     """Prices from a sample, a ticker, a path, an open file, bytes, the text of a table, a DataFrame
     or a Series, or from a list of these.
@@ -56,6 +57,7 @@ def load(
         asset_column=asset_column,
         columns=columns,  # type: ignore[arg-type]
         values=values,
+        frequency=frequency,
     )
     sources = source if isinstance(source, list | tuple) else [source]
     return gather([_item(one, options) for one in sources], start, end, refresh).prices

@@ -12,6 +12,12 @@ from varcore.errors import InputError
 CHOICES: dict[str, dict[str, str]] = {
     "date_order": {"dmy": "Day first", "mdy": "Month first", "ymd": "Year first"},
     "decimal": {".": "Decimal point (1,234.5)", ",": "Decimal comma (1.234,5)"},
+    "frequency": {
+        "daily": "Trading days",
+        "seven-day": "Seven days a week",
+        "weekly": "Weekly",
+        "monthly": "Monthly",
+    },
     "separator": {",": "Comma", ";": "Semicolon", "\t": "Tab", "|": "Bar", " ": "Spaces"},
     "values": {
         "prices": "Prices",
@@ -37,6 +43,7 @@ class ReadOptions:
     asset_column: str | None = None  # "" if all rows are of one asset
     columns: tuple[str, ...] | None = None  # those that hold the prices or returns
     values: str | None = None
+    frequency: str | None = None  # what one row counts as; the rows themselves stay
 
     def __post_init__(self) -> None:
         for name, value in self.given().items():

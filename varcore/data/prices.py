@@ -49,6 +49,7 @@ class Prices:
     given_returns: pd.Series | None = (
         None  # one asset's log returns, where `close` derives from them
     )
+    stated_frequency: str | None = None  # the user's, which holds whatever dates are left
 
     def __repr__(self) -> str:
         dates = self.close.index
@@ -117,7 +118,7 @@ class Prices:
             raise InputError(f"There is no quote for {listed(assets)}. Choose another asset.")
         if len(close) == len(self.close):
             return self if tuple(close.columns) == self.assets else self._cut(close)
-        return replace(self._cut(close), frequency=detect_frequency(close.index))
+        return replace(self._cut(close), frequency=self._frequency_on(close.index))
 
     def between(self, start: Any = None, end: Any = None) -> Self:
         """From `start` to `end`, both included. A year or a month, as text, means all of it."""
@@ -187,8 +188,11 @@ class Prices:
             f"within this span and {outside:,} outside it; no price is carried forward."
         )
         remarks = (*cut.remarks, Remark(note))
-        prices = replace(cut, frequency=detect_frequency(dates), remarks=remarks)
+        prices = replace(cut, frequency=self._frequency_on(dates), remarks=remarks)
         return Alignment(prices, lost, outside, note)
+
+    def _frequency_on(self, dates: pd.Index) -> str:
+        return self.stated_frequency or detect_frequency(dates)
 
     def _unknown(self, asset: object) -> InputError:
         by_lower_case = {name.lower(): name for name in self.assets}

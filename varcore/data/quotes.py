@@ -20,6 +20,7 @@ class Quotes:
     currency: str | None = None
     title: str | None = None
     notes: tuple[str, ...] = ()
+    frequency: str | None = None  # where the user has stated it
 
 
 def spliced(every: Sequence[Quotes]) -> list[Quotes]:

@@ -23,8 +23,16 @@ def looks_like_returns(values: Floats, label: Label) -> bool:
     memory = float(np.corrcoef(ranks[1:], ranks[:-1])[0, 1]) if len(known) >= 8 else 0.0
     if label.says("return", "change"):
         return memory < 0.9 and (negative > 0 or float(np.abs(known).max()) < 0.5)
-    priced = label.says("close", "last", "price")
+    priced = label.says("close", "last", "price", "nav")
     return not priced and 0.15 < negative < 0.85 and len(known) >= 8 and memory < 0.6
+
+
+def looks_like_volume(values: Floats) -> bool:
+    """Amounts traded leap from one row to the next and fall back; a price keeps its level."""
+    steps = np.diff(np.log(values[values > 0][:5_000]))
+    if len(steps) < 8 or (values < 0).any() or np.median(np.abs(steps)) < 0.12:
+        return False
+    return bool(steps[1:] @ steps[:-1] < -0.2 * (steps @ steps))
 
 
 def check_prices(values: Floats, label: Label, name: str) -> None:

@@ -72,7 +72,7 @@ def _boxes(
     if error and error.option and error.choices and error.option not in CHOICES:
         offered[error.option] = error.choices
     of_format = ("sheet", "encoding", "separator")
-    shown = [o for o in OPTION_TITLES if not reading or o not in of_format or o in guesses]
+    shown = [o for o in vars(upload.options) if not reading or o not in of_format or o in guesses]
     with st.container(horizontal=True):
         for option in shown:
 
@@ -90,6 +90,7 @@ def _box(
     change: Callable[[Any], None],
 ) -> None:
     guessed = chosen is None and option in guesses
+    title = OPTION_TITLES.get(option, option.capitalize())
     common: dict[str, Any] = {
         "placeholder": f"Auto: {spelled(option, guesses[option])}" if guessed else "Automatic",
         "accept_new_options": not offered,
@@ -99,10 +100,10 @@ def _box(
     if option == "columns":
         picked = list(chosen or ())
         choices = list(dict.fromkeys([*offered, *picked]))
-        st.multiselect(OPTION_TITLES[option], choices, **common, **bound(option, picked, change))
+        st.multiselect(title, choices, **common, **bound(option, picked, change))
         return
     st.selectbox(
-        OPTION_TITLES[option],
+        title,
         list(dict.fromkeys([*offered, *([] if chosen is None else [chosen])])),
         index=None,
         format_func=lambda value: spelled(option, value),

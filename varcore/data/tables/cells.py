@@ -60,6 +60,7 @@ class Cells:
     text: pa.Array  # trimmed; "" where the cell is empty or typed
     numbers: Floats | None = None
     stamps: np.ndarray | None = None  # datetime64[us]
+    in_utc: bool = False  # of the stamps
 
     def __len__(self) -> int:
         return len(self.text)
@@ -79,11 +80,12 @@ class Cells:
         if self.stamps is not None:
             typed = self._typed(self.stamps)
             parts.fill(typed, self.stamps[typed])
+            parts.in_utc[typed] = self.in_utc
         return parts
 
     def take(self, rows: Ints) -> Self:
         numbers, stamps = (None if a is None else a[rows] for a in (self.numbers, self.stamps))
-        return type(self)(self.text.take(rows), numbers, stamps)
+        return type(self)(self.text.take(rows), numbers, stamps, self.in_utc)
 
     def shown(self, row: int) -> str:
         if self.numbers is not None and not np.isnan(self.numbers[row]):

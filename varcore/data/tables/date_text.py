@@ -52,11 +52,17 @@ _NAMED_DATES = (
     r"^(?P<month>\pL+)\.? (?P<day>[0-9]{1,2}),? (?P<year>[0-9]{4}) ?$",
     r"^(?P<day>[0-9]{1,2})[-/ ](?P<month>\pL+)\.?[-/ ](?P<year>[0-9]{4}) ?$",
 )
-_COMPACT_STAMP = re.compile(r"(\d{8})[ T_-](\d\d)(\d\d)(\d\d)?Z?")
-_HOUR_LETTER = r"( [0-9]{1,2})h([0-9]{2})$"  # 17h30
+# Clocks without colons. Each pattern is valid for both Python and Arrow.
+_CLOCK_SPELLINGS = (
+    (r"^(\d{8})[ T_-](\d\d)(\d\d)Z?$", r"\1 \2:\3"),
+    (r"^(\d{8})[ T_-](\d\d)(\d\d)(\d\d)Z?$", r"\1 \2:\3:\4"),
+    (r"^(\d{8})[ T_-](\d\d)(\d\d)(\d\d)\.?(\d{3,9})Z?$", r"\1 \2:\3:\4.\5"),
+    (r"( \d\d?)h(\d\d)$", r"\1:\2"),
+    (r"(\d \d\d?)\.(\d\d)\.(\d\d)$", r"\1:\2:\3"),
+)
 _TIME = re.compile(
     r"(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,:](\d{1,9}))?)? ?(?:([ap])\.? ?m\.?)?"
-    r" ?([a-z]{1,5}|[a-z]+/[a-z_]+)? ?([-+]\d\d?(?::?\d\d)?)?(?: \(.*\))?",
+    r" ?([a-z]{1,5}|[a-z]+/[a-z_]+)? ?([-+]\d\d?(?::?\d\d)?)?(?: \(.*\)| [a-z]{3,4})?",
     re.ASCII,
 )
 _LONGEST_DATE = 70
@@ -102,10 +108,11 @@ class DateParts:
 def is_date(text: str) -> bool:
     if len(text) > _LONGEST_DATE:
         return False
-    text = re.sub(_HOUR_LETTER, r"\1:\2", text)
+    for pattern, new in _CLOCK_SPELLINGS:
+        text = re.sub(pattern, new, text)
     clock = re.search(r"\d\d?:\d\d", text)
     if clock is None:
-        return _read_day(text)[0] != Form.NONE or bool(_COMPACT_STAMP.fullmatch(text))
+        return _read_day(text)[0] != Form.NONE
     day, time = text[: clock.start()], text[clock.start() :]
     return _read_day(day)[0] != Form.NONE and read_time(time)[0] != NO_TIME
 
@@ -133,11 +140,9 @@ def read_times(text: pa.Array) -> tuple[Ints, Bools]:
 
 def split_dates(text: pa.Array) -> DateParts:
     """Each distinct day and each distinct time is read once."""
-    if flags(pc.match_substring_regex(text[:200], f"^{_COMPACT_STAMP.pattern}$")).any():
-        text = pc.replace_substring_regex(text, r"^(\d{8})[ T_-](\d\d)(\d\d)Z?$", r"\1 \2:\3")
-        text = pc.replace_substring_regex(text, f"^{_COMPACT_STAMP.pattern}$", r"\1 \2:\3:\4")
-    if flags(pc.match_substring_regex(text[:200], _HOUR_LETTER)).any():
-        text = pc.replace_substring_regex(text, _HOUR_LETTER, r"\1:\2")
+    for pattern, new in _CLOCK_SPELLINGS:
+        if flags(pc.match_substring_regex(text[:200], pattern)).any():
+            text = pc.replace_substring_regex(text, pattern, new)
     days, clocks = _cut_at_clock(text)
     coded = days.dictionary_encode()
     parts = _read_days(coded.dictionary)[coded.indices.to_numpy()]

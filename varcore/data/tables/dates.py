@@ -164,6 +164,7 @@ def _choose_order(readings: dict[str, np.ndarray], cell: Callable[[int], str]) -
     ]
     thinness = {order: _thinness(readings[order]) for order in distinct}
     rivals = [order for order in distinct if thinness[order] <= 3 * min(thinness.values())]
+    rivals = _most_orderly({order: readings[order] for order in rivals})
     fullest = max(valid[order].sum() for order in rivals)
     best, *others = [order for order in rivals if valid[order].sum() == fullest]
     if others:
@@ -186,6 +187,16 @@ def _choose_order(readings: dict[str, np.ndarray], cell: Callable[[int], str]) -
     return best
 
 
+def _most_orderly(readings: dict[str, np.ndarray]) -> list[str]:
+    """07/03/18 gives a calendar of sorts year first too, but one that jumps back and forth."""
+    turns = {order: _turns(days) for order, days in readings.items()}
+    best = min(turns, key=turns.__getitem__)
+    # Rows sorted as text are in order year first, whatever they mean, but then span decades.
+    if best == "ymd" and best != min(readings, key=lambda order: _span(readings[order])):
+        return list(readings)
+    return [order for order in readings if turns[order] <= 5 * turns[best] + 1]
+
+
 def _thinness(days: np.ndarray) -> float:
     """The mean step over the typical one: near 1 for a calendar, large for scattered dates."""
     steps = np.diff(np.unique(days[~np.isnat(days)])).astype(np.int64)
@@ -193,6 +204,10 @@ def _thinness(days: np.ndarray) -> float:
         return 1.0
     typical = float(np.median(steps))
     return float(steps.mean()) / min(typical, 31)
+
+
+def _span(days: np.ndarray) -> int:
+    return int(np.diff(np.sort(days[~np.isnat(days)])).astype(np.int64).sum())
 
 
 def _turns(days: np.ndarray) -> int:

@@ -13,6 +13,7 @@ import pyarrow.compute as pc
 
 from varcore.data.refusals import PastLimit
 from varcore.data.tables.cells import MAX_COLUMNS, Cells, Grid, check_size, kind_of, trimmed
+from varcore.data.tables.labels import read_label
 from varcore.data.tables.numerals import flags
 from varcore.errors import InputError
 
@@ -82,7 +83,8 @@ def _detect_separator(lines: list[str]) -> str:
 def _spaces_to_tabs(text: bytes) -> bytes:
     # A clock belongs to the date before it, and Adj to the word after it.
     text = re.sub(rb"(?i)(?<=\d) (?=\d\d?:\d\d)|(?<=\badj) (?=close)", b"\x00", text)
-    if re.search(rb"(?i)\btime\b.*\n", text[:300]) and re.search(rb"(?i)\bdate\b", text[:300]):
+    words = [read_label(word).meanings for word in text[:300].decode(errors="ignore").split()]
+    if {"date"} in words and {"time"} in words:
         text = re.sub(rb"(?<=\d)\x00", b" ", text)
     text = re.sub(rb"(?m)^[ \t]+", b"", text)
     if b'"' in text:

@@ -94,6 +94,7 @@ def _cells(labels: list[str], values: pd.Series) -> Cells:
         pa.concat_arrays([pa.array(labels, pa.string()), text]),
         None if numbers is None else np.append(np.full(len(labels), np.nan), numbers),
         None if stamps is None else np.append(np.full(len(labels), _NO_STAMP), stamps),
+        str(getattr(values.dtype, "tz", None)) == "UTC",
     )
 
 

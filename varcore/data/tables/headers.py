@@ -56,7 +56,9 @@ def _nearest_block(grid: Grid, body: Body, valued: list[int]) -> dict[int, list[
     """The rows above the data, up to the first blank one that has labels below it."""
     block: dict[int, list[str]] = {}
     for row in reversed(body.above):
-        labelled = any(line[place] for line in block.values() for place in valued)
+        # One cell over several columns of numbers is a subheading.
+        lines = [line for line in block.values() if sum(map(bool, line)) > 1 or len(valued) == 1]
+        labelled = any(line[place] for line in lines for place in valued)
         if labelled and row + 1 not in block:
             break
         block[row] = grid.row(row)

@@ -8,19 +8,20 @@ from functools import lru_cache
 _WORDS = {
     "close": "close closing fechamento fech cierre cloture clot fermeture schluss chiusura "
     "chius cerrar zamkniecie zamkniecia zamk settle settlement",
-    "last": "last ultimo ultima ult dernier letzter zuletzt ostatnio ostatni ostatnia ltp",
+    "last": "last ultimo ultima ult dernier letzter zuletzt ostatnio ostatni ostatnia ltp latest",
     "price": "price prices preco precos precio precios prix cours kurs kurse prezzo prezzi cena "
-    "cotacao cotacoes cotizacion quotazione px prc prccd pu nav quota cota liquidative",
+    "cotacao cotacoes cotizacion quotazione px prc prccd pu preis curs",
+    "nav": "nav quota cota liquidative",
     "value": "value values valor valeur wert valore wartosc vl rate taxa level",
     "open": "open opening abertura apertura ouverture ouv eroffnung eroffnungs eroeffnung "
-    "eroeffnungs eroffn erster otwarcie otwarcia otw first premier aper abrir",
+    "eroeffnungs eroffn erster otwarcie otwarcia otw first premier aper abrir aperto anfangs prcod",
     "high": "high highest maxima maximo max maximum haut hoch hochst hoechst massimo massima "
-    "najwyzszy najwyzsza maks maksimum maksymalny alta alto eleve",
+    "najwyzszy najwyzsza maks maksimum maksymalny alta alto eleve prchd askhi",
     "low": "low lowest minima minimo min minimum bas tief tiefst najnizszy najnizsza minimalny "
-    "baixa bajo faible",
+    "baixa baixo bajo basso faible prcld bidlo",
     "adjusted": "adj adjusted ajustado ajustada ajust ajuste ajustee aj bereinigt bereinigter "
     "angepasst angepasster rettificato rettificata aggiustato aggiustata skorygowane skorygowany "
-    "skorygowana skor ajus",
+    "skorygowana skor ajus ber",
     "not": "unadjusted unadj non not nao sem sin raw",
     "ask": "ask offer venda venta vente brief lettera sprzedaz sprzedazy",
     "bid": "bid compra achat geld denaro kupno kupna",
@@ -30,19 +31,20 @@ _WORDS = {
     "zmiana",
     "log": "log ln logarithmic logaritmico",
     "volume": "volume volumes vol volumen volumi wolumen tickvol turnover umsatz obrot stuecke "
-    "stucke qty quantity quantidade quantita capitaux controvalore",
+    "stucke stuck obroty qty quantity quantidade quantita capitaux controvalore",
     # These make a price word mean something else: previous close, open interest, time of the high.
-    "aside": "prev previous anterior precedent veille vortag poprzedni interest int 52w 52 cap "
-    "marketcap avg average medio moyen vwap factor fator traded outstanding sma ema ma",
+    "aside": "prev previous prior anterior precedent veille vortag poprzedni interest int 52w 52 "
+    "cap marketcap avg average medio moyen vwap factor fator traded outstanding sma ema ma",
     "extra": "dividend dividends div split splits spread count trades negocios net flow gains "
-    "coefficient oi shares flags flag id unnamed",
+    "coefficient oi shares flags flag id unnamed nominal year weekday quarter",
     "date": "date dates data fecha datum datetime timestamp day dia jour tag giorno dzien dt caldt "
     "period periodo periode pregao seance handelstag unix epoch snapped month mes week",
     "time": "time hora horario heure zeit uhrzeit ora orario czas godzina hour",
     "maturity": "maturity vencimento vencimiento expiry expiration echeance falligkeit scadenza "
     "wykupu updated",
     "symbol": "ticker tickers symbol symbols simbolo symbole ativo activo asset papel codigo code "
-    "instrument instrumento security secid ric tic stock titulo titolo walor wertpapier valeurs",
+    "instrument instrumento security secid ric tic stock titulo titolo walor wertpapier valeurs "
+    "titre aktie kurzel spolka accion acao",
     "name": "name nome nombre nom nazwa isin permno wkn company fund fundo",
     "currency": "currency moeda moneda devise wahrung valuta waluta ccy",
     "filler": "de do da di del du la le of the in em per p prov orig plus tages dly daily obs "
@@ -61,6 +63,13 @@ CURRENCIES = frozenset(
     )
 )
 _PIECE = re.compile(r"%|[^\s_.,:;|/\\()\[\]<>*\"'%+-]+")
+CURRENCY_SIGNS = {"R$": "BRL", "US$": "USD", "€": "EUR", "£": "GBP", "₹": "INR", "zł": "PLN"}
+_RESPELLINGS = (
+    # A heading copied from a web page may drag along its tooltip, which repeats it.
+    (r"(?i)\b(close)\b( \w+)? \1\b.*", r"\1"),
+    (r"(?i)\bnet asset value\b", "nav"),
+    ("(?i)\\b[dl]['\N{RIGHT SINGLE QUOTATION MARK}](?=ouv|ap)", ""),
+)
 _CAMEL_JOINT = re.compile(r"(?<=[a-zà-ÿ]{2})(?=[A-Z])")
 _LONGEST_LABEL = 200
 
@@ -84,7 +93,7 @@ class Label:
                 return field
         if self.says("close", "last"):
             return "close"
-        priced = self.says("price", "value", "adjusted", "ask", "bid")
+        priced = self.says("price", "nav", "value", "adjusted", "ask", "bid")
         return "close" if priced and not self.says("extra") else None
 
     @property
@@ -124,8 +133,8 @@ def read_label(text: str) -> Label:
     if upper_lines and not (below := read_label(last_line)).meanings and below.name:
         above = read_label(" ".join(upper_lines))
         return Label(above.meanings, last_line.strip(), above.currency)
-    # A heading copied from a web page may drag along its tooltip, which repeats it.
-    text = re.sub(r"(?i)\b(close)\b( \w+)? \1\b.*", r"\1", text)
+    for pattern, new in _RESPELLINGS:
+        text = re.sub(pattern, new, text)
     spaced = _CAMEL_JOINT.sub("_", text)
     pieces = [(m, _word_meanings(normalised(m[0]))) for m in _PIECE.finditer(spaced)]
     known = [m[0] for m, meanings in pieces if meanings]
@@ -135,8 +144,8 @@ def read_label(text: str) -> Label:
     unknown, currency = [], None
     for match, meant in pieces:
         word = match[0]
-        if known and word.upper() in CURRENCIES:
-            currency = word.upper()
+        if known and (code := CURRENCY_SIGNS.get(word, word.upper())) in CURRENCIES:
+            currency = code
         elif meant and not (mixed_case and word.isupper() and word.isalpha() and len(word) > 1):
             meanings |= meant
         elif not (known and re.fullmatch(r"\d[a-z]?", word)):  # the 4 of "4. close"

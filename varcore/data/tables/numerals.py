@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from varcore.arrays import Bools, Floats
-from varcore.data.tables.labels import CURRENCIES
+from varcore.data.tables.labels import CURRENCIES, CURRENCY_SIGNS
 
 _MISSING = pa.array(
     [
@@ -89,11 +89,10 @@ def parse_numbers(text: pa.Array, mark: str) -> Floats:
 
 def currency_sign(text: str) -> str | None:
     """The currency that a cell such as `R$ 5,20` names. A bare dollar sign names none."""
-    signs = {"R$": "BRL", "US$": "USD", "€": "EUR", "£": "GBP", "₹": "INR", "zł": "PLN"}
     found = re.search(_MONEY, text)
     if found is None:
         return None
-    return found[0] if found[0] in CURRENCIES else signs.get(found[0])
+    return found[0] if found[0] in CURRENCIES else CURRENCY_SIGNS.get(found[0])
 
 
 def _readings(text: str) -> tuple[str, list[str]]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow as pa
 
-from varcore.arrays import Ints
+from varcore.arrays import Floats, Ints
 from varcore.data.options import ReadOptions
 from varcore.data.tables.cells import Cells, spread
 from varcore.data.tables.date_text import MICROSECONDS_A_DAY, is_date, read_times
@@ -43,8 +43,9 @@ def find_timeline(
         return _from_pieces(columns, rows)
     dates = read_dates(columns[label], rows, options.date_order)
     if not dates.times.any():
+        repeated = 2 * len(np.unique(dates.days[:200])) < len(dates.days[:200])
         for other, cells in columns.items():
-            times = None if other == label else _times(other, cells, kinds[other], rows)
+            times = None if other == label else _times(other, cells, kinds[other], rows, repeated)
             if times is not None:
                 return Timeline((label, other), Dates(dates.days, times, dates.order, dates.notes))
     return Timeline((label,), dates)
@@ -58,13 +59,14 @@ def _date_column(columns: dict[str, Cells], kinds: dict[str, str], rows: Ints) -
         label
         for label in numeric[:20] + numeric[20:][-3:]
         if (meaning := read_label(label)).dates
-        and not meaning.says("price", "value", "return", "change", "volume")
+        and not meaning.says("price", "nav", "value", "return", "change", "volume")
+        and meaning.field not in ("high", "low")
         and (meaning.says("date") or not found)
         and could_be_dates(columns[label], some, labelled=True)
     ]
     found = found or [
         label
-        for label in numeric[:2] + numeric[2:][-1:]
+        for label in numeric[:12] + numeric[12:][-1:]
         if not read_label(label).field
         and could_be_dates(columns[label], rows[:2_000], labelled=False)
     ]
@@ -74,7 +76,7 @@ def _date_column(columns: dict[str, Cells], kinds: dict[str, str], rows: Ints) -
         meaning = read_label(label)
         varied = 2 * distinct[label] >= max(distinct.values())
         return (
-            not meaning.says("maturity", "close", "last"),
+            not meaning.says("maturity", "close", "last", "high", "low"),
             varied,
             kinds[label] == "date",
             meaning.dates,
@@ -83,12 +85,23 @@ def _date_column(columns: dict[str, Cells], kinds: dict[str, str], rows: Ints) -
     return max(distinct, key=rank, default=None)
 
 
-def _times(label: str, cells: Cells, kind: str, rows: Ints) -> Ints | None:
+def are_clock_numbers(values: Floats) -> bool:
+    """Whether bare numbers are times of day, written as 930 or 93000."""
+    clock = np.unique(values) * (100 if values.max() < 2_400 else 1)
+    on_the_minute = (clock % 100 == 0) & (clock // 100 % 100 < 60)
+    return len(clock) > 3 and bool((on_the_minute & (clock >= 0) & (clock < 240_000)).all())
+
+
+def _times(label: str, cells: Cells, kind: str, rows: Ints, dates_repeat: bool) -> Ints | None:
     if kind == "time":
         return np.maximum(read_times(cells.text.take(rows))[0], 0)
     meaning = read_label(label)
-    if kind != "number" or not meaning.says("time") or meaning.name:
+    if kind != "number":
         return None
+    if not meaning.says("time") or meaning.name:
+        unlabelled = dates_repeat and label in ("Column 2", "Column 3")
+        if not (unlabelled and are_clock_numbers(cells.values(".", spread(rows, 500)))):
+            return None
     values = np.nan_to_num(cells.values(".", rows))
     if values.min() < 0 or values.max() >= 240_000:
         return None
