@@ -19,8 +19,9 @@ READER = {
     "asset_column": ("NAME", "in a long table, the column that names the asset"),
     "columns": ("NAME", "a column of prices; repeat it for several"),
     "values": ("KIND", "prices, returns, log-returns, percent-returns or percent-log-returns"),
+    "frequency": ("KIND", "daily, seven-day, weekly or monthly"),
 }
-_PRICE_OPTIONS = ("asset_column", "columns", "values")
+_PRICE_OPTIONS = ("asset_column", "columns", "values", "frequency")
 _SEPARATORS = {"tab": "\t", "\\t": "\t", "space": " "}
 
 
