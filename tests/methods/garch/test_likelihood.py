@@ -112,6 +112,6 @@ def test_results_do_not_depend_on_units(sp500, method, factor):
     returns = sp500.log_returns().to_numpy()[:2000]
     plain, scaled = varcore.from_returns(returns), varcore.from_returns(factor * returns)
     one, other = (varcore.backtest(data, method, test_size=20) for data in (plain, scaled))
-    np.testing.assert_allclose(other.forecasts["var"], factor * one.forecasts["var"], rtol=1e-4)
+    np.testing.assert_allclose(other.forecasts["var"], factor * one.forecasts["var"], rtol=1e-7)
     expected = varcore.fit(plain, method).loglik - len(returns) * math.log(factor)
     assert varcore.fit(scaled, method).loglik == pytest.approx(expected, abs=1e-5)

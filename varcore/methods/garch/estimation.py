@@ -19,6 +19,8 @@ from varcore.parallel import Progress, blocks, no_progress, parallel_map
 
 # Windows followed from one round of cold starts. Fixed, so that threads change no result.
 _RUN_LENGTH = 250
+# The search sees returns rounded to this share of a deviation.
+_GRAIN = 2.0**-27
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,7 +98,8 @@ def _follow(problem: Problem, history: History, found: search.Estimates, abandon
         np.zeros((4, k + 1, k + 1)),
         np.zeros(k, np.int64),
     )
-    returns, starts, ends = kernel_windows(history)
+    unitless, unit = _without_units(history)
+    returns, starts, ends = kernel_windows(unitless)
     search.follow_peaks(
         objective,
         region,
@@ -111,6 +114,21 @@ def _follow(problem: Problem, history: History, found: search.Estimates, abandon
         found,
         abandoned,
     )
+    found.scales[:] *= unit
+
+
+def _without_units(history: History) -> tuple[History, float]:
+    """The same windows in a unit of their own, and that unit.
+
+    A change of units moves the last bit of each return, and where peaks nearly tie that is enough
+    to send the search to another. Rounded, the returns are the very same numbers in any units.
+    """
+    unit = float(history.window(0).std())
+    if unit <= 1e-13:
+        return history, 1.0
+    first, last = history.starts.min(), history.ends.max()
+    returns = np.round(history.returns[first:last] / (unit * _GRAIN)) * _GRAIN
+    return History(returns, history.starts - first, history.ends - first), unit
 
 
 def kernel_windows(history: History) -> tuple[Floats, Ints, Ints]:
