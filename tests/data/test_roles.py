@@ -142,10 +142,16 @@ def test_a_stated_frequency_outlasts_selection_and_alignment():
 
 def test_the_close_between_a_high_and_a_low_is_not_the_open():
     prices = varcore.load(BARS.to_csv(header=["StartPrice", "MaxPrice", "MinPrice", "EndPrice"]))
-    assert_bars(prices, BARS, ["High", "Low", "Close"])
+    assert_bars(prices, BARS)
 
 
 def test_an_adjusted_close_is_preferred_without_a_header():
     factor = np.where(np.arange(len(BARS)) < 30, 0.9, 1.0)
     table = BARS.assign(Adjusted=BARS.Close * factor, Volume=VOLUME)
     assert_bars(varcore.load(table.to_csv(header=False)), BARS.mul(factor, axis=0))
+
+
+@pytest.mark.parametrize("shares", [1e6, 1e-3])
+def test_a_market_value_is_no_adjusted_close(shares):
+    issued = shares * np.where(np.arange(len(BARS)) < 30, 0.9, 1.0)
+    assert_bars(varcore.load(BARS.assign(Value=BARS.Close * issued).to_csv(header=False)), BARS)

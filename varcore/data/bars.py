@@ -1,6 +1,6 @@
 """The columns of one asset, and how to tell them apart by their values alone."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -34,8 +34,23 @@ def by_content(
         is_pair = len(bid) > 1 and (ask >= bid).all() and np.median(ask / bid) < 1.02
         return [AssetColumns(None, labels[1], unlabelled=True)] if is_pair else None
     starts = range(len(labels) - 3) if len(labels) <= _MOST_BAR_COLUMNS else ()
-    found = (_as_bars(labels[start : start + 4], values) for start in starts)
-    return next(([bars] for bars in found if bars), None)
+    found = (as_bars(labels[start : start + 4], values) for start in starts)
+    if (bars := next(filter(None, found), None)) is None:
+        return None
+    for label in labels:
+        if label not in bars.roles() and _is_adjusted(label, bars.close, values):
+            return [replace(bars, close=label, unadjusted=bars.close)]
+    return [bars]
+
+
+def _is_adjusted(label: str, close: str, values: dict[str, Floats]) -> bool:
+    """An adjusted close is the close times a factor that seldom moves, and ends at or below one."""
+    adjusted, raw = np.log(_positive_rows((label, close), values)).T
+    if len(raw) < 10:
+        return False
+    factor = adjusted - raw
+    steady = np.quantile(np.abs(np.diff(factor)), 0.8) < 0.1 * np.median(np.abs(np.diff(raw)))
+    return bool(steady and np.log(0.3) < factor[-1] < 1e-3 and np.ptp(factor) > 1e-3)
 
 
 def _positive_rows(labels: tuple[str, ...], values: dict[str, Floats]) -> Floats:
@@ -43,7 +58,7 @@ def _positive_rows(labels: tuple[str, ...], values: dict[str, Floats]) -> Floats
     return block[(block > 0).all(axis=1)]
 
 
-def _as_bars(labels: tuple[str, ...], values: dict[str, Floats]) -> AssetColumns | None:
+def as_bars(labels: tuple[str, ...], values: dict[str, Floats]) -> AssetColumns | None:
     block = _positive_rows(labels, values)
     if len(block) < 2 or np.median(block.max(axis=1) / block.min(axis=1)) > 1.5:
         return None

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from varcore.arrays import Floats, Ints
-from varcore.data.bars import AssetColumns, by_content
+from varcore.data.bars import AssetColumns, as_bars, by_content
 from varcore.data.prices import RANGE_FIELDS
 from varcore.data.tables.labels import Label, normalised, read_label
 from varcore.data.tables.locating import variety
@@ -43,7 +43,7 @@ def find_layout(table: Table, keys: tuple[str, ...], rows: Ints) -> list[AssetCo
     columns = [column for column in free if _may_hold_numbers(table, column)]
     if table.options.columns:
         return _chosen(table, every, columns)
-    if by_field := _by_field(table, columns):
+    if by_field := _by_field(table, columns, rows):
         return by_field
     values = {
         c.label: table.numbers(c.label)[rows] for c in columns if not _is_incidental(table, c)
@@ -87,7 +87,7 @@ def _chosen(table: Table, every: list[_Column], numeric: list[_Column]) -> list[
     return assets
 
 
-def _by_field(table: Table, columns: list[_Column]) -> list[AssetColumns] | None:
+def _by_field(table: Table, columns: list[_Column], rows: Ints) -> list[AssetColumns] | None:
     """Columns labelled Close, Open and so on, for one asset or for several."""
     groups: dict[str, list[_Column]] = defaultdict(list)
     for column in columns:
@@ -112,7 +112,7 @@ def _by_field(table: Table, columns: list[_Column]) -> list[AssetColumns] | None
         return [_asset(bare)] if _are_fields(bare, others) else None
     bare = groups.get("", [])
     if {"high", "low"} <= {column.meaning.field for column in bare}:
-        return [_with_unusual_close(table, bare, columns)]
+        return [_with_unusual_close(table, bare, columns, rows)]
     if priced and (not others or any(len(group) > 1 for group in priced.values())):
         return [_asset(group) for group in priced.values()]
     return None
@@ -125,23 +125,33 @@ def _is_one_of_several(close: _Column, columns: list[_Column]) -> bool:
     return sum(bool(meaning.name or meaning.currency) for meaning in alike) > 1
 
 
-def _with_unusual_close(table: Table, bare: list[_Column], columns: list[_Column]) -> AssetColumns:
+def _with_unusual_close(
+    table: Table, bare: list[_Column], columns: list[_Column], rows: Ints
+) -> AssetColumns:
     """Beside a high and a low, the close is the likeliest other column that lies between them."""
     ranges = {column.meaning.field or "": column.label for column in reversed(bare)}
     high, low = table.numbers(ranges["high"]), table.numbers(ranges["low"])
-    rest = [c for c in columns if c not in bare and not _is_incidental(table, c)]
-    for column in sorted(
-        rest[:20], key=lambda c: (c.meaning.field == "close", c.rank), reverse=True
-    ):
+
+    def is_inside(column: _Column) -> bool:
         values = table.numbers(column.label)
-        if ((low <= values) & (values <= high)).sum() > 0.9 * np.isfinite(high + low).sum():
-            return AssetColumns(None, column.label, ranges, unlabelled=True)
-    raise InputError(
-        "It has a high and a low, but no close. Add one, or name the column to use with the option "
-        "columns.",
-        "columns",
-        tuple(column.label for column in columns),
-    )
+        return ((low <= values) & (values <= high)).sum() > 0.9 * np.isfinite(high + low).sum()
+
+    rest = [c for c in columns if c not in bare and not _is_incidental(table, c)][:20]
+    rest.sort(key=lambda column: (column.meaning.field == "close", column.rank), reverse=True)
+    inside = [column.label for column in rest if is_inside(column)]
+    if not inside:
+        raise InputError(
+            "It has a high and a low, but no close. Add one, or name the column to use with the "
+            "option columns.",
+            "columns",
+            tuple(column.label for column in columns),
+        )
+    if len(inside) > 1 and "open" not in ranges:
+        # One of the two may be the open.
+        four = (*inside[:2], ranges["high"], ranges["low"])
+        if bars := as_bars(four, {label: table.numbers(label)[rows] for label in four}):
+            return bars
+    return AssetColumns(None, inside[0], ranges, unlabelled=True)
 
 
 def _are_fields(bare: list[_Column], others: list[_Column]) -> bool:
