@@ -98,7 +98,6 @@ def _navigation() -> st.Page:
             help=purpose,
         )
         for name, purpose in _PAGES.items()
-        if (_SCRIPTS / f"{name}.py").exists()
     ]
 
     def go_home() -> None:

@@ -13,7 +13,6 @@ from streamlit.delta_generator import DeltaGenerator
 
 from pages.ui.text import escape
 from varcore.errors import InputError
-from varcore.locations import DASHBOARD
 from varcore.presentation.formats import MISSING
 
 _CHART_TOOLS = {
@@ -53,8 +52,7 @@ def lazy_tabs(labels: Sequence[str], key: str = "tab") -> tuple[str, DeltaGenera
 
 
 def link(page: str, label: str, icon: str, **query: str) -> None:
-    if (DASHBOARD / "pages" / f"{page}.py").exists():
-        st.page_link(f"pages/{page}.py", label=label, icon=f":material/{icon}:", query_params=query)
+    st.page_link(f"pages/{page}.py", label=label, icon=f":material/{icon}:", query_params=query)
 
 
 def refusal(error: InputError) -> None:

@@ -11,7 +11,7 @@ from varcore.methods.base import Method
 from varcore.parallel import Progress, no_progress
 from varcore.validation.record import Record
 from varcore.validation.results import Run
-from varcore.validation.rolling import _run, latest_window
+from varcore.validation.rolling import latest_window, run_method
 from varcore.validation.subject import Subject, Windows
 from varcore.validation.traffic_light import BASEL_DAYS, BASEL_LEVEL, TrafficLight, traffic_light
 
@@ -68,4 +68,4 @@ def recent_forecasts(
             "Load more history or shorten the window."
         )
     starts = np.zeros_like(ends) if window is None else ends - window
-    return _run(subject, method, Windows(starts, ends), CAPITAL_HORIZON, progress, ())
+    return run_method(subject, method, Windows(starts, ends), CAPITAL_HORIZON, progress, ())

@@ -41,7 +41,7 @@ def forecast(
     level, horizon = check_level(level), check_horizon(horizon)
     subject, chosen = _prepare(prices, method)
     windows = latest_window(subject, chosen, window, horizon, level)
-    return Forecast.of(_run(subject, chosen, windows, horizon, progress, ()), level)
+    return Forecast.of(run_method(subject, chosen, windows, horizon, progress, ()), level)
 
 
 def backtest(
@@ -80,7 +80,7 @@ def backtest(
     ends = np.arange(count - horizon - size + 1, count - horizon + 1, dtype=np.int64)
     starts = np.zeros_like(ends) if window is None else ends - first
     windows = Windows(starts, ends, refit_every)
-    return Backtest.of(_run(subject, chosen, windows, horizon, progress, tuple(notes)), level)
+    return Backtest.of(run_method(subject, chosen, windows, horizon, progress, tuple(notes)), level)
 
 
 def latest_window(
@@ -124,7 +124,7 @@ def _first_origin(method: Method, window: int | None, horizon: int, level: float
     return window
 
 
-def _run(
+def run_method(
     subject: Subject,
     method: Method,
     windows: Windows,
