@@ -52,7 +52,10 @@ def lazy_tabs(labels: Sequence[str], key: str = "tab") -> tuple[str, DeltaGenera
 
 
 def link(page: str, label: str, icon: str, **query: str) -> None:
-    st.page_link(f"pages/{page}.py", label=label, icon=f":material/{icon}:", query_params=query)
+    # The page's own tooltip would cover the widget above the link.
+    st.page_link(
+        f"pages/{page}.py", label=label, icon=f":material/{icon}:", help="", query_params=query
+    )
 
 
 def refusal(error: InputError) -> None:
