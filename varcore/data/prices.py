@@ -151,7 +151,8 @@ class Prices:
                 "asset",
                 self.assets,
             )
-        return self.select(self.assets[0])
+        always_quoted = len(self.close) and not np.isnan(self.close.to_numpy()).any()
+        return self if always_quoted else self.select(self.assets[0])
 
     def log_returns(self) -> pd.Series:
         """One asset's returns, each dated at its end: one fewer than `single().close` has rows."""

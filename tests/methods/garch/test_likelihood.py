@@ -11,6 +11,7 @@ from scipy import integrate, stats
 import varcore
 from varcore.methods.garch.inference import Likelihood
 from varcore.methods.garch.kernels import elementary
+from varcore.methods.garch.models import egarch
 from varcore.methods.registry import parse_method
 
 MODELS = ["garch", "gjr", "egarch", "aparch"]
@@ -104,6 +105,12 @@ def test_gradient_agrees_with_finite_differences(model, dist, structure):
 def test_log_and_exp_match_the_library(x):
     assert elementary.exp(x) == pytest.approx(math.exp(x), rel=1e-15)
     assert elementary.log(math.exp(x)) == pytest.approx(math.log(math.exp(x)), rel=1e-15)
+
+
+@given(st.floats(-3, 3))
+def test_the_egarch_series_matches_the_library(log_variance):
+    precision = egarch.volatility(log_variance, 2.0)[0]
+    assert precision == pytest.approx(math.exp(-log_variance / 2), rel=2e-13, abs=0)
 
 
 @pytest.mark.parametrize("factor", [1e-3, 100.0])

@@ -18,7 +18,7 @@ from varcore.methods.garch.space import Space
 from varcore.parallel import Progress, blocks, no_progress, parallel_map
 
 # Windows followed from one round of cold starts. Fixed, so that threads change no result.
-_RUN_LENGTH = 250
+_RUN_LENGTH = 200
 # The search sees returns rounded to this share of a deviation.
 _GRAIN = 2.0**-27
 

@@ -21,6 +21,8 @@ from varcore.methods.garch.space import MAX_PERSISTENCE, Space
 
 _NORMAL_SIZE = math.sqrt(2 / math.pi)
 _REACH = 20.0  # sigma stays within exp(10) of the window's deviation, so nothing overflows
+_USUAL = 2.0  # most days' log variance lies this near the window's
+_SERIES = np.array([(-0.5) ** k / math.factorial(k) for k in range(16)])
 
 
 @inlined
@@ -30,11 +32,31 @@ def news(shock: float, delta: float) -> tuple[float, float, float, float, float,
 
 @inlined
 def volatility(log_variance: float, delta: float) -> tuple[float, float, float, float]:
+    if abs(log_variance) < _USUAL:
+        return _usual_precision(log_variance), 0.5 * log_variance, 0.5, 0.0
     if abs(log_variance) < _REACH:
         return exp(-0.5 * log_variance), 0.5 * log_variance, 0.5, 0.0
     if log_variance > 0:
         return math.exp(-0.5 * _REACH), 0.5 * _REACH, 0.0, 0.0
     return math.exp(0.5 * _REACH), -0.5 * _REACH, 0.0, 0.0
+
+
+@inlined
+def _usual_precision(x: float) -> float:
+    """exp(-x / 2) to 13 digits by its series alone, which is ready in half the time of `exp`.
+
+    Each day of the recursion waits for the one before, so this sets the pace of a fit.
+    """
+    x2 = x * x
+    x4 = x2 * x2
+    low = _four_terms(x, x2, 0) + x4 * _four_terms(x, x2, 4)
+    high = _four_terms(x, x2, 8) + x4 * _four_terms(x, x2, 12)
+    return low + (x4 * x4) * high
+
+
+@inlined
+def _four_terms(x: float, x2: float, k: int) -> float:
+    return (_SERIES[k] + x * _SERIES[k + 1]) + x2 * (_SERIES[k + 2] + x * _SERIES[k + 3])
 
 
 @inlined
