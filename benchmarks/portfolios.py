@@ -13,6 +13,7 @@ import pandas as pd
 
 import varcore
 from benchmarks.common import peak_megabytes, show, timed
+from varcore.methods.registry import DEFAULT_METHOD
 
 SIZES = (50, 100, 250, 500)
 DAYS, WINDOW = 2520, 1000
@@ -72,7 +73,10 @@ JOBS: dict[str, tuple[Callable[[varcore.Prices], object], float | None]] = {
         f"Today's VaR and decomposition, {method}": (partial(today, method=method), 2)
         for method in ("normal", "normal:covariance=shrunk", "ewma", "historical", "montecarlo")
     },
-    "Today's VaR and decomposition, garch (two fits an asset)": (partial(today, method="garch"), 2),
+    **{
+        f"The same with two fits an asset, {method}": (partial(today, method=method), 2)
+        for method in ("garch", DEFAULT_METHOD)
+    },
     "1,000-day backtest, historical": (partial(backtest, method="historical"), 5),
     "1,000-day backtest, ewma": (partial(backtest, method="ewma"), 5),
     "Today's VaR, filtered": (partial(forecast, method="filtered", horizon=1), 15),
@@ -81,7 +85,8 @@ JOBS: dict[str, tuple[Callable[[varcore.Prices], object], float | None]] = {
 
 
 def measure(assets: int) -> dict[str, float]:
-    forecast(simulated_prices(2), "filtered", 10)  # loads the compiled kernels
+    for method in ("filtered", "garch", DEFAULT_METHOD):
+        forecast(simulated_prices(2), method, 10)  # loads the compiled kernels
     prices = simulated_prices(assets)
     figures = {name: timed(partial(job, prices))[0] for name, (job, _) in JOBS.items()}
     figures[MEMORY] = peak_megabytes()

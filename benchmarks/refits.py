@@ -92,7 +92,7 @@ def main() -> None:
         ["times faster than arch", f"{per_refit * ORIGINS / ours:.0f}", "at least 100"],
         [
             "log-likelihood gain: least, mean",
-            f"{gains.min():+.4f}, {gains.mean():+.4f}",
+            f"{gains.min():+.1e}, {gains.mean():+.4f}",
             "0 or more",
         ],
     ]
