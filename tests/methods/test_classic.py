@@ -149,3 +149,8 @@ def test_a_fit_with_every_parameter_on_a_bound_says_so(last):
     fit = varcore.fit(varcore.from_returns(mostly_zero), "student")
     assert fit.std_errors.isna().all()
     assert "omega, nu" in fit.notes[0]
+
+
+def test_steep_age_weights_keep_the_pit_a_probability(sp500):
+    run = varcore.backtest(sp500, "historical:decay=0.5,quantile=linear", test_size=300)
+    assert run.forecasts["pit"].between(0, 1).all()

@@ -46,5 +46,6 @@ class AgeWeighted(Predictive):
 
     def _positions(self, weights: Floats) -> Floats:
         if self.linear:
-            return (weights.cumsum() - weights) / (1 - weights[-1])
+            below = np.append(0.0, weights[:-1].cumsum())
+            return below / below[-1]
         return weights.cumsum() * len(weights) / (len(weights) + 1)
