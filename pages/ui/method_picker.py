@@ -18,13 +18,16 @@ from varcore.validation.subject import Subject
 
 
 def pick_method(method: Method, subject: Subject) -> None:
-    unavailable = {name for name, kind in METHODS.items() if subject.unavailable(kind())}
+    marks = {
+        name: " (unavailable)" if subject.unavailable(kind()) else ""
+        for name, kind in METHODS.items()
+    }
     st.selectbox(
         "Method",
         list(METHODS),
-        format_func=lambda name: METHODS[name].title + " (unavailable)" * (name in unavailable),
+        format_func=lambda name: METHODS[name].title + marks[name],
         help=escape(method.card.use),
-        **bound("method", method.name, _switch),
+        **bound("method", method.name, _switch, marks[method.name]),
     )
     if reason := subject.unavailable(method):
         st.warning(escape(reason))

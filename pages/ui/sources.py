@@ -80,7 +80,7 @@ def source_picker() -> None:
         format_func=lambda name: labels.get(name, name),
         accept_new_options=True,
         help="Search the list, or type any Yahoo ticker. The Data page has more ways to load.",
-        **bound("data", shown, _pick),
+        **bound("data", shown, _pick, labels[_OWN] if shown == _OWN else ""),
     )
     upload_box("sidebar", label_visibility="collapsed")
     if source.start or source.end:

@@ -26,3 +26,13 @@ def test_an_export_is_asked_about_read_flagged_and_overridden(visit, tmp_path):
     dashboard.click("Statistics", "tab")
     assert sum(dashboard.traces("histogram")["Observed"]) == 299
     assert dashboard.errors() == []
+
+
+def test_a_second_file_leaves_no_stale_choice_in_the_sidebar(visit, tmp_path):
+    first, second = tmp_path / "bars.csv", tmp_path / "closes.csv"
+    bars(30).to_csv(first)
+    bars(30)["Close"].to_csv(second)
+    dashboard = visit("data?method=range").upload(first).upload(second).fill("Position", 5)
+    assert dashboard.errors() == []
+    expect(dashboard.sidebar.get_by_role("combobox").first).to_have_value("closes.csv")
+    assert "method=range" in dashboard.page.url

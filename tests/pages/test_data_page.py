@@ -60,7 +60,7 @@ def test_a_pasted_table_with_several_assets(open_page):
     app.text_area("data_pasted").set_value(panel().to_csv(sep="\t"))
     app = press(app, "Load the table")
     assert app.selectbox("sidebar_asset").options == ["AAA", "BBB", "CCC"]
-    app.selectbox("sidebar_data").set_value("sample:wti").run()
+    app.sidebar.selectbox[0].set_value("sample:wti").run()
     app.selectbox("sidebar_data").select_index(0).run()
     assert "Pasted table" in words(app)
 

@@ -87,7 +87,7 @@ def _over_time(prices: Prices, variances: pd.DataFrame) -> None:
         default=spans[:3][-1],
         required=True,
         format_func=lambda span: counted(span, period),
-        key=f"estimator_span_of_{len(spans)}",
+        key=f"estimator_span_of_{len(spans)}_{period}",
         persist_state="session",
     )
     recent = averaged(prices, variances, days)
