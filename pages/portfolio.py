@@ -7,6 +7,7 @@ from pages.ui.book import current_portfolio, try_again
 from pages.ui.frame import begin
 from pages.ui.portfolio import bonds, contributions, headline, positions, stress, what_if
 from pages.ui.portfolio.measured import Measured
+from pages.ui.remedies import with_remedy
 
 VIEWS = {
     "Contributions": contributions.split,
@@ -26,7 +27,8 @@ with right:
         book = current_portfolio()
         notes += book.ledger.warnings
         measured = Measured.of(book)
-        notes += headline.figures(measured)
+        with with_remedy(measured.settings):
+            notes += headline.figures(measured)
     if measured is None:
         st.button("Try again", icon=":material/refresh:", on_click=try_again)
 with st.container():

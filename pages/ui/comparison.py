@@ -143,12 +143,18 @@ def recommendation(board: Leaderboard, settings: Settings) -> None:
 def notes(board: Leaderboard) -> list[str]:
     """Each remark once, with the methods that it concerns."""
     contest = board.contest
+    left_out: dict[str, list[str]] = {}
+    for name, reason in contest.failures.items():
+        left_out.setdefault(reason, []).append(name)
     concerned: dict[str, list[str]] = {}
     for name, remarks in board.remarks.items():
         for remark in remarks:
             concerned.setdefault(remark, []).append(name)
     return [
-        *(f"{name} was left out. {reason}" for name, reason in contest.failures.items()),
+        *(
+            f"{listed(names)} {'was' if len(names) == 1 else 'were'} left out. {reason}"
+            for reason, names in left_out.items()
+        ),
         *(
             remark if len(names) == len(contest.runs) else f"{listed(names)}: {remark}"
             for remark, names in concerned.items()

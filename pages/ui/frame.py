@@ -5,16 +5,15 @@ import threading
 import streamlit as st
 
 from pages.ui import show
-from pages.ui.choices import choose, current_choices, link_faults
+from pages.ui.choices import link_faults
 from pages.ui.login import require_login
+from pages.ui.remedies import with_remedy
 from pages.ui.settings import Settings
 from pages.ui.sidebar import draw_sidebar
 from pages.ui.text import escape
 from pages.ui.warm_up import precompile_once
 from varcore.errors import InputError
 from varcore.locations import ASSETS, DASHBOARD
-from varcore.methods.normal import Normal
-from varcore.presentation.windows import suitable_window
 
 _SCRIPTS = DASHBOARD / "pages"
 _PAGES = {
@@ -43,7 +42,8 @@ def run_dashboard() -> None:
             with st.container():
                 for fault in link_faults():
                     st.warning(escape(fault), icon=":material/link_off:")
-            _run_page(page)
+            with with_remedy(_this_run.settings):
+                page.run()
         precompile_once()
     finally:
         _this_run.framed = False
@@ -64,29 +64,6 @@ def begin(title: str, caption: str = "") -> Settings:
     return _this_run.settings
 
 
-def _run_page(page: st.Page) -> None:
-    try:
-        page.run()
-    except InputError as error:
-        show.refusal(error)
-        if error.option == "window" and _this_run.settings:
-            _offer_remedy(_this_run.settings)
-
-
-def _offer_remedy(settings: Settings) -> None:
-    """One click, where the window or the method asks for more history than there is."""
-    room = settings.returns - settings.horizon
-    window = suitable_window(settings.returns, settings.horizon, settings.shortest_window)
-    simplest = Normal()
-    if window <= room and current_choices().window is not None:
-        label, changes = f"Use a window of {window:,} returns", {}
-    elif window > room >= simplest.shortest_window(settings.horizon, settings.level):
-        label, changes = "Use the normal method, which needs less history", {"method": simplest}
-    else:
-        return
-    st.button(label, type="primary", on_click=choose, kwargs={"window": None, **changes})
-
-
 def _navigation() -> st.Page:
     # No icons: Streamlit would make each the tab's icon too, which it fetches from the web.
     pages = [
@@ -101,7 +78,8 @@ def _navigation() -> st.Page:
     ]
 
     def go_home() -> None:
-        st.switch_page(pages[0], query_params=st.query_params.to_dict())
+        link = {name: st.query_params.get_all(name) for name in st.query_params}
+        st.switch_page(pages[0], query_params=link)
 
     # The default page answers at / alone, but people will type /risk.
     alias = st.Page(go_home, title="Risk", url_path="risk", visibility="hidden")

@@ -88,7 +88,7 @@ def _rolling(choices: Choices, settings: Settings) -> None:
         value=None,
         step=250,
         disabled=expanding,
-        placeholder="All" if expanding else f"Automatic: {settings.window:,}",
+        placeholder=f"Automatic: {settings.window:,}" if settings.window else "All",
         help="How many past returns each forecast uses. Leave it empty to suit the data.",
         **bound("window", None if expanding else choices.window, lambda size: choose(window=size)),
     )

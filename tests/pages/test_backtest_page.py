@@ -97,3 +97,10 @@ def test_a_portfolios_violations_are_in_money(open_page):
     assert str(len(shown)) == metrics(app)["Violations"]
     assert (shown["excess"] > 0).all()
     assert shown["loss_share"].max() < 1 < shown["loss"].min()
+
+
+def test_the_basel_view_offers_the_window_that_leaves_a_year(open_page):
+    app = open_page("backtest", method="normal", tab="Basel", start="2014-03-01")
+    assert not app.error
+    app.main.button[0].click().run()
+    assert "Capital" in [metric.label for metric in app.metric]

@@ -59,3 +59,9 @@ def test_an_empty_list_offers_a_way_back(compare_page):
     app.main.button[0].click().run()
     assert not app.error
     assert len(app.table[0].value) == 3
+
+
+def test_a_history_too_short_for_the_sidebars_method_ranks_the_others(open_page):
+    app = open_page("compare", start="2018-10-15")
+    assert not app.error
+    assert "were left out" in app.info[0].value

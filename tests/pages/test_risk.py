@@ -97,8 +97,14 @@ def test_a_window_that_is_too_long_is_mended_in_one_click(open_page, sp500):
 def test_a_history_too_short_for_the_method_offers_one_that_works(open_page):
     app = open_page(method="historical")
     prices = upload(app, 61)
-    assert "Too little history" in app.error[0].value
+    assert "historical needs at least 99 returns" in app.error[0].value
+    assert "window" not in app.error[0].value
     assert_var(app.main.button[0].click().run(), prices, "normal", window=30)
+
+
+def test_a_method_that_the_data_cannot_support_is_left_in_one_click(open_page):
+    app = open_page(method="range", data="sample:wti", test_size="5")
+    assert not app.main.button[0].click().run().error
 
 
 def test_bad_link_values_give_messages_and_the_rest_applies(open_page, sp500):
@@ -141,7 +147,7 @@ def test_every_method_has_its_options_in_the_sidebar(open_page, name):
 def test_an_unsupported_method_is_marked_with_its_reason(open_page, monkeypatch):
     monkeypatch.setattr(METHODS["normal"], "unavailable", lambda *_: "It needs highs and lows.")
     app = open_page(method="normal", window="123")
-    assert f"{METHODS['normal'].title} (unavailable)" in app.selectbox(key="sidebar_method").options
+    assert f"{METHODS['normal'].title} (unavailable)" in app.sidebar.selectbox[1].options
     assert app.sidebar.warning[0].value == app.main.error[0].value == "It needs highs and lows."
 
 

@@ -99,5 +99,5 @@ def test_a_gain_beyond_the_upper_band_is_no_violation():
 @given(some.integers(2, 5000), some.integers(1, 252), some.integers(2, 1300))
 def test_a_suitable_window_works_whenever_any_would(returns, horizon, shortest):
     window = suitable_window(returns, horizon, shortest)
-    assert window >= shortest
-    assert (window + horizon <= returns) == (shortest + horizon <= returns)
+    assert (window is None) == (shortest + horizon > returns)
+    assert window is None or shortest <= window <= returns - horizon

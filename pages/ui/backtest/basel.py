@@ -6,12 +6,14 @@ import streamlit as st
 
 from pages.ui import show
 from pages.ui.backtest.findings import cards
+from pages.ui.choices import choose
 from pages.ui.compute import cached, current_backtest
 from pages.ui.settings import Settings
-from varcore.errors import InputError
+from varcore.data.frequency import detect_frequency
 from varcore.presentation.formats import date_text, money, number
 from varcore.presentation.scale import Scale
 from varcore.presentation.track import Track
+from varcore.presentation.windows import window_leaving
 from varcore.validation.basel import (
     AVERAGED_DAYS,
     ES_LEVEL,
@@ -29,12 +31,16 @@ _SCOPE = (
 
 
 def for_model(settings: Settings) -> None:
-    if settings.frequency not in ("daily", "seven-day"):
-        raise InputError(f"The Basel rules need daily data, and this is {settings.frequency}.")
+    if not _is_daily(settings.frequency):
+        return
     daily = replace(
         settings, level=BASEL_LEVEL, horizon=1, test_size=max(settings.test_size, BASEL_DAYS)
     )
-    light, multiplier = supervisory_light(Record.of(current_backtest(daily)))
+    record = Record.of(current_backtest(daily))
+    if record.size < BASEL_DAYS:
+        _too_short(record, daily)
+        return
+    light, multiplier = supervisory_light(record)
     recent = cached(
         ("capital", settings.digest, str(settings.method), settings.window),
         lambda progress: recent_forecasts(
@@ -55,6 +61,8 @@ def for_model(settings: Settings) -> None:
 
 
 def for_upload(record: Record) -> None:
+    if not _is_daily(detect_frequency(record.dates)):
+        return
     light, multiplier = supervisory_light(record)
     capital = Capital.from_one_day(record.var, multiplier)
     st.caption(f"The 10-day VaR is the file's one-day VaR times the square root of 10. {_SCOPE}")
@@ -62,6 +70,24 @@ def for_upload(record: Record) -> None:
     decimals = Track(record).decimals
     _draw(light, capital, [number(a, decimals) for a in amounts], record.dates[-1])
     st.caption("The 97.5% ES cannot be derived from a 99% VaR.")
+
+
+def _is_daily(frequency: str) -> bool:
+    if not (daily := frequency in ("daily", "seven-day")):
+        show.notes([f"The Basel rules need daily data, and this is {frequency}."])
+    return daily
+
+
+def _too_short(record: Record, settings: Settings) -> None:
+    shortest = max(settings.shortest_window, BASEL_DAYS)
+    window = window_leaving(BASEL_DAYS, settings.returns, shortest)
+    lack = (
+        f"The Basel rules count the violations of {BASEL_DAYS} one-day forecasts, and this history "
+        f"leaves {record.size:,} after the window."
+    )
+    show.notes([lack if window else f"{lack} Load more history."])
+    if window:
+        st.button(f"Use a window of {window:,} returns", on_click=choose, kwargs={"window": window})
 
 
 def _draw(light: TrafficLight, capital: Capital, amounts: list[str], date: object) -> None:

@@ -125,8 +125,8 @@ def _layout(file: _File, table: Table) -> Layout:
             title,
             options,
             options.index(getattr(guess, role)),
-            format_func=lambda label: "None" if label is None else label,
-            placeholder="None",
+            format_func=lambda label: "Not used" if label is None else label,
+            placeholder="Not used",
             **_kept(file, role),
         )
     left, right = st.columns(2)
@@ -171,9 +171,13 @@ def _measure(file: _File, layout: Layout, settings: Settings) -> tuple[float, in
 
 def _offer_example(settings: Settings) -> None:
     st.caption("The file needs a column of dates, one of P&L and one of VaR, in any order.")
+    try:
+        run = current_backtest(settings)
+    except InputError:
+        return  # The sidebar's trouble is no obstacle to an upload.
     st.download_button(
         "Download an example, made by the sidebar's model",
-        Track.of(current_backtest(settings), settings.position).as_upload(),
+        Track.of(run, settings.position).as_upload(),
         "own-var-example.csv",
         "text/csv",
         icon=":material/download:",
