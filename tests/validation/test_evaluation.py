@@ -158,3 +158,25 @@ DAYS = pd.date_range("2020-01-01", periods=3)
 def test_bad_input_is_refused_with_its_cause(arguments, message):
     with pytest.raises(varcore.InputError, match=message):
         varcore.evaluate(*arguments)
+
+
+DAYS = pd.bdate_range("2020", periods=4)
+OUTCOMES = np.array([0.5, -3.0, 1.0, 0.0])
+
+
+@pytest.mark.parametrize(
+    ("realized", "var", "cause"),
+    [
+        (OUTCOMES < -VAR, VAR, "numbers only"),
+        (DAYS, VAR, "numbers only"),
+        (OUTCOMES, None, "var must hold numbers"),
+        (np.ma.masked_less(OUTCOMES, -1), VAR, "missing"),
+        (OUTCOMES, [0, -VAR, -VAR, -VAR], "Pass -var"),
+        (pd.Series(OUTCOMES, DAYS.date[::-1]), VAR, "ascending"),
+        (pd.Series(OUTCOMES, DAYS.to_period("D")[::-1]), VAR, "ascending"),
+        (pd.Series(OUTCOMES, DAYS[[0, 1, 1, 2]]), VAR, "2020-01-02 appears more than once"),
+    ],
+)
+def test_what_only_looks_like_a_track_record_is_refused(realized, var, cause):
+    with pytest.raises(varcore.InputError, match=cause):
+        varcore.evaluate(realized, var)

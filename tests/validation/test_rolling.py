@@ -153,3 +153,10 @@ def test_a_negative_var_is_explained():
     assert now.var < 0
     assert "VaR is negative" in now.notes[0]
     assert not varcore.forecast(rising, "normal", horizon=63).notes
+
+
+def test_arguments_as_programmers_write_them(sp500):
+    assert varcore.fit(sp500, "garch", 300).observations == 300
+    once = varcore.backtest(sp500, "garch", test_size=3, refit_every=3).forecasts
+    never = varcore.backtest(sp500, "garch", test_size=3, refit_every=10**30, progress=None)
+    assert never.forecasts.equals(once)

@@ -11,7 +11,7 @@ from varcore.arrays import Floats
 from varcore.data.prices import Prices
 from varcore.data.wording import counted, listed
 from varcore.errors import InputError
-from varcore.parallel import Progress, no_progress
+from varcore.parallel import Progress
 from varcore.validation.contest import Contest, run_contest
 from varcore.validation.coverage import classify
 from varcore.validation.finding import NOT_COMPUTED
@@ -56,7 +56,7 @@ def compare(
     test_size: int | None = 1000,
     refit_every: int = 1,
     *,
-    progress: Progress = no_progress,
+    progress: Progress | None = None,
 ) -> pd.DataFrame:
     """Backtest the methods on the same origins: a row each, in the order given.
 

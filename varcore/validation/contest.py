@@ -71,7 +71,7 @@ def run_contest(
     window: int | None,
     test_size: int | None,
     refit_every: int,
-    progress: Progress = no_progress,
+    progress: Progress | None = None,
 ) -> Contest:
     level, horizon = check_level(level), check_horizon(horizon)
     for name, count in (("window", window), ("test_size", test_size)):
@@ -106,7 +106,9 @@ def run_contest(
             return f"The method failed on this data ({type(error).__name__}: {error})."
 
     entrants = _left(entrants, entries)
-    outcomes = parallel_map(attempt, list(entrants.values()), progress, "Backtesting the methods")
+    outcomes = parallel_map(
+        attempt, list(entrants.values()), progress or no_progress, "Backtesting the methods"
+    )
     return Contest(entries | dict(zip(entrants, outcomes, strict=True)), tuple(notes))
 
 

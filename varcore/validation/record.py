@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from varcore.validation.results import Backtest
 
 _EDGE = 1e-16
+_DATES = ("datetime64", "datetime", "date", "period")
 
 
 @dataclass(frozen=True, eq=False)
@@ -132,16 +133,29 @@ def _shared_index(series: dict[str, object]) -> pd.Index | None:
                 "rows). Give each forecast the label of its outcome, or pass arrays to match "
                 "them by position."
             )
-    if isinstance(index, pd.DatetimeIndex) and not index.is_monotonic_increasing:
-        raise InputError(f"The dates of {first} are not in ascending order. Sort them first.")
+    if index.inferred_type in _DATES:
+        if not index.is_monotonic_increasing:
+            raise InputError(f"The dates of {first} are not in ascending order. Sort them first.")
+        if index.has_duplicates:
+            twice = index[index.duplicated()].astype(str)[0]
+            raise InputError(
+                f"The date {twice} appears more than once in {first}. Keep one row per date, or "
+                "pass arrays to take the rows as they stand."
+            )
     return index
 
 
 def _numbers(name: str, values: ArrayLike, size: int | None = None) -> Floats:
     try:
+        # NumPy would turn dates, and the true or false of a violation, into numbers.
+        if values is None or np.asarray(values).dtype.kind in "bcmM":
+            raise TypeError
         numbers = np.atleast_1d(np.array(values, dtype=np.float64).squeeze())
-    except (TypeError, ValueError):
-        raise InputError(f"{name} must hold numbers only. Convert or drop the rest.") from None
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(
+            f"{name} must hold numbers only: no text, dates, or true and false. Convert or drop "
+            "the rest."
+        ) from None
     if numbers.ndim != 1 or len(numbers) == 0:
         raise InputError(
             f"{name} must be one series with at least one value, not of shape {numbers.shape}."
@@ -151,7 +165,8 @@ def _numbers(name: str, values: ArrayLike, size: int | None = None) -> Floats:
             f"realized has {size:,} values and {name} has {len(numbers):,}. "
             "Pass one forecast for each outcome."
         )
-    missing = np.flatnonzero(~np.isfinite(numbers))
+    masked = np.ma.getmaskarray(values).ravel() if np.ma.isMaskedArray(values) else False
+    missing = np.flatnonzero(~np.isfinite(numbers) | masked)
     if len(missing):
         raise InputError(
             f"{name} is missing or infinite in {len(missing):,} of {len(numbers):,} rows, first "
@@ -161,9 +176,11 @@ def _numbers(name: str, values: ArrayLike, size: int | None = None) -> Floats:
 
 
 def _losses(name: str, values: ArrayLike, size: int) -> Floats:
-    numbers = _numbers(name, np.full(size, values) if np.isscalar(values) else values, size)
-    if (numbers < 0).all():
+    single = np.isscalar(values) or getattr(values, "ndim", None) == 0
+    numbers = _numbers(name, np.full(size, values) if single else values, size)
+    if numbers.any() and (numbers <= 0).all():
         raise InputError(
-            f"Every {name} is negative, but a loss is written as a positive number. Pass -{name}."
+            f"Every {name} is negative{'' if numbers.all() else ' or zero'}, but a loss is written "
+            f"as a positive number. Pass -{name}."
         )
     return numbers

@@ -6,7 +6,7 @@ import numpy as np
 
 from varcore.data.prices import Prices
 from varcore.errors import InputError
-from varcore.limits import check_count, check_horizon, check_level
+from varcore.limits import MAX_ROWS, check_count, check_horizon, check_level
 from varcore.methods.base import FAILED, FALLBACK, OK, RETRIED, Fit, Method, Prediction
 from varcore.methods.registry import DEFAULT_METHOD, parse_method
 from varcore.parallel import Progress, no_progress
@@ -21,7 +21,7 @@ _STATUS_MEANINGS = {
 
 
 def fit(
-    prices: Prices | Subject, method: str | Method = DEFAULT_METHOD, *, window: int | None = None
+    prices: Prices | Subject, method: str | Method = DEFAULT_METHOD, window: int | None = None
 ) -> Fit:
     """Estimate the method's parameters on the last `window` returns, or on all of them."""
     subject, chosen = _prepare(prices, method)
@@ -35,7 +35,7 @@ def forecast(
     horizon: int = 1,
     window: int | None = None,
     *,
-    progress: Progress = no_progress,
+    progress: Progress | None = None,
 ) -> Forecast:
     """VaR and ES of the next `horizon` periods, from the last `window` returns or all of them."""
     level, horizon = check_level(level), check_horizon(horizon)
@@ -53,16 +53,16 @@ def backtest(
     test_size: int | None = 1000,
     refit_every: int = 1,
     *,
-    progress: Progress = no_progress,
+    progress: Progress | None = None,
 ) -> Backtest:
     """Forecast at each of the last `test_size` origins whose outcome is known.
 
     `window=None` expands from the first return; `test_size=None` takes every possible origin.
     """
     level, horizon = check_level(level), check_horizon(horizon)
-    refit_every = check_count("refit_every", refit_every)
     subject, chosen = _prepare(prices, method)
     count = len(subject.return_dates)
+    refit_every = min(check_count("refit_every", refit_every), MAX_ROWS)
     first = _first_origin(chosen, window, horizon, level)
     possible = count - horizon - first + 1
     if possible < 1:
@@ -129,10 +129,10 @@ def run_method(
     method: Method,
     windows: Windows,
     horizon: int,
-    progress: Progress,
+    progress: Progress | None,
     notes: tuple[str, ...],
 ) -> Run:
-    prediction = subject.predict(method, windows, horizon, progress)
+    prediction = subject.predict(method, windows, horizon, progress or no_progress)
     notes = (*notes, *_status_notes(prediction), *prediction.notes)
     status = np.full(len(windows.ends), OK) if prediction.status is None else prediction.status
     return Run(subject, method, windows, horizon, prediction.distribution, status, notes)

@@ -35,7 +35,7 @@ def rank_models(
     *,
     window: int | None = None,
     max_order: int = 2,
-    progress: Progress = no_progress,
+    progress: Progress | None = None,
 ) -> pd.DataFrame:
     """Fit every GARCH model and distribution with p and q up to `max_order`; best BIC first.
 
@@ -68,7 +68,7 @@ def rank_models(
             return {**facts, "loglik": np.nan, "aic": np.nan, "bic": np.nan, "note": str(error)}
         return {**facts, "loglik": fitted.loglik, "aic": fitted.aic, "bic": fitted.bic, "note": ""}
 
-    rows = parallel_map(row, candidates, progress, "Fitting each candidate")
+    rows = parallel_map(row, candidates, progress or no_progress, "Fitting each candidate")
     table = pd.DataFrame(rows, pd.Index(map(str, candidates), name="method"))
     if table["loglik"].isna().all():
         raise InputError(table["note"].iloc[0])
