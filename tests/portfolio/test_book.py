@@ -1,4 +1,5 @@
 import json
+from decimal import Decimal
 
 import numpy as np
 import pandas as pd
@@ -118,3 +119,68 @@ def test_bad_plain_data_is_refused(data):
 def test_refusals_name_the_position(markets, arguments, words):
     with pytest.raises(varcore.InputError, match=words):
         varcore.Portfolio(markets, **arguments)
+
+
+def test_tickers_that_are_numbers_and_sizes_from_a_database(markets):
+    prices = varcore.load(markets.close[["sp500", "wti"]].set_axis([7203, 6758], axis=1))
+    amounts = pd.Series({7203: Decimal("100.5"), 6758: -50})
+    book = varcore.Portfolio(prices, amounts, currencies={7203: "JPY"}, base=None, bonds=None)
+    assert (book.exposures.to_dict(), book.currency) == ({"7203": 100.5, "6758": -50}, "JPY")
+
+
+def test_a_currency_holds_however_the_position_is_spelled(markets):
+    book = varcore.Portfolio(markets, {"SP500": 100}, currencies={"sp500": "EUR"}, base="USD")
+    assert book.net == pytest.approx(100 * markets.close["eurusd"].iloc[-1])
+
+
+@pytest.mark.parametrize(
+    ("keys", "cause"),
+    [
+        ({"amounts": pd.Series([1.0, 2.0], ["wti", "wti"])}, "'wti' appears more than once"),
+        ({"currencies": {"wti": "GBp"}}, "a hundredth of GBP"),
+        ({"base": "EUR", "exchange_rates": pd.Series({"USD": "ptax"})}, "'ptax'"),
+    ],
+)
+def test_input_that_would_give_another_portfolio_is_refused(markets, keys, cause):
+    with pytest.raises(varcore.InputError, match=cause):
+        varcore.Portfolio(markets, **{"amounts": {"wti": 1.0}} | keys)
+
+
+def test_likely_slips_are_named(markets, yields):
+    def warned(*arguments, **keys):
+        return " ".join(varcore.Portfolio(*arguments, **keys).ledger.warnings)
+
+    assert "UDS is not used" in warned(markets, {"wti": 1}, exchange_rates={"UDS": "eurusd"})
+    returns = markets.close[["sp500", "wti"]].pct_change().dropna()
+    for prices in (varcore.load(returns, values="returns"), varcore.from_returns(returns["wti"])):
+        assert "returns for wti, and no price" in warned(prices, quantities={"wti": 5})
+        assert not warned(prices, {"wti": 5})
+    bond = {"name": "Note", "amount": 100, "maturity": 5}
+    assert "If 0.04 means 4%" in warned(bonds=[bond | {"coupon": 0.04}], curve=yields)
+    assert "If 0.05 means 5%" in warned(bonds=[bond], curve=yields / 100)
+    assert not warned(bonds=[bond | {"coupon": 4}], curve=yields)
+
+
+def test_notes_flag_a_split_in_what_is_held(markets):
+    close = markets.close[["sp500", "wti"]].copy()
+    close.loc["2016-03-01":, "sp500"] /= 2
+    prices = varcore.load(close)
+    assert "Likely split in sp500: 2016-03-01" in varcore.Portfolio(prices, {"sp500": 1}).notes[0]
+    assert not varcore.Portfolio(prices, {"wti": 1}).notes
+
+
+def test_bonds_and_curve_as_pandas_holds_them(yields):
+    rows = [
+        {"name": "Flow", "amount": 100, "maturity": 2},
+        {"name": 7, "amount": 100, "maturity": np.datetime64("2025-05-15"), "coupon": 4},
+    ]
+    book = varcore.Portfolio(bonds=pd.DataFrame(rows), curve=yields.set_axis(yields.index.date))
+    assert book.exposures["Flow"] == pytest.approx(100 / (1 + yields["2 Yr"].iloc[-1] / 100) ** 2)
+    assert "zero rates, with annual compounding and the day count actual/365" in book.notes[0]
+
+
+def test_a_replay_past_the_data(book):
+    assert "stop before the period ends" in book.replay("2018-12-03", "2019-01-02").notes[0]
+    assert not book.replay("2018-12-03", "2018-12-30").notes  # a Sunday
+    with pytest.raises(varcore.InputError, match="does not cover"):
+        book.replay("0001-01-01", "9999-01-01")

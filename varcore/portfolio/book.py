@@ -18,6 +18,7 @@ from varcore.parallel import Progress
 from varcore.portfolio import stress, stressed_var
 from varcore.portfolio.approaches import dispatch
 from varcore.portfolio.approaches.series import own_history
+from varcore.portfolio.factors import find_column
 from varcore.portfolio.holdings import CASH, DEFAULT_VALUE, Holdings, table
 from varcore.portfolio.ledger import Ledger
 from varcore.portfolio.market import NO_FACTOR
@@ -25,6 +26,7 @@ from varcore.portfolio.stressed_var import StressedVar
 from varcore.validation.subject import Windows
 
 NO_PRICES = Prices(pd.DataFrame())
+_PLURALS = {"amount": "the amounts", "weight": "the weights", "quantity": "the quantities"}
 
 
 class Portfolio:
@@ -57,11 +59,12 @@ class Portfolio:
             "positions": _position_rows(sizes, cash, currencies, prices),
             "base": base,
             "value": value,
-            "exchange_rates": exchange_rates or {},
+            "exchange_rates": exchange_rates,
             "bonds": bonds,
-            "conventions": conventions or {},
+            "conventions": conventions,
         }
-        self._open(Holdings.from_data(data), prices, curve)
+        given = {name: value for name, value in data.items() if value is not None}
+        self._open(Holdings.from_data(given), prices, curve)
 
     @classmethod
     def of(
@@ -111,14 +114,17 @@ class Portfolio:
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """What was assumed or left out, as sentences."""
-        return *self.ledger.warnings, *self.ledger.details
+        """What was assumed, left out or flagged, as sentences."""
+        ledger = self.ledger
+        bonds = (self.holdings.conventions.sentence,) if ledger.curve else ()
+        return *ledger.warnings, *bonds, *ledger.details
 
     @cached_property
     def digest(self) -> str:
         """Equal for equal holdings on equal data, and so a cache key."""
         ledger = self.ledger
-        described = (self.holdings, ledger.names, ledger.currencies, ledger.base, self.notes)
+        said = ledger.warnings, ledger.remarks
+        described = (self.holdings, ledger.names, ledger.currencies, ledger.base, said)
         total = hashlib.sha256(repr(described).encode())
         total.update(Prices(ledger.market.quotes).digest.encode())
         if ledger.curve:
@@ -237,14 +243,20 @@ class Portfolio:
 def _position_rows(
     sizes: Mapping[str, Any], cash: Any, currencies: Any, prices: object
 ) -> list[dict[str, Any]]:
-    codes = {} if currencies is None else table(currencies, "currencies")
+    priced = prices if isinstance(prices, Prices) else NO_PRICES
+
+    def column(asset: Any) -> Any:
+        return (isinstance(asset, str) and find_column(asset, priced)) or asset
+
+    stated = {} if currencies is None else table(currencies, "the currencies")
+    codes = {column(asset): code for asset, code in stated.items()}
     rows = [
-        {"asset": asset, "size": size, "unit": unit, "currency": codes.get(asset, "")}
+        {"asset": asset, "size": size, "unit": unit, "currency": codes.get(column(asset), "")}
         for unit, given in sizes.items()
         if given is not None
-        for asset, size in table(given, f"each {unit}").items()
+        for asset, size in table(given, _PLURALS[unit]).items()
     ]
-    known = {row["asset"] for row in rows}.union(getattr(prices, "assets", ()))
+    known = {row["asset"] for row in rows}.union(priced.assets)
     if strays := [quoted(asset) for asset in codes if asset not in known]:
         raise InputError(
             f"A currency is given for {listed(strays)}, which the portfolio does not hold. Spell "

@@ -37,6 +37,7 @@ class Curve:
     @classmethod
     def of(cls, yields: pd.DataFrame, conventions: Conventions) -> Self:
         """From yields in percent: a row per date, and a column per term."""
+        yields = yields.infer_objects()
         term_of, notes = _vertices(yields, conventions.day_count)
         terms, table = np.array(list(term_of.values())), _checked(yields[list(term_of)])
         quotes = table.to_numpy() / 100
@@ -52,8 +53,6 @@ class Curve:
                 "Where a vertex has no yield, it follows its neighbours on the same day. Dates "
                 f"filled: {listed(gaps)}."
             )
-        if np.nanmax(np.abs(quotes)) < 0.003:
-            notes.append("Every yield is below 0.3%. If 0.05 means 5%, multiply the file by 100.")
         names = [str(name) for name in table.columns]
         rate_table, level_table = (pd.DataFrame(x, table.index, names) for x in (rates, levels))
         return cls(terms, rate_table, level_table, tuple(notes))
@@ -104,6 +103,8 @@ def _vertices(yields: pd.DataFrame, day_count: str) -> tuple[dict[object, float]
 
 
 def _checked(yields: pd.DataFrame) -> pd.DataFrame:
+    if yields.index.inferred_type in ("date", "datetime"):
+        yields = yields.set_axis(pd.to_datetime(yields.index, errors="coerce"))
     if not isinstance(yields.index, pd.DatetimeIndex) or yields.index.hasnans:
         raise InputError("The curve needs a date on each row. Index the yields by date.")
     table = yields.astype(float).dropna(how="all").sort_index()

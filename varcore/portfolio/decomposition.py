@@ -37,7 +37,7 @@ def decompose(
     window: int | None = None,
     *,
     by: str = "position",
-    progress: Progress = no_progress,
+    progress: Progress | None = None,
 ) -> pd.DataFrame:
     """Today's VaR and ES, in money, with a row per position, currency or factor.
 
@@ -48,12 +48,13 @@ def decompose(
     """
     if not isinstance(book, Portfolio):
         raise InputError("Only a portfolio can be decomposed. Build one with varcore.Portfolio.")
-    if by not in _SPLITS:
+    if not isinstance(by, str) or by not in _SPLITS:
         raise InputError(f"by={by!r} is not allowed. Choose from {', '.join(_SPLITS)}.", "by")
     names, market, parts, values, directions = _SPLITS[by](book.ledger)
     whole = parts.sum(axis=0)
     books = np.vstack([whole, parts, whole - parts])
-    risk, slopes, notes = _measure(book, market, books, method, level, horizon, window, progress)
+    model = (method, level, horizon, window)
+    risk, slopes, notes = _measure(book, market, books, *model, progress or no_progress)
     total, alone, without = np.split(risk, [1, 1 + len(parts)], axis=1)
     measures = {
         "standalone": alone,

@@ -1,10 +1,15 @@
 """What a portfolio holds, as plain data: no prices, and nothing that TOML cannot store."""
 
 import datetime
+from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import MISSING, asdict, dataclass, field, fields
-from numbers import Real
+from decimal import Decimal
+from numbers import Integral, Real
 from typing import Any, Self, TypeVar
+
+import numpy as np
+import pandas as pd
 
 from varcore.data.wording import listed, quoted
 from varcore.errors import InputError
@@ -19,6 +24,8 @@ COUPONS_PER_YEAR = (1, 2, 4, 12)
 DEFAULT_VALUE = 1_000_000.0
 MAX_SIZE = 1e15
 MAX_YEARS = 100
+# In capitals, GBp would pass for pounds.
+_HUNDREDTHS = {"GBp": "GBP", "GBX": "GBP", "ZAc": "ZAR", "ILA": "ILS"}
 
 Entry = TypeVar("Entry")
 
@@ -34,6 +41,7 @@ class Position:
     currency: str = ""
 
     def __post_init__(self) -> None:
+        _set(self, asset=label(self.asset))
         if not isinstance(self.asset, str) or not self.asset.strip():
             raise InputError(f"A position needs the name of an asset, not {quoted(self.asset)}.")
         owner = quoted(self.asset)
@@ -54,6 +62,7 @@ class Bond:
     coupons_per_year: int = 2
 
     def __post_init__(self) -> None:
+        _set(self, name=label(self.name))
         if not isinstance(self.name, str) or not self.name.strip():
             raise InputError(f"A bond or cash flow needs a name, not {quoted(self.name)}.")
         owner = quoted(self.name)
@@ -81,6 +90,13 @@ class Conventions:
         _require(self.day_count, DAY_COUNTS, "The day count")
         _require(self.mapping, MAPPINGS, "The mapping")
         _set(self, currency=currency_code(self.currency, "the yield curve"))
+
+    @property
+    def sentence(self) -> str:
+        return (
+            f"Yields are taken as zero rates, with {self.compounding} compounding and the day "
+            f"count {self.day_count}. Payments are mapped by {self.mapping}."
+        )
 
 
 @dataclass(frozen=True)
@@ -137,6 +153,8 @@ class Holdings:
 
 
 def entries(kind: type[Entry], rows: object) -> tuple[Entry, ...]:
+    if isinstance(rows, pd.DataFrame):
+        rows = [row.dropna() for _, row in rows.astype(object).iterrows()]
     if not isinstance(rows, Iterable) or isinstance(rows, str | Mapping):
         raise InputError(f"The {kind.__name__.lower()}s must be a list, not {quoted(rows)}.")
     return tuple(kind(**_known(kind, row)) for row in rows)
@@ -146,10 +164,21 @@ def table(given: Any, what: str) -> dict[Any, Any]:
     """A dictionary or a pandas Series, as a dictionary."""
     if not hasattr(given, "items"):
         raise InputError(f"Give {what} as names with values, not as {quoted(given)}.")
-    return dict(given.items())
+    pairs = [(label(name), value) for name, value in given.items()]
+    if twice := [name for name, count in Counter(name for name, _ in pairs).items() if count > 1]:
+        raise InputError(
+            f"{quoted(twice[0])} appears more than once in {what}. Merge its rows, or keep one."
+        )
+    return dict(pairs)
+
+
+def label(name: Any) -> Any:
+    """Some exchanges' tickers are numbers, and the prices hold every name as text."""
+    return str(name) if isinstance(name, Integral) and not isinstance(name, bool) else name
 
 
 def finite(value: object, what: str, low: float = -MAX_SIZE, high: float = MAX_SIZE) -> float:
+    value = float(value) if isinstance(value, Decimal) and value.is_finite() else value
     if isinstance(value, bool) or not isinstance(value, Real) or value != value:
         raise InputError(f"{what} must be a number, not {quoted(value)}.")
     if value < low or not value <= high:
@@ -158,6 +187,13 @@ def finite(value: object, what: str, low: float = -MAX_SIZE, high: float = MAX_S
 
 
 def currency_code(text: object, owner: str) -> str:
+    if text is None:
+        return ""
+    if isinstance(text, str) and (whole := _HUNDREDTHS.get(text.strip())):
+        raise InputError(
+            f"The currency of {owner} is {quoted(text)}, a hundredth of {whole}. Write {whole}, "
+            "and divide by 100 any amount or price that is in hundredths."
+        )
     code = text.strip().upper() if isinstance(text, str) else "?"
     if code and not (len(code) == 3 and code.isascii() and code.isalpha()):
         raise InputError(
@@ -167,7 +203,7 @@ def currency_code(text: object, owner: str) -> str:
 
 
 def _maturity(value: object, owner: str) -> datetime.date | float:
-    if isinstance(value, datetime.date | str):
+    if isinstance(value, datetime.date | np.datetime64 | str):
         try:
             return datetime.date.fromisoformat(str(value).strip()[:10])
         except ValueError:
@@ -179,7 +215,7 @@ def _maturity(value: object, owner: str) -> datetime.date | float:
 
 
 def _require(value: object, choices: Collection[object], what: str) -> None:
-    if isinstance(value, bool) or value not in choices:
+    if isinstance(value, bool) or not isinstance(value, str | Real) or value not in choices:
         allowed = ", ".join(map(str, choices))
         raise InputError(f"{what} cannot be {quoted(value)}. Choose from {allowed}.")
 

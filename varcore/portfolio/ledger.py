@@ -1,5 +1,6 @@
 """Holdings set against prices: what each position is exposed to, at every origin."""
 
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -7,7 +8,8 @@ import pandas as pd
 
 from varcore.arrays import Bools, Floats, Ints
 from varcore.data.frequency import detect_frequency, frequency_note
-from varcore.data.prices import Prices
+from varcore.data.prices import Prices, Remark
+from varcore.data.quality import Flag, flag_sentences
 from varcore.data.wording import listed, quoted
 from varcore.errors import InputError
 from varcore.portfolio import factors
@@ -16,6 +18,9 @@ from varcore.portfolio.exchange import rate_along
 from varcore.portfolio.holdings import Holdings
 from varcore.portfolio.mapping import Mapper
 from varcore.portfolio.market import NO_FACTOR, Market
+
+# The remark by which prices say that they were built from returns.
+_INDEXED = "an index from 100"
 
 
 class Ledger:
@@ -53,11 +58,25 @@ class Ledger:
         held = [name for name in close.columns if name not in rates] or list(rates)
         remarks = [r for r in prices.remarks if not r.assets or used.intersection(r.assets)]
         urgent = [remark.text for remark in remarks if remark.urgent]
-        self.warnings = (*factors.shortening_notes(close, held), *urgent, *self._assumed(stated))
+        shortened, assumed = factors.shortening_notes(close, held), self._assumed(stated)
+        self.warnings = (*shortened, *urgent, *assumed, *self._doubts(remarks))
         details = [frequency_note(self.market.frequency), alignment.note]
         details += [remark.text for remark in remarks if not remark.urgent]
         details += self.curve.notes if self.curve else ()
-        self.details = tuple(dict.fromkeys(filter(None, details)))
+        self.remarks = tuple(dict.fromkeys(filter(None, details)))
+        self._prices, self._used = prices, [name for name in prices.assets if name in used]
+
+    @cached_property
+    def flags(self) -> tuple[Flag, ...]:
+        """What looks wrong in the closing prices that the history rests on."""
+        if not self._used:
+            return ()
+        closes = replace(self._prices, open=None, high=None, low=None, intraday={})
+        return closes.select(*self._used).between(*self.market.dates[[0, -1]]).flags
+
+    @property
+    def details(self) -> tuple[str, ...]:
+        return *self.remarks, *flag_sentences(self.flags, several_assets=True)
 
     def exposures(self, rows: Ints) -> Floats:
         """Net money in each instrument, on each of those rows of the calendar."""
@@ -146,7 +165,12 @@ class Ledger:
         parts, used = [prices.close[self._assets]] if self._assets else [], set(self._assets)
         for code in self._foreign:
             route = factors.route_of(code, self.base, self.holdings, prices)
-            if route is None or not all(column in prices.assets for column, _ in route):
+            if route and route[0][0] not in prices.assets:
+                raise InputError(
+                    f"The exchange rate of {code} is to come from {quoted(route[0][0])}, and there "
+                    f"is no such column. Choose from {listed(prices.assets, 12)}."
+                )
+            if route is None:
                 owners = zip(self.names, self.currencies, strict=True)
                 raise factors.no_rate(code, self.base, [n for n, own in owners if own == code])
             parts.append(rate_along(route, prices).to_frame(f"{code}/{self.base}"))
@@ -197,4 +221,22 @@ class Ledger:
                     f"The curve ends before the last payment of {listed(late)}. Its longest yield "
                     "is used from there on."
                 )
+        return notes
+
+    def _doubts(self, remarks: list[Remark]) -> list[str]:
+        """Input that is valid, but more likely a slip that would change every figure."""
+        notes, holdings = [], self.holdings
+        if idle := [code for code, _ in holdings.exchange_rates if code not in self._foreign]:
+            notes.append(f"The exchange rate given for {listed(idle)} is not used by any position.")
+        indexed = {a for r in remarks if _INDEXED in r.text for a in r.assets or self._assets}
+        held = zip(holdings.positions, self._columns, strict=True)
+        if units := [name for p, name in held if p.unit == "quantity" and name in indexed]:
+            notes.append(
+                f"The data gives returns for {listed(units)}, and no price, so a quantity counts "
+                "units of an index from 100. Give an amount or a weight."
+            )
+        if 0 < max((bond.coupon for bond in holdings.bonds), default=0) <= 0.1:
+            notes.append("No coupon is above 0.1%. If 0.04 means 4%, multiply them by 100.")
+        if self.curve and self.curve.rates.abs().to_numpy().max() < 0.003:
+            notes.append("Every yield is below 0.3%. If 0.05 means 5%, multiply the file by 100.")
         return notes

@@ -172,7 +172,7 @@ def as_cash(position: Position, assets: Collection[str] = ()) -> Position:
     words = position.asset.upper().split()
     codes = [word for word in words if word in CURRENCIES]
     other = any(word not in codes and word.lower() not in _CASH_WORDS for word in words)
-    if other or len(codes) > 1 or position.asset in assets:
+    if other or len(codes) > 1 or {position.asset, position.asset.upper()}.intersection(assets):
         return position
     return Position(CASH, position.size, position.unit, codes[0] if codes else position.currency)
 

@@ -11,7 +11,7 @@ import pandas as pd
 from varcore.arrays import Floats
 from varcore.data.wording import listed, quoted
 from varcore.errors import InputError
-from varcore.limits import check_count, check_horizon
+from varcore.limits import MAX_HORIZON, check_count
 from varcore.portfolio.curve import log_discount
 from varcore.portfolio.holdings import finite, table
 from varcore.portfolio.ledger import Ledger
@@ -62,8 +62,22 @@ def replay(ledger: Ledger, start: Any, end: Any) -> Scenario:
         f"There are no quotes for {listed(missing, 30)} in this period. The move is estimated "
         "from the other factors' moves, by correlation."
     )
-    notes = (note,) if missing else ()
+    notes = (note,) * bool(missing) + _cut_short(ledger, moves, end)
     return _scenario(ledger, moves, "observed", True, missing, notes)
+
+
+def _cut_short(ledger: Ledger, moves: Floats, end: Any) -> tuple[str, ...]:
+    """An older quote stands in over a holiday, but so it does where the data simply stops."""
+    quotes = ledger.market.quotes
+    if not _is_dated(ledger) or ledger.market.frequency in _FRESH_DAYS:
+        return ()
+    last_weekday = pd.offsets.BDay().rollback(_moment(ledger, end, "end"))
+    stopped = quotes[quotes.index >= last_weekday].isna().all().to_numpy()
+    names = quotes.columns[stopped & ledger.in_use & ~np.isnan(moves)]
+    note = (
+        f"The quotes of {listed(names)} stop before the period ends, so its last days are left out."
+    )
+    return (note,) * bool(len(names))
 
 
 def crises(ledger: Ledger) -> pd.DataFrame:
@@ -79,7 +93,8 @@ def crises(ledger: Ledger) -> pd.DataFrame:
 
 
 def worst_windows(ledger: Ledger, days: int, count: int) -> pd.DataFrame:
-    days, count, market = check_horizon(days), check_count("count", count), ledger.market
+    days, market = check_count("number of days", days, MAX_HORIZON), ledger.market
+    count = check_count("count", count)
     if days >= len(market.dates):
         raise InputError(
             f"The history has {len(market.dates) - 1:,} returns, too few for windows of {days}. "
@@ -169,8 +184,9 @@ def _observed(ledger: Ledger, start: Any, end: Any) -> Floats:
         raise InputError(f"The replay must start before it ends, not run {start} to {end}.")
     days = _FRESH_DAYS.get(ledger.market.frequency, _LONG_WEEKEND)
     slack = pd.Timedelta(days=days) if _is_dated(ledger) else 0
-    opening = quotes.loc[first - slack : first]
-    closing = quotes.loc[last - slack : last].loc[lambda rows: rows.index > first]
+    dates = quotes.index
+    opening = quotes[(dates >= first - slack) & (dates <= first)]
+    closing = quotes[(dates >= last - slack) & (dates <= last) & (dates > first)]
     if opening.empty or closing.empty:
         return _unknown(ledger)
     return (closing.ffill().iloc[-1] - opening.ffill().iloc[-1]).to_numpy(copy=True)
