@@ -100,3 +100,14 @@ def test_refresh_fetches_tickers_again(monkeypatch, tmp_path):
 
 def test_the_example_works_and_shows_a_breach():
     assert varcore.monitor(EXAMPLE_PATH)["status"].tolist() == ["breach", "near", "ok", "ok"]
+
+
+def test_a_split_inside_the_window_is_named(tmp_path):
+    close = simulated_prices(["A"])
+    close.iloc[-150:] /= 2
+    close.to_csv(tmp_path / "a.csv")
+    keys = {"files": tmp_path / "a.csv", "method": "normal"}
+    held = {"positions": [{"asset": "A", "size": 1e6}]}
+    workspace = Workspace().add("Asset", window=200, **keys).add("Later", window=100, **keys)
+    notes = varcore.monitor(workspace.add("Book", window=200, holdings=held, **keys))["note"]
+    assert notes.str.contains("Likely split").to_dict() == {"Asset": 1, "Later": 0, "Book": 1}

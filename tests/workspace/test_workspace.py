@@ -219,3 +219,24 @@ def test_a_failed_save_leaves_the_old_file(tmp_path, monkeypatch):
     with pytest.raises(InputError, match="No space left"):
         old.add("New", data="sample:wti").save(path)
     assert (Workspace.load(path), list(tmp_path.iterdir())) == (old, [path])
+
+
+def test_add_takes_python_values(tmp_path):
+    path = tmp_path / "prices.csv"
+    simulated_prices(["A"]).to_csv(path)
+    workspace = Workspace().add("My  book", files=path, asset=None, limit=None, window=None)
+    assert workspace.subject("My  book").assets == ("A",)
+    assert workspace.entries[0].setup.terms.window == "expanding"
+    with pytest.raises(InputError, match="name it in files"):
+        workspace.add("Frame", data=simulated_prices())
+
+
+@pytest.mark.parametrize("path", [None, 3, b"w.zip", io.BytesIO(), "", "a\0.html"])
+def test_what_is_no_path_is_refused(path, sp500):
+    calls = [Workspace.load, Workspace().save, varcore.monitor, lambda p: varcore.report(sp500, p)]
+    calls.append(lambda p: varcore.batch(sp500, "normal", journal=p or ""))
+    for call in calls:
+        with pytest.raises(InputError, match="path"):
+            call(path)
+    with pytest.raises(InputError, match=r"Workspace\.load"):
+        Workspace(path)

@@ -27,7 +27,7 @@ def run_on_cluster(
         ) from None
     try:
         client = Client(address, timeout=_PATIENCE_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
+    except (OSError, TypeError, ValueError) as error:
         raise InputError(
             f"No Dask scheduler answers at {address!r}: {error}. Check the address."
         ) from None

@@ -1,15 +1,14 @@
 """Finished rows on disk, a line of JSON each, under a line that says what they are results of."""
 
 import json
-import os
 import threading
-from pathlib import Path
 from typing import Any
 
 from varcore.batches.jobs import FAULT, KEYS, Row
 from varcore.data.wording import listed
 from varcore.disk import PathLike, read_file, write_atomically
 from varcore.errors import InputError
+from varcore.workspace.paths import checked_path
 
 VERSION = 1
 _MARK = "varcore_batch"
@@ -17,7 +16,7 @@ _MARK = "varcore_batch"
 
 class Journal:
     def __init__(self, path: PathLike, inputs: dict[str, Any]) -> None:
-        self._path, self._lock = Path(os.path.expanduser(path)), threading.Lock()
+        self._path, self._lock = checked_path(path, "journal"), threading.Lock()
         heading = json.loads(json.dumps({_MARK: VERSION, **inputs}))
         content = read_file(self._path) if self._path.exists() else b""
         lines = [_parsed(line) for line in content.splitlines()] or [heading]

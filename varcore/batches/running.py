@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from typing import Any
 
 import pandas as pd
 
@@ -29,7 +30,7 @@ def batch(
     refit_every: int = 1,
     journal: PathLike | None = None,
     scheduler: str | None = None,
-    progress: Progress = no_progress,
+    progress: Progress | None = None,
 ) -> pd.DataFrame:
     """Backtest and forecast every asset by every method at every horizon: a row each.
 
@@ -38,7 +39,10 @@ def batch(
     of a Dask cluster.
     """
     terms = Terms(level=level, refit_every=refit_every).sized(window, test_size)
-    return run_batch(subjects_of(prices), methods, horizons, terms, journal, scheduler, progress)
+    subjects = subjects_of(prices)
+    return run_batch(
+        subjects, methods, horizons, terms, journal, scheduler, progress or no_progress
+    )
 
 
 def subjects_of(prices: Prices | Portfolio) -> dict[str, Prices | Portfolio]:
@@ -97,9 +101,12 @@ def run_batch(
 
 
 def _variants(terms: Terms, methods: Iterable[str], horizons: Iterable[int]) -> list[Terms]:
-    names = [methods] if isinstance(methods, str) else list(methods)
-    spans = list(horizons) if isinstance(horizons, Iterable) else [horizons]
+    names, spans = _several(methods), _several(horizons)
     if not names or not spans:
         raise InputError("A batch needs at least one method and one horizon.")
     variants = (replace(terms, method=name, horizon=span) for name in names for span in spans)
     return list(dict.fromkeys(variants))
+
+
+def _several(given: Any) -> list[Any]:
+    return list(given) if pd.api.types.is_list_like(given) else [given]

@@ -32,7 +32,7 @@ _COLUMNS = {
 
 
 def monitor(
-    workspace: Workspace | PathLike, *, refresh: bool = False, progress: Progress = no_progress
+    workspace: Workspace | PathLike, *, refresh: bool = False, progress: Progress | None = None
 ) -> pd.DataFrame:
     """A row per portfolio, breaches first. `var`, `es`, `limit` and `change` are in money.
 
@@ -41,7 +41,7 @@ def monitor(
     """
     if not isinstance(workspace, Workspace):
         workspace = Workspace.load(workspace)
-    return status_table(check(workspace, refresh, progress))
+    return status_table(check(workspace, refresh, progress or no_progress))
 
 
 def check(workspace: Workspace, refresh: bool, progress: Progress) -> list[Status]:

@@ -11,6 +11,7 @@ import pandas as pd
 
 from varcore.arrays import Floats, Ints
 from varcore.data.prices import Prices
+from varcore.data.quality import SERIOUS, flag_sentences
 from varcore.errors import InputError
 from varcore.parallel import Progress, no_progress, part_of
 from varcore.portfolio.book import Portfolio
@@ -44,7 +45,7 @@ class Gauge:
     def of(cls, case: Case, progress: Progress = no_progress) -> Self:
         outlook = case.outlook(part_of(progress, 0.0, 0.1))
         trail = np.append(_earlier(case, outlook, part_of(progress, 0.1, 0.3)), outlook.var_money)
-        notes = (*case.notes, *outlook.forecast.notes)
+        notes = (*_breaks(case, outlook), *case.notes, *outlook.forecast.notes)
         # With rarer refits the first origin sets their dates, so the Risk page's test size stays.
         size = max(BASEL_DAYS, case.terms.test_size * (case.terms.refit_every > 1))
         year = replace(case, terms=replace(case.terms, test_size=size))
@@ -148,6 +149,15 @@ def _earlier(case: Case, outlook: Outlook, progress: Progress) -> Floats:
     except InputError:
         parts = []  # The backtest meets the same refusal, and reports it.
     return np.concatenate([np.empty(0), *parts])
+
+
+def _breaks(case: Case, outlook: Outlook) -> Iterable[str]:
+    """Faults of the data within today's window: a split can pass for a breach."""
+    subject, run = case.subject, outlook.forecast.run
+    first = run.subject.return_dates[run.windows.starts[0]]
+    flags = subject.ledger.flags if isinstance(subject, Portfolio) else subject.flags
+    recent = (flag.keeping(flag.dates >= first) for flag in flags if flag.kind in SERIOUS)
+    return flag_sentences([f for f in recent if len(f.dates)], isinstance(subject, Portfolio))
 
 
 def _warnings(subject: Prices | Portfolio) -> Iterable[str]:

@@ -14,6 +14,7 @@ from varcore.presentation.scale import DEFAULT_POSITION
 from varcore.reports.dossier import Dossier
 from varcore.reports.page import html_report
 from varcore.reports.workbook import excel_report
+from varcore.workspace.paths import checked_path
 
 WRITERS: dict[str, Callable[[Dossier], bytes]] = {".html": html_report, ".xlsx": excel_report}
 
@@ -30,7 +31,7 @@ def report(
     *,
     name: str = "",
     position: float = DEFAULT_POSITION,
-    progress: Progress = no_progress,
+    progress: Progress | None = None,
 ) -> None:
     """Write the forecast, its backtest and, for a portfolio, its decomposition and stress tests.
 
@@ -40,11 +41,11 @@ def report(
     write = writer_for(path)
     terms = Terms(method, level, horizon, refit_every=refit_every, position=position)
     case = Case.of(prices, terms.sized(window, test_size), name)
-    write_atomically(path, write(Dossier.of(case, progress=progress)))
+    write_atomically(path, write(Dossier.of(case, progress=progress or no_progress)))
 
 
 def writer_for(path: PathLike) -> Callable[[Dossier], bytes]:
-    if (writer := WRITERS.get(Path(path).suffix.lower())) is None:
+    if (writer := WRITERS.get(checked_path(path, "report").suffix.lower())) is None:
         raise InputError(f"A report's name ends in .html or .xlsx, unlike {Path(path).name!r}.")
     check_writable(path)
     return writer

@@ -1,12 +1,15 @@
 """A workspace's TOML. Reading trusts nothing, and opens no file: it asks `fetch` for each."""
 
 import datetime
+import os
 import tomllib
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import asdict, fields
 from pathlib import PurePosixPath
 from typing import Any
 
+import numpy as np
+import pandas as pd
 import tomli_w
 
 from varcore.data.options import ReadOptions
@@ -68,7 +71,7 @@ def read_entry(table: Any, fetch: Fetch) -> Entry:
     whole = "holdings" in table
     if whole and "asset" in table:
         raise InputError("It has both an asset and holdings. Keep one.")
-    if not whole and not (table.get("data") or table.get("files")):
+    if not whole and not any(_several(table, key) for key in ("data", "files")):
         raise InputError("There is nothing to measure. Give data, files or holdings.")
     return Entry(table.get("name", ""), _read_setup(table, whole, fetch), table.get("limit"))
 
@@ -101,9 +104,11 @@ def _read_setup(table: dict[str, Any], whole: bool, fetch: Fetch) -> Setup:
     faults: list[str] = []
 
     def upload(given: object) -> Upload:
-        file = {"path": given} if isinstance(given, str) else given
+        file = {"path": given} if isinstance(given, str | os.PathLike) else given
         options = dict(_typed(file, dict, "file", "a path, or a table with a path"))
-        path = _typed(options.pop("path", None), str, "file's path", "text")
+        path = options.pop("path", None)
+        path = os.fspath(path) if isinstance(path, os.PathLike) else path
+        path = _typed(path, str, "file's path", "text")
         name = _typed(options.pop("name", PurePosixPath(path).name), str, "file's name", "text")
         try:
             return Upload(name, fetch(path), ReadOptions.of(options))
@@ -111,7 +116,8 @@ def _read_setup(table: dict[str, Any], whole: bool, fetch: Fetch) -> Setup:
             faults.append(str(error))
             return Upload(name, b"")
 
-    names = [_typed(name, str, "data", "samples or tickers") for name in _several(table, "data")]
+    expected = "samples or tickers (save other prices to a file, and name it in files)"
+    names = [_typed(name, str, "data", expected) for name in _several(table, "data")]
     uploads = tuple(map(upload, _several(table, "files")))
     curve = upload(table["curve"]) if "curve" in table else None
     return Setup(
@@ -150,7 +156,11 @@ def _typed(value: object, kind: type, what: str, expected: str) -> Any:
 
 def _several(table: dict[str, Any], key: str) -> Sequence[object]:
     value = table.get(key, [])
-    return value if isinstance(value, list | tuple) else [value]
+    if isinstance(value, np.ndarray | pd.Index):
+        value = value.tolist()
+    if isinstance(value, list | tuple):
+        return value
+    return [] if isinstance(value, str) and not value else [value]
 
 
 def _date(table: dict[str, Any], key: str) -> datetime.date | None:

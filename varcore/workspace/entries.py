@@ -56,7 +56,7 @@ class Entry:
     limit: float | None = None
 
     def __post_init__(self) -> None:
-        name = " ".join(self.name.split()) if isinstance(self.name, str) else ""
+        name = tidy_name(self.name)
         if not 0 < len(name) <= LONGEST_NAME or not name.isprintable():
             raise InputError(
                 f"A portfolio needs a name of 1 to {LONGEST_NAME} printable characters, not "
@@ -66,3 +66,7 @@ class Entry:
         if self.limit is not None:
             limit = finite(self.limit, f"The limit of {quoted(name)}", MIN_LIMIT, MAX_LIMIT)
             object.__setattr__(self, "limit", limit)
+
+
+def tidy_name(name: object) -> str:
+    return " ".join(name.split()) if isinstance(name, str) else ""

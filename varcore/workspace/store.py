@@ -1,6 +1,5 @@
 """The workspace: portfolios by name, saved to and read from one file."""
 
-import os
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -14,11 +13,14 @@ from varcore.disk import PathLike, read_file, write_atomically
 from varcore.errors import InputError
 from varcore.locations import ASSETS
 from varcore.portfolio.book import Portfolio
+from varcore.presentation.case import EVERY_ORIGIN, EXPANDING
 from varcore.workspace.archive import pack, unpack
 from varcore.workspace.document import Fetch, UnreadableFileError, read_entry
-from varcore.workspace.entries import MAX_PORTFOLIOS, Entry, Setup
+from varcore.workspace.entries import MAX_PORTFOLIOS, Entry, Setup, tidy_name
+from varcore.workspace.paths import checked_path
 
 EXAMPLE_PATH = ASSETS / "example-workspace.toml"
+_IF_NONE = {"window": EXPANDING, "test_size": EVERY_ORIGIN}
 
 
 @dataclass(frozen=True, repr=False)
@@ -32,6 +34,11 @@ class Workspace:
     view: Setup | None = None
 
     def __post_init__(self) -> None:
+        if not isinstance(self.entries, tuple):
+            raise InputError(
+                "Workspace() takes no arguments. Open a file with Workspace.load(path), or add "
+                "portfolios with Workspace().add(name, ...)."
+            )
         if len(self.entries) > MAX_PORTFOLIOS:
             raise InputError(f"A workspace may hold {MAX_PORTFOLIOS} portfolios. Split it.")
         if twice := [name for name, count in Counter(self.names).items() if count > 1]:
@@ -43,12 +50,12 @@ class Workspace:
     @classmethod
     def load(cls, path: PathLike) -> Self:
         """A saved workspace, or a bare TOML, whose files are found relative to it."""
-        folder = Path(os.path.expanduser(path)).parent
-        return cls(*_contents(read_file(path), Path(path).name, partial(_beside, folder)))
+        file = checked_path(path, "workspace")
+        return cls(*_contents(read_file(path), file.name, partial(_beside, file.parent)))
 
     def save(self, path: PathLike) -> None:
         """Write the zip, with every data file inside. A failure leaves the old file as it was."""
-        if Path(path).suffix.lower() == ".toml":
+        if checked_path(path, "workspace").suffix.lower() == ".toml":
             raise InputError("A saved workspace is a zip. End its name in .zip.")
         write_atomically(path, as_bytes(self))
 
@@ -57,8 +64,13 @@ class Workspace:
         return tuple(entry.name for entry in self.entries)
 
     def add(self, name: str, **keys: Any) -> Self:
-        """With one more portfolio, given by the keys of the TOML: data, holdings, limit, ..."""
-        entry = read_entry({"name": name, **keys}, read_file)
+        """With one more portfolio, given by the keys of the TOML: data, holdings, limit, ...
+
+        None means for `window` and `test_size` what it does in `backtest`, and otherwise no value.
+        """
+        given = {key: _IF_NONE.get(key) if value is None else value for key, value in keys.items()}
+        table = {key: value for key, value in given.items() if value is not None}
+        entry = read_entry({"name": name, **table}, read_file)
         return replace(self, entries=(*self.entries, entry))
 
     def remove(self, name: str) -> Self:
@@ -72,7 +84,7 @@ class Workspace:
 
 def entry_of(workspace: Workspace, name: str) -> Entry:
     for entry in workspace.entries:
-        if entry.name == name:
+        if entry.name == tidy_name(name):
             return entry
     held = listed(map(quoted, workspace.names), 12) or "none"
     raise InputError(f"There is no portfolio {quoted(name)}. The workspace holds {held}.")
@@ -82,6 +94,18 @@ def with_changed(workspace: Workspace, name: str, change: Callable[[Entry], Entr
     old = entry_of(workspace, name)
     entries = tuple(change(entry) if entry is old else entry for entry in workspace.entries)
     return replace(workspace, entries=entries)
+
+
+def files_beside(path: PathLike) -> list[Path]:
+    """The data files that a bare TOML names. None of them is opened."""
+    file, named = checked_path(path, "workspace"), []
+
+    def note(name: str) -> bytes:
+        named.append(file.parent / name)
+        return b""
+
+    _contents(read_file(path), file.name, note)
+    return named
 
 
 def as_bytes(workspace: Workspace) -> bytes:
