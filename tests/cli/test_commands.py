@@ -1,6 +1,7 @@
 import csv
 import io
 import json
+import os
 import re
 import shlex
 import sys
@@ -231,3 +232,63 @@ def test_every_example_in_the_help_parses(run, monkeypatch, command):
     examples = re.findall(r"(?m)^  varcore (.*?)(?: >.*)?$", run(f"{command} --help"))
     monkeypatch.setattr(f"varcore.cli.{command}.run", lambda arguments: 42)
     assert [main(shlex.split(example)) for example in examples] == [42] * max(len(examples), 2)
+
+
+def test_a_ticker_that_is_also_a_currency_is_the_asset(run):
+    simulated_prices(["COP", "B"]).to_csv("oil.csv")
+    Path("oil.txt").write_text("cop 600k\nB -200k\n")
+    printed = run("forecast oil.csv --positions oil.txt --method normal --json")
+    assert [row["position"] for row in printed["decomposition"]] == ["COP", "B"]
+
+
+def test_conventions_of_the_curve(run):
+    curve = pd.DataFrame({"1 Yr": 10 + np.sin(np.arange(50))})
+    curve.set_axis(pd.bdate_range(end="2024-11-14", periods=50)).to_csv("curve.csv")
+    Path("bonds.csv").write_text("name,amount,maturity\nLTN,1000,2024-11-22\n")
+    line = "forecast --bonds bonds.csv --curve curve.csv --method normal --json"
+    printed = run(f"{line} --day-count business/252 --compounding continuous")
+    # Six weekdays, of which 15 and 20 November are holidays.
+    value = 1000 * np.exp(-curve.iat[-1, 0] / 100 * 4 / 252)
+    assert printed["decomposition"][0]["exposure"] == pytest.approx(value, rel=1e-12)
+    assert "business/252" in " ".join(printed["notes"])
+
+
+@pytest.mark.parametrize(
+    ("line", "said"),
+    [
+        ("forecast prices.csv --positions positions.csv --curve prices.csv", "needs --bonds"),
+        ("forecast prices.csv --positions positions.csv --value 5", "no position is a weight"),
+        ("forecast sample:sp500 --frequency weekly", "is for a file"),
+        ("forecast sample:sp500 -o risk.xlsx", "use varcore report"),
+        ("compare --methods ewma normal sample:sp500", "before --methods"),
+        ("monitor w.toml -o prices.csv", "is an input"),
+        ("backtest w.toml -o ./prices.csv", "is an input"),
+    ],
+)
+def test_a_flag_that_would_do_nothing_or_harm_is_refused(run, line, said):
+    write_workspace("name = 'A'\nfiles = 'prices.csv'\nasset = 'A'")
+    assert said in run(line, 2)
+
+
+def test_a_breach_keeps_its_code_whatever_became_of_the_output(run, monkeypatch):
+    write_workspace("name = 'A'\nfiles = 'prices.csv'\nasset = 'A'\nlimit = 1")
+    assert "A is over its VaR limit" in run("monitor w.toml -o today.csv", 3)
+    assert run("monitor w.toml --json -o -", 3)["status"] == "breach"
+    with open("plain.txt", "w", encoding="ascii") as plain:
+        monkeypatch.setattr(sys, "stdout", plain)
+        run("monitor w.toml", 3)
+    assert "?" not in Path("plain.txt").read_text()
+    monkeypatch.setattr(sys, "stdout", None)
+    run("monitor w.toml", 3)
+    sys.stdout.close()
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs /dev/full, and pipes that break")
+def test_output_that_cannot_be_written(run, monkeypatch):
+    write_workspace("name = 'A'\nfiles = 'prices.csv'\nasset = 'A'\nlimit = 1")
+    reader, writer = os.pipe()
+    os.close(reader)
+    for target, code, said in ((writer, 3, ""), ("/dev/full", 2, "No space left")):
+        with open(target, "w") as stream:
+            monkeypatch.setattr(sys, "stdout", stream)
+            assert said in run("monitor w.toml", code)

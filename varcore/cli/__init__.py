@@ -6,8 +6,6 @@ module, so that `--help` answers at once.
 """
 
 import argparse
-import os
-import sys
 import traceback
 from collections.abc import Sequence
 
@@ -28,6 +26,7 @@ from varcore.cli import (
     study,
 )
 from varcore.cli.output import printable
+from varcore.cli.streams import replace_closed, write_error
 from varcore.errors import InputError
 
 EXIT_INTERRUPTED = 130
@@ -48,6 +47,7 @@ _COMMANDS = (
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    replace_closed()
     parser = argparse.ArgumentParser(
         prog="varcore",
         description="Value-at-Risk forecasts and backtests. With no command, opens the dashboard.",
@@ -63,13 +63,11 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         return arguments.run(arguments)
     except InputError as error:
-        print(printable(f"varcore: {error}{flags.hint(error, arguments)}"), file=sys.stderr)
+        write_error(printable(f"varcore: {error}{flags.hint(error, arguments)}"))
     except KeyboardInterrupt:
         return EXIT_INTERRUPTED
-    except BrokenPipeError:
-        # The reader, such as head, has left. Python would fail again as it flushes on exit.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except Exception:
-        traceback.print_exc()
-        print("varcore: this is a fault in varcore, not in the input.", file=sys.stderr)
+        write_error(
+            f"{traceback.format_exc()}varcore: this is a fault in varcore, not in the input."
+        )
     return flags.EXIT_ERROR

@@ -2,11 +2,11 @@
 
 import argparse
 import os
-import sys
 from pathlib import Path
 
 from varcore.cli import flags
 from varcore.cli.output import Section, emit, noted, progress_bar
+from varcore.cli.streams import write_error
 from varcore.errors import InputError
 
 _JOURNAL = "varcore-batch.journal"
@@ -49,7 +49,8 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.workers is not None:
         os.environ["VARCORE_THREADS"] = str(check_count("number of workers", arguments.workers))
     output = arguments.output
-    journal = arguments.journal or (f"{output}.journal" if output else _JOURNAL)
+    beside_output = output and (os.path.isfile(output) or not os.path.exists(output))
+    journal = arguments.journal or (f"{output}.journal" if beside_output else _JOURNAL)
     if output and Path(journal).resolve() == Path(output).resolve():
         raise InputError("The journal and the output are the same file. Rename one.")
     choice = choose(arguments)
@@ -62,7 +63,7 @@ def run(arguments: argparse.Namespace) -> int:
     section = Section("", text_table(table, subjects))
     emit(arguments, record, table, [section, summary, *noted(notes)])
     if output or arguments.json or arguments.csv:
-        print(summary, file=sys.stderr)
+        write_error(summary)
     faults = (table["status"] == FAULT).any()
     if not arguments.journal and not faults:
         Path(journal).unlink(missing_ok=True)

@@ -70,11 +70,14 @@ def run(arguments: argparse.Namespace) -> int:
         losses = guess.losses_positive and named.get("pnl", guess.pnl) == guess.pnl
     changes = {**spare, **named, "losses_positive": losses, "var_leads": arguments.var_leads}
     layout = replace(guess, **changes)
-    level = (level_in(layout.var) or 0.99) if arguments.level is None else arguments.level
+    headed = level_in(layout.var)
+    level = (headed or 0.99) if arguments.level is None else arguments.level
     own = read_own_var(table, layout, level, check_horizon(arguments.horizon))
     tests = table_of(own.record)
     figures, blocks = findings(own.record, tests)
     notes = [own.convention, *own.notes]
+    if headed not in (None, level):
+        notes.append(f"The heading {layout.var!r} names another level than the one tested.")
     record = {"file": file.name, "columns": asdict(layout), **figures, "notes": notes}
     heading = (
         f"{level_text(level)} VaR from {layout.var!r} against P&L from {layout.pnl!r}: "

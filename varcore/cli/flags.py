@@ -1,6 +1,7 @@
 """The flags that commands share."""
 
 import argparse
+import os
 from collections.abc import Callable
 
 from varcore.errors import InputError
@@ -20,6 +21,11 @@ READER = {
     "columns": ("NAME", "a column of prices; repeat it for several"),
     "values": ("KIND", "prices, returns, log-returns, percent-returns or percent-log-returns"),
     "frequency": ("KIND", "daily, seven-day, weekly or monthly"),
+}
+CONVENTIONS = {
+    "compounding": "annual (default), semiannual or continuous",
+    "day_count": "actual/365 (default), actual/360, 30/360 or business/252",
+    "mapping": "duration (default) or variance",
 }
 _PRICE_OPTIONS = ("asset_column", "columns", "values", "frequency")
 _SEPARATORS = {"tab": "\t", "\\t": "\t", "space": " "}
@@ -73,6 +79,8 @@ def add_subject(parser: argparse.ArgumentParser) -> None:
     )
     group.add_argument("--bonds", metavar="FILE", help="amounts, maturities and coupons")
     group.add_argument("--curve", metavar="FILE", help="yields in percent, for the bonds")
+    for name, text in CONVENTIONS.items():
+        group.add_argument(_flag(name), metavar="KIND", help=f"of the curve: {text}")
     group.add_argument("--base", metavar="CODE", help="the currency of the results")
     group.add_argument(
         "--value", type=float, metavar="AMOUNT", help="what weights share (default: 1000000)"
@@ -123,7 +131,11 @@ def add_output(parser: argparse.ArgumentParser, rows: str) -> None:
     form.add_argument("--json", action="store_true", help="an object, in the Python API's units")
     form.add_argument("--csv", action="store_true", help=rows)
     group.add_argument(
-        "-o", "--output", metavar="FILE", help="write there; .json and .csv choose the format"
+        "-o",
+        "--output",
+        type=_output,
+        metavar="FILE",
+        help="write there; .json and .csv choose the format",
     )
 
 
@@ -133,6 +145,8 @@ def reader_options(arguments: argparse.Namespace) -> dict[str, object]:
 
 def hint(error: InputError, arguments: argparse.Namespace) -> str:
     """The flag that would settle a refusal of the reader."""
+    if error.option == "source" and getattr(arguments, "methods", None):
+        return " Put it before --methods, which takes every word that follows."
     if error.option not in READER or not hasattr(arguments, error.option):
         return ""
     choices = " or ".join(map(repr, error.choices)) if len(error.choices) <= 5 else ""
@@ -141,6 +155,15 @@ def hint(error: InputError, arguments: argparse.Namespace) -> str:
 
 def _flag(name: str) -> str:
     return "--" + name.replace("_", "-")
+
+
+def _output(text: str) -> str | None:
+    """Standard output is written to, not replaced: it may be a log that is being appended to."""
+    if text.lower().endswith((".xlsx", ".html")):
+        raise argparse.ArgumentTypeError(
+            "this command writes text, .csv or .json; for .xlsx or .html, use varcore report"
+        )
+    return None if text in ("-", "/dev/stdout", "/dev/fd/1") else os.path.expanduser(text)
 
 
 def _window(text: str) -> int | str:

@@ -3,7 +3,8 @@
 import argparse
 
 from varcore.cli import flags
-from varcore.cli.output import Section, check_output, emit, noted, progress_bar
+from varcore.cli.output import Section, check_output, emit, noted, printable, progress_bar
+from varcore.cli.streams import write_error
 from varcore.errors import InputError
 
 # Not 1, which is what Python gives when it cannot even start.
@@ -56,4 +57,7 @@ def run(arguments: argparse.Namespace) -> int:
     notes = [f"{status.entry.name}: {note}" for status in statuses for note in status.notes]
     blocks = [summary, Section("", text_table(statuses)), stale, *noted(notes)]
     emit(arguments, {"status": outcome, "summary": summary, "portfolios": table}, table, blocks)
+    if code and (arguments.output or arguments.json or arguments.csv):
+        # cron mails only what is printed, and takes no notice of the exit code.
+        write_error(printable(f"varcore: {summary} {stale or ''}".rstrip()))
     return code

@@ -2,6 +2,7 @@
 
 import argparse
 import io
+import os
 import re
 import sys
 import time
@@ -11,6 +12,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from varcore.cli.streams import write_error, write_out
 from varcore.disk import check_writable, write_atomically
 from varcore.errors import InputError
 
@@ -52,9 +54,17 @@ def check_output(path: str | None, arguments: argparse.Namespace) -> None:
     if path is None:
         return
     check_writable(path)
+    target = Path(os.path.expanduser(path))
+    if not target.is_file():
+        return
+    from varcore.workspace.store import files_beside
+
     named = [getattr(arguments, n, None) for n in ("file", "positions", "bonds", "curve")]
-    inputs = filter(None, [*getattr(arguments, "source", ()), *named])
-    if any(Path(given).resolve() == Path(path).resolve() for given in inputs):
+    given = filter(None, [*getattr(arguments, "source", ()), *named])
+    inputs = [Path(os.path.expanduser(name)) for name in given]
+    documents = [file for file in inputs if file.suffix.lower() == ".toml" and file.is_file()]
+    inputs += [file for document in documents for file in files_beside(document)]
+    if any(os.path.exists(file) and target.samefile(file) for file in inputs):
         raise InputError(f"{path!r} is an input, and would be overwritten. Name another file.")
 
 
@@ -75,12 +85,11 @@ def emit(
         text = csv_text(table)
         notes = record.get("notes")
         for line in noted(notes if isinstance(notes, list | tuple) else ()):
-            print(printable(line), file=sys.stderr)
+            write_error(printable(line))
     else:
         text = _rendered(blocks, path is None and sys.stdout.isatty())
     if path is None:
-        encoding = sys.stdout.encoding or "utf-8"
-        print(text.encode(encoding, "replace").decode(encoding), end="", flush=True)
+        write_out(text)
     else:
         write_atomically(path, text.encode(errors="replace"))
 

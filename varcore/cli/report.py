@@ -4,6 +4,7 @@ import argparse
 
 from varcore.cli import flags
 from varcore.cli.output import printable, progress_bar
+from varcore.cli.streams import write_out
 
 _EXAMPLES = """examples:
   varcore report sample:sp500
@@ -51,7 +52,7 @@ def run(arguments: argparse.Namespace) -> int:
         write_atomically(path, write(dossier))
     if arguments.json:
         record = identity(case) | {"var": now.var, "es": now.es, "files": list(writers)}
-        print(json_text(record), end="")
+        write_out(json_text(record))
     else:
-        print(*map(printable, writers), sep="\n")
+        write_out("".join(f"{printable(path)}\n" for path in writers))
     return 0

@@ -5,7 +5,7 @@ import sys
 from dataclasses import dataclass, fields, replace
 from pathlib import Path
 
-from varcore.cli.flags import reader_options
+from varcore.cli.flags import CONVENTIONS, reader_options
 from varcore.cli.output import check_output
 from varcore.data.frequency import as_day
 from varcore.data.options import ReadOptions
@@ -17,7 +17,7 @@ from varcore.disk import read_file
 from varcore.errors import InputError
 from varcore.limits import MAX_UPLOAD_BYTES
 from varcore.portfolio.book import Portfolio
-from varcore.portfolio.holdings import DEFAULT_VALUE, Holdings
+from varcore.portfolio.holdings import DEFAULT_VALUE, Conventions, Holdings
 from varcore.portfolio.reading import read_bonds, read_positions
 from varcore.portfolio.sourcing import open_book
 from varcore.presentation.case import Case, Terms
@@ -25,7 +25,7 @@ from varcore.workspace.archive import is_workspace
 from varcore.workspace.entries import Setup
 from varcore.workspace.store import Workspace, entry_of
 
-_BOOK_FLAGS = ("positions", "bonds", "curve", "base", "value")
+_BOOK_FLAGS = ("positions", "bonds", "curve", "base", "value", *CONVENTIONS)
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,6 +73,8 @@ def choose(arguments: argparse.Namespace, window: str | None = None) -> Choice:
 
 def chosen_data(arguments: argparse.Namespace) -> Loaded:
     options = ReadOptions.of(reader_options(arguments))
+    if arguments.source and all(map(is_named, arguments.source)):
+        _refuse(arguments, tuple(options.given()), "is for a file of prices")
     items = [name if is_named(name) else _price_file(name, options) for name in arguments.source]
     return gather(items, arguments.start, arguments.end, arguments.refresh)
 
@@ -137,15 +139,23 @@ def _from_setup(setup: Setup, arguments: argparse.Namespace) -> Choice:
 def _from_lists(arguments: argparse.Namespace, terms: Terms) -> Choice:
     value = DEFAULT_VALUE if arguments.value is None else arguments.value
     holdings, notes = Holdings(base=arguments.base or "", value=value), []
+    if not arguments.bonds:
+        _refuse(arguments, ("curve", *CONVENTIONS), "needs --bonds")
+    if not arguments.source:
+        _refuse(arguments, tuple(reader_options(arguments)), "is for a file of prices")
+    prices = chosen_data(arguments).prices if arguments.source else None
     if arguments.positions:
         file = upload_of(arguments.positions)
-        listing = read_positions(file.content, file.name)
+        listing = read_positions(file.content, file.name, prices.assets if prices else ())
         holdings, notes = replace(holdings, positions=listing.positions), list(listing.notes)
     if arguments.bonds:
         file = upload_of(arguments.bonds)
         bonds, remarks = read_bonds(file.content, file.name)
-        holdings, notes = replace(holdings, bonds=bonds), notes + remarks
-    prices = chosen_data(arguments).prices if arguments.source else None
+        stated = {name: v for name in CONVENTIONS if (v := getattr(arguments, name)) is not None}
+        holdings = replace(holdings, bonds=bonds, conventions=Conventions(**stated))
+        notes += remarks
+    if not any(position.unit == "weight" for position in holdings.positions):
+        _refuse(arguments, ("value",), "is what weights are shares of, and no position is a weight")
     curve = upload_of(arguments.curve) if arguments.curve else None
     span, refresh = _cut(Source(), arguments), arguments.refresh
     book = open_book(holdings, prices, curve, start=span.start, end=span.end, refresh=refresh)
