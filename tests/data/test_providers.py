@@ -199,6 +199,13 @@ def test_the_arguments_are_those_of_the_installed_yfinance(service):
     assert service.asked[0]["auto_adjust"] is True
 
 
+@pytest.mark.parametrize("period", [{}, {"start": "1850"}, {"end": "2190"}])
+def test_yahoo_is_asked_for_less_than_its_limit_of_a_century(service, period):
+    assert_bars(varcore.load("yahoo:ABC", **period), BARS)
+    start, end = (pd.Timestamp(service.asked[0][side] or "now") for side in ("start", "end"))
+    assert 97 * 365 < (end - start).days < 99.5 * 365
+
+
 def test_every_listed_ticker_is_accepted(service):
     service.bars = BARS[:3]
     assert len(load_source(Source(tuple(CATALOGUE))).prices.assets) == len(CATALOGUE)

@@ -10,15 +10,21 @@ from varcore.data.providers.download import Download
 
 _SERVICE = "Yahoo"
 _HUNDREDTHS = {"GBp": "GBP", "GBX": "GBP", "ZAc": "ZAR", "ILA": "ILS"}
-_FIRST_DAY = datetime.date(1927, 1, 1)
+_MOST_YEARS = 98  # Yahoo refuses a request that spans 100 years
 
 
 def fetch(symbol: str, start: datetime.date | None, end: datetime.date | None) -> Download:
-    history, currency = failures.with_retries(lambda: _history(symbol, start, end))
+    today = datetime.date.today()
+    end = end if end and end <= today else None
+    earliest = datetime.date((end or today).year - _MOST_YEARS, 1, 1)
+    first = max(start or earliest, earliest)
+    history, currency = failures.with_retries(lambda: _history(symbol, first, end))
     table = history[["Open", "High", "Low", "Close"]].rename(columns=str.lower)
     # The exchange's own date is the trading date.
     table = table.set_axis(pd.DatetimeIndex(table.index).tz_localize(None).normalize())
     notes = ["Yahoo's prices are adjusted for splits and dividends."]
+    if first != start and table.index[0].date() < earliest + datetime.timedelta(days=7):
+        notes.append(f"Yahoo sends under a century at a time, so {symbol} starts in {first.year}.")
     if currency in _HUNDREDTHS:
         notes.append(f"Yahoo quotes {symbol} in hundredths ({currency}); it was divided by 100.")
         table, currency = table / 100, _HUNDREDTHS[currency]
@@ -26,7 +32,7 @@ def fetch(symbol: str, start: datetime.date | None, end: datetime.date | None) -
 
 
 def _history(
-    symbol: str, start: datetime.date | None, end: datetime.date | None
+    symbol: str, start: datetime.date, end: datetime.date | None
 ) -> tuple[pd.DataFrame, str | None]:
     import yfinance
     from yfinance import exceptions
@@ -36,7 +42,7 @@ def _history(
     try:
         ticker = yfinance.Ticker(symbol)
         history = ticker.history(
-            start=(start or _FIRST_DAY).isoformat(),
+            start=start.isoformat(),
             end=(end + datetime.timedelta(days=1)).isoformat() if end else None,  # exclusive
             interval="1d",
             auto_adjust=True,
