@@ -33,6 +33,8 @@ def by_content(
         bid, ask = _positive_rows(labels, values).T
         is_pair = len(bid) > 1 and (ask >= bid).all() and np.median(ask / bid) < 1.02
         return [AssetColumns(None, labels[1], unlabelled=True)] if is_pair else None
+    if labelled and len(values[labels[0]]) < 10:
+        return None  # so few rows of several assets may pass for bars by chance
     starts = range(len(labels) - 3) if len(labels) <= _MOST_BAR_COLUMNS else ()
     found = (as_bars(labels[start : start + 4], values) for start in starts)
     if (bars := next(filter(None, found), None)) is None:
@@ -71,6 +73,11 @@ def as_bars(labels: tuple[str, ...], values: dict[str, Floats]) -> AssetColumns 
     # Open and close keep changing places; two assets, or two yields, seldom do.
     above = block[:, first] > block[:, second]
     if (above[1:] != above[:-1]).mean() < 0.2:
+        return None
+
+    # A bar spans a few of its own moves; assets that merely lie in order are further apart.
+    logs = np.log(block)
+    if (logs[:, high] - logs[:, low]).mean() > 6 * np.abs(np.diff(logs[:, second])).mean():
         return None
 
     def overnight(opens: int, close: int) -> float:

@@ -10,6 +10,7 @@ from varcore.data.bars import AssetColumns
 from varcore.data.cleaning import check_assets
 from varcore.data.keys import asset_codes, asset_keys
 from varcore.data.layout import find_layout
+from varcore.data.prices import RANGE_FIELDS
 from varcore.data.quotes import Quotes
 from varcore.data.tables.labels import CURRENCIES, normalised, read_label
 from varcore.data.tables.numerals import currency_sign
@@ -200,7 +201,7 @@ def _layout_notes(
         for label, title in zip(table.labels, table.header.titles, strict=True)
         if table.kinds[label] == "number" and label not in roles and not first.ranges
         if not (meaning := read_label(title)).says("volume", "change")
-        if is_wide or (meaning.name and not meaning.says("extra"))
+        if is_wide or meaning.field in RANGE_FIELDS or (meaning.name and not meaning.says("extra"))
     ]
     if unused:
         yield f"Not used: {listed(unused)}. The option columns chooses the columns to read."

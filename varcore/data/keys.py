@@ -41,17 +41,26 @@ def asset_keys(table: Table) -> tuple[str, ...]:
     singles = list(dict.fromkeys(named + wordy + coded))
     tried = [(label,) for label in singles] + [(singles[0], label) for label in singles[1:]]
     # A maturity may tell bonds apart, but it names them only together with their kind.
+    nearly = []  # these would do, but for some repeated rows
     for keys in sorted(tried, key=lambda keys: table.kinds[keys[0]] == "date"):
         codes, names = asset_codes(table, keys)
         unique = len(pd.unique(codes * len(distinct) + stamps))
         if unique > 0.98 * len(stamps) and (keys[0] in named or 2 * len(names) <= len(stamps)):
             return keys
-    return tuple(named[:1])
+        if unique > max(0.7 * len(stamps), 1.5 * len(distinct)) and 2 * len(names) <= len(stamps):
+            nearly.append(keys)
+    return tuple(named[:1]) or next(iter(nearly), ())
 
 
 def _holds_codes(table: Table, label: str) -> bool:
     """Whole numbers under a label, as Asian tickers are. Times of day would split one asset."""
-    if table.kinds[label] != "number" or not table.header.row or read_label(label).dates:
+    if table.kinds[label] != "number" or read_label(label).dates:
+        return False
+    # Among names, 7203 is one too; and USD1 is no sum of money.
+    texts = table.columns[label].sample(table.rows, 200)
+    if 20 * sum(any(map(str.isalpha, text)) for text in texts) > len(texts) > 2 * len(set(texts)):
+        return not read_label(label).field
+    if not table.header.row:
         return False
     values = table.columns[label].values(".", spread(table.rows, 500))
     return bool((values % 1 == 0).all()) and values.min() > 100 and not are_clock_numbers(values)

@@ -2,7 +2,8 @@
 
 import re
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import pairwise, starmap
 
 import numpy as np
 
@@ -12,8 +13,8 @@ from varcore.data.prices import RANGE_FIELDS
 from varcore.data.tables.labels import Label, normalised, read_label
 from varcore.data.tables.locating import variety
 from varcore.data.tables.typed import Table, find_label
-from varcore.data.values import looks_like_returns, looks_like_volume
-from varcore.data.wording import listed
+from varcore.data.values import are_returns_of, looks_like_returns, looks_like_volume
+from varcore.data.wording import listed, quoted
 from varcore.errors import InputError
 
 
@@ -41,6 +42,7 @@ def find_layout(table: Table, keys: tuple[str, ...], rows: Ints) -> list[AssetCo
     every = [_Column(label, title, group, read_label(title)) for label, title, group in described]
     free = [column for column in every if column.label not in (*table.time_labels, *keys)]
     columns = [column for column in free if _may_hold_numbers(table, column)]
+    _check_whole_numbers(table, columns)
     if table.options.columns:
         return _chosen(table, every, columns)
     if by_field := _by_field(table, columns, rows):
@@ -51,6 +53,7 @@ def find_layout(table: Table, keys: tuple[str, ...], rows: Ints) -> list[AssetCo
     columns = [c for c in columns if c.label in values and not _is_counter(c, values[c.label])]
     if not table.header.row:
         columns = [c for c in columns if len(np.unique(values[c.label])) > 1] or columns
+    columns = [c for c in columns if not _is_margin_note(table, c, values[c.label])] or columns
     columns = [c for c in columns if not _is_volume(c, values[c.label])] or columns
     if not columns:
         labels = tuple(column.label for column in free)
@@ -71,6 +74,33 @@ def _may_hold_numbers(table: Table, column: _Column) -> bool:
     if kind == "text":
         return column.meaning.says("close") and column.meaning.field is not None
     return kind == "number" or (kind == "empty" and bool(column.title) and table.header.row > 0)
+
+
+def _check_whole_numbers(table: Table, columns: list[_Column]) -> None:
+    """105,07 without quotes falls into two columns, and no number is written as 07."""
+    separator = table.grid.guesses.get("separator")
+    if separator not in (",", " ") or table.options.columns:
+        return
+    for left, right in pairwise(columns[:20]):
+        if right.title:
+            continue
+        heads, tails = (table.columns[c.label].sample(table.rows, 200) for c in (left, right))
+        padded = [tail for tail in tails if re.match(r"0\d", tail)]
+        if len(set(padded)) > 1 and all(re.fullmatch(r"-?\d{1,6}", head) for head in heads):
+            raise InputError(
+                f"A number seems to contain the separator: column {quoted(right.label)} holds "
+                f"pieces such as {quoted(padded[0])}. Export it with semicolons, or with quotes."
+            )
+
+
+def _is_margin_note(table: Table, column: _Column, values: Floats) -> bool:
+    """A few statistics beside the table, without a label on top or with labels to their left."""
+    count = int(np.isfinite(values).sum())
+    if not table.header.row or not 0 < count <= min(30, len(values) // 4):
+        return False
+    left = table.labels[table.labels.index(column.label) - 1]
+    captioned = table.kinds[left] == "text" and table.columns[left].written[table.rows].sum() <= 40
+    return not (column.title or column.group) or bool(captioned)
 
 
 def _chosen(table: Table, every: list[_Column], numeric: list[_Column]) -> list[AssetColumns]:
@@ -109,13 +139,46 @@ def _by_field(table: Table, columns: list[_Column], rows: Ints) -> list[AssetCol
         namesakes = [c for c in columns if not c.group and _stem(c.title) == _stem(best.title)]
         if len(namesakes) > 1:
             return [AssetColumns(column.label, column.label) for column in namesakes]
-        return [_asset(bare)] if _are_fields(bare, others) else None
+        return [_with_ranges(table, bare, columns)] if _are_fields(bare, others) else None
     bare = groups.get("", [])
-    if {"high", "low"} <= {column.meaning.field for column in bare}:
-        return [_with_unusual_close(table, bare, columns, rows)]
+    if ranges := _true_ranges(table, bare):
+        return [_with_unusual_close(table, ranges, columns, rows)]
     if priced and (not others or any(len(group) > 1 for group in priced.values())):
         return [_asset(group) for group in priced.values()]
     return None
+
+
+def _true_ranges(table: Table, bare: list[_Column]) -> dict[str, str]:
+    """The labels by field, if there is a high and a low. MAX and LOW may also be two tickers."""
+    ranges = {c.meaning.field: c.label for c in reversed(bare) if c.meaning.field in RANGE_FIELDS}
+    if "high" not in ranges or "low" not in ranges:
+        return {}
+    ratio = table.numbers(ranges["high"]) / table.numbers(ranges["low"])
+    apart = ((ratio < 1) | (ratio > 1.3)).mean() > 0.3
+    return {} if apart and _is_ticker(ranges["low"]) else ranges
+
+
+def _between(table: Table, ranges: dict[str, str], columns: list[_Column]) -> list[str]:
+    """The columns that lie between the low and the high, the likeliest close first."""
+    high, low = table.numbers(ranges["high"]), table.numbers(ranges["low"])
+
+    def is_inside(column: _Column) -> bool:
+        values = table.numbers(column.label)
+        return ((low <= values) & (values <= high)).sum() > 0.9 * np.isfinite(high + low).sum()
+
+    rest = [c for c in columns if c.asset or not c.meaning.field]
+    rest = [column for column in rest if not _is_incidental(table, column)][:20]
+    rest.sort(key=lambda column: (column.meaning.field == "close", column.rank), reverse=True)
+    return [column.label for column in rest if is_inside(column)]
+
+
+def _with_ranges(table: Table, bare: list[_Column], columns: list[_Column]) -> AssetColumns:
+    """An adjusted close can scale the bars only through the plain close, whatever its label."""
+    asset = _asset(bare)
+    ranges = {} if asset.ranges else _true_ranges(table, bare)
+    if ranges and (inside := _between(table, ranges, columns)):
+        return replace(asset, ranges=ranges, unadjusted=inside[0], unlabelled=True)
+    return asset
 
 
 def _is_one_of_several(close: _Column, columns: list[_Column]) -> bool:
@@ -126,19 +189,10 @@ def _is_one_of_several(close: _Column, columns: list[_Column]) -> bool:
 
 
 def _with_unusual_close(
-    table: Table, bare: list[_Column], columns: list[_Column], rows: Ints
+    table: Table, ranges: dict[str, str], columns: list[_Column], rows: Ints
 ) -> AssetColumns:
     """Beside a high and a low, the close is the likeliest other column that lies between them."""
-    ranges = {column.meaning.field or "": column.label for column in reversed(bare)}
-    high, low = table.numbers(ranges["high"]), table.numbers(ranges["low"])
-
-    def is_inside(column: _Column) -> bool:
-        values = table.numbers(column.label)
-        return ((low <= values) & (values <= high)).sum() > 0.9 * np.isfinite(high + low).sum()
-
-    rest = [c for c in columns if c not in bare and not _is_incidental(table, c)][:20]
-    rest.sort(key=lambda column: (column.meaning.field == "close", column.rank), reverse=True)
-    inside = [column.label for column in rest if is_inside(column)]
+    inside = _between(table, ranges, columns)
     if not inside:
         raise InputError(
             "It has a high and a low, but no close. Add one, or name the column to use with the "
@@ -176,16 +230,22 @@ def _asset(group: list[_Column]) -> AssetColumns:
     assert close is not None
     ranges = {name: best(name, raw is None) for name in RANGE_FIELDS}
     labels = {name: column.label for name, column in ranges.items() if column}
-    return AssetColumns(
-        close.asset or None, close.label, labels, raw.label if raw and adjusted else None
-    )
+    # A description is kept whole: without its known words it would start or end in mid-phrase.
+    described = len(group) == 1 and not close.group and len(close.asset.split()) > 4
+    name = close.label if described else close.asset or None
+    return AssetColumns(name, close.label, labels, raw.label if raw and adjusted else None)
 
 
 def _wide(columns: list[_Column], values: dict[str, Floats]) -> list[AssetColumns]:
-    """A column per asset. Where prices and returns stand together, the majority decides."""
+    """A column per asset. Where prices and returns stand together, the majority decides, unless
+    the returns are those of the prices."""
     returns = [c for c in columns if looks_like_returns(values[c.label], c.meaning)]
     prices = [c for c in columns if c not in returns and not (values[c.label] <= 0).mean() > 0.3]
-    if len(returns) > len(prices):
+    pairs = ((values[r.label], values[p.label]) for r in returns[:5] for p in prices[:20])
+    labelled = any(
+        c.meaning.says("return") and not c.asset and len(values[c.label]) >= 20 for c in returns
+    )
+    if len(returns) + labelled > len(prices) and not any(starmap(are_returns_of, pairs)):
         columns = returns
     elif prices:
         columns = [column for column in columns if column not in returns]

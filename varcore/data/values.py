@@ -1,16 +1,19 @@
 """Whether a column holds prices or returns, and in which unit."""
 
+import re
+
 import numpy as np
 
 from varcore.arrays import Floats
 from varcore.data.options import CHOICES
-from varcore.data.tables.labels import Label
+from varcore.data.tables.labels import Label, normalised
 from varcore.data.wording import quoted
 from varcore.errors import InputError
 
 MISSING_CODES = (-99.99, -999.0, -9999.0)  # as in Kenneth French's files
 # A deviation between the two could be 20% in decimals, or 0.2% in percent.
 _SURELY_DECIMAL, _SURELY_PERCENT = 0.12, 0.25
+_RATE = re.compile(r"\b(yield|rate|taxa|juros|tasa|taux|tasso|zins\w*|stopa|\d+ ?[ym]r?)\b")
 
 
 def looks_like_returns(values: Floats, label: Label) -> bool:
@@ -23,8 +26,16 @@ def looks_like_returns(values: Floats, label: Label) -> bool:
     memory = float(np.corrcoef(ranks[1:], ranks[:-1])[0, 1]) if len(known) >= 8 else 0.0
     if label.says("return", "change"):
         return memory < 0.9 and (negative > 0 or float(np.abs(known).max()) < 0.5)
-    priced = label.says("close", "last", "price", "nav")
+    # Returns keep the label Close through pct_change. Prices with a sign do not crowd around zero.
+    crowded = len(known) >= 20 and np.median(np.abs(known)) < min(0.85 * known.std(), 5)
+    priced = label.says("close", "last", "price", "nav") and not (crowded and memory < 0.3)
     return not priced and 0.15 < negative < 0.85 and len(known) >= 8 and memory < 0.6
+
+
+def are_returns_of(returns: Floats, prices: Floats) -> bool:
+    both = np.column_stack([returns[1:], np.diff(np.log(prices))])
+    both = both[np.isfinite(both).all(axis=1)]
+    return len(both) > 5 and bool(np.corrcoef(both.T)[0, 1] > 0.9)
 
 
 def looks_like_volume(values: Floats) -> bool:
@@ -37,6 +48,15 @@ def looks_like_volume(values: Floats) -> bool:
 
 def check_prices(values: Floats, label: Label, name: str) -> None:
     """A total return index is a price. Cumulative or gross returns are neither."""
+    if label.says("log") and label.says("price", "close"):
+        raise InputError(
+            f"{quoted(name)} is labelled as the logarithm of a price. Give the prices themselves, "
+            "or set the option values to 'prices' if that is what it holds.",
+            "values",
+            ("prices",),
+        )
+    if _RATE.search(normalised(name)) and not label.says("return"):
+        return
     if label.says("return", "change") and not (values > 20).any() and np.isfinite(values).any():
         raise InputError(
             f"{quoted(name)} is labelled as returns but does not move like them; it may be "
@@ -52,9 +72,13 @@ def kind_of_returns(columns: list[Floats], label: Label, name: str, percent_sign
     called_simple = label.says("return", "change") or percent_sign or len(columns) > 1
     kind = "returns" if called_simple and not label.says("log") else "log-returns"
     deviation = float(known.clip(-1e6, 1e6).std())
-    if percent_sign or deviation >= _SURELY_PERCENT:
+    # A % in the label may also stand over the decimals that a spreadsheet shows as percent.
+    decimal, percent = (
+        (0.04, _SURELY_DECIMAL) if "%" in name else (_SURELY_DECIMAL, _SURELY_PERCENT)
+    )
+    if percent_sign or deviation >= percent:
         return f"percent-{kind}"
-    if deviation <= _SURELY_DECIMAL:
+    if deviation <= decimal:
         return kind
     raise InputError(
         f"The returns in {quoted(name)} have a deviation of {deviation:.2f}, which may be decimal "

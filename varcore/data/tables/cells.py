@@ -1,5 +1,6 @@
 """A file's contents as columns of cells, before anything is known of headers."""
 
+import re
 import unicodedata
 from collections import Counter
 from dataclasses import dataclass, field
@@ -20,6 +21,7 @@ from varcore.limits import MAX_ASSETS, MAX_ROWS
 MAX_COLUMNS = 8 * MAX_ASSETS + 10  # every field of every asset, side by side
 MAX_CELLS = 60_000_000
 SPARE_ROWS = 1_000  # titles and footers do not count towards the limit on rows
+_INVISIBLE = "[\u200b\u200e\u200f\u202a-\u202e\u2060]"  # copied along from web pages
 
 
 def check_size(rows: int, columns: int = 1) -> None:
@@ -50,7 +52,7 @@ def kind_of(text: str) -> str:
         return "number"
     if is_date(text):
         return "date"
-    return "time" if ":" in text and read_time(text)[0] != NO_TIME else "text"
+    return "time" if re.search(r"\d[:h]\d", text) and read_time(text)[0] != NO_TIME else "text"
 
 
 @dataclass(frozen=True, eq=False)
@@ -143,6 +145,7 @@ class Grid:
     sheets: tuple[str, ...] = ()  # all of the workbook's
     header_rows: int | None = None  # where the format itself says so
     widths: Ints | None = None  # the fields in each line of delimited text
+    has_quotes: bool = False  # around fields of delimited text
     guesses: dict[str, str] = field(default_factory=dict)  # by option
     notes: tuple[str, ...] = ()
 
@@ -160,5 +163,6 @@ def trimmed(text: pa.Array) -> pa.Array:
     if flags(pc.string_is_ascii(text)).all():
         return text
     coded = text.dictionary_encode()
-    composed = [unicodedata.normalize("NFC", item) for item in coded.dictionary.to_pylist()]
+    visible = pc.replace_substring_regex(coded.dictionary, _INVISIBLE, "")
+    composed = [unicodedata.normalize("NFC", item) for item in visible.to_pylist()]
     return pa.array(composed, pa.string()).take(coded.indices)

@@ -45,23 +45,27 @@ _MONTH_OF = {
     if name[:length] != "jui"  # juin or juillet
 }
 _IDLE_WORDS = {day[:length] for day in _WEEKDAYS.split() for length in range(2, len(day) + 1)} | {
-    *("de", "del", "of", "at", "st", "nd", "rd", "th", "er", "o", "r", "t", "m", "年", "月", "日")
+    *("de", "del", "of", "at", "st", "nd", "rd", "th", "er", "o", "r", "t", "m", "年", "月", "日"),
+    *("as", "a", "las", "um", "alle", "ore", "godz"),
 }
 _PLAIN_DATE = r"^(?P<a>[0-9]{1,4})[-/.](?P<b>[0-9]{1,2})[-/.](?P<c>[0-9]{1,4})[ T]?$"
 _NAMED_DATES = (
     r"^(?P<month>\pL+)\.? (?P<day>[0-9]{1,2}),? (?P<year>[0-9]{4}) ?$",
     r"^(?P<day>[0-9]{1,2})[-/ ](?P<month>\pL+)\.?[-/ ](?P<year>[0-9]{4}) ?$",
 )
-# Clocks without colons. Each pattern is valid for both Python and Arrow.
+# Other ways to write the clock. Each pattern is valid for both Python and Arrow.
 _CLOCK_SPELLINGS = (
     (r"^(\d{8})[ T_-](\d\d)(\d\d)Z?$", r"\1 \2:\3"),
     (r"^(\d{8})[ T_-](\d\d)(\d\d)(\d\d)Z?$", r"\1 \2:\3:\4"),
     (r"^(\d{8})[ T_-](\d\d)(\d\d)(\d\d)\.?(\d{3,9})Z?$", r"\1 \2:\3:\4.\5"),
     (r"( \d\d?)h(\d\d)$", r"\1:\2"),
-    (r"(\d \d\d?)\.(\d\d)\.(\d\d)$", r"\1:\2:\3"),
+    (r"(\d \d\d?)\.(\d\d)\.(\d\d)((?:[.,]\d+)?(?: [AP]M)?)$", r"\1:\2:\3\4"),
+    (r"([A-Za-z]{3}[-/]?\d{2,4}):(\d\d:\d\d:\d\d)", r"\1 \2"),  # SAS
+    (r"^(\D+ \d\d?) (\d\d:\d\d:\d\d(?: [A-Z]{2,5})?) (\d{4})$", r"\1 \3 \2"),  # C and Java
+    (r"^(\d\d?:\d\d(?::\d\d)?),? (\d.{5,})$", r"\2 \1"),
 )
 _TIME = re.compile(
-    r"(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,:](\d{1,9}))?)? ?(?:([ap])\.? ?m\.?)?"
+    r"(\d{1,2})[:h.](\d\d)(?:[:.](\d\d)(?:[.,:](\d{1,9}))?)? ?(?:([ap])\.? ?m\.?)?"
     r" ?([a-z]{1,5}|[a-z]+/[a-z_]+)? ?([-+]\d\d?(?::?\d\d)?)?(?: \(.*\)| [a-z]{3,4})?",
     re.ASCII,
 )
@@ -115,6 +119,10 @@ def is_date(text: str) -> bool:
         return _read_day(text)[0] != Form.NONE
     day, time = text[: clock.start()], text[clock.start() :]
     return _read_day(day)[0] != Form.NONE and read_time(time)[0] != NO_TIME
+
+
+def month_number(name: str) -> int | None:
+    return _MONTH_OF.get(normalised(name))
 
 
 def read_time(text: str) -> tuple[int, bool]:
@@ -194,7 +202,7 @@ def _months_as_numbers(text: pa.Array) -> pa.Array:
         if found.null_count < len(found):
             fields = dict(zip(found.type.names, found.flatten(), strict=True))
             names = fields["month"].dictionary_encode()
-            numbers = [_MONTH_OF.get(normalised(name)) for name in names.dictionary.to_pylist()]
+            numbers = list(map(month_number, names.dictionary.to_pylist()))
             month = pa.array(numbers, pa.int8()).cast(pa.string()).take(names.indices)
             plain = pc.binary_join_element_wise(fields["year"], month, fields["day"], "-")
             text = pc.coalesce(plain, text)
@@ -203,7 +211,7 @@ def _months_as_numbers(text: pa.Array) -> pa.Array:
 
 def _read_day(text: str) -> tuple[int, int, int, int]:
     none = (Form.NONE, 0, 0, 0)
-    if len(text) > _LONGEST_DATE or re.search(r"[%|;\t$]", text):
+    if len(text) > _LONGEST_DATE or re.search(r"[%|;\t$€£¥]", text):
         return none
     tokens = re.findall(r"[0-9]+|[^\W0-9_]+", text.lower() if text.isascii() else normalised(text))
     digits = [token for token in tokens if "0" <= token[0] <= "9"]

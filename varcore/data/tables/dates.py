@@ -7,12 +7,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from varcore.arrays import Bools, Floats, Ints
+from varcore.data.options import CHOICES
 from varcore.data.tables.cells import Cells
 from varcore.data.tables.date_text import NO_TIME, DateParts, Form
 from varcore.data.wording import counted, quoted
 from varcore.errors import InputError
 
 ORDERS = ("dmy", "mdy", "ymd")
+_RIVALS = {"dmy": "mdy", "mdy": "dmy"}
 _YEARS = (1700, 2200)
 _SERIALS = (3_000, 80_000)  # 1908 to 2119; lower numbers are row counts or years
 _SERIAL_ZERO = np.datetime64("1899-12-30", "us")
@@ -42,10 +44,11 @@ def read_dates(cells: Cells, rows: Ints, order: str | None, *, ahead: bool = Fal
     notes: list[str] = []
     if not ahead:
         days, notes = _unswapped(days, fixed)
+        notes += _order_notes(readings, order)
         if parts.in_utc.any() and (late := _stamped_the_evening_before(days, times)).any():
             days, times = days + late, np.zeros_like(times)
             notes.append(
-                "The dates are local midnights written in UTC, which puts Mondays on Sundays. "
+                "The dates are local midnights written in UTC, which puts them a day early. "
                 "Each was moved to its trading date."
             )
     return Dates(days, times, order if open_to_doubt else None, tuple(notes))
@@ -65,8 +68,9 @@ def could_be_dates(cells: Cells, rows: Ints, *, labelled: bool) -> bool:
         valid = days[~np.isnat(days)]
         if len(valid) >= 0.9 * len(rows):
             steps = np.diff(valid).astype(np.int64)
-            if labelled or (len(steps) and _turns(valid) <= 0.1 * len(steps) and steps.any()):
-                return labelled or bool(np.median(np.abs(steps)) <= 31)
+            orderly = steps.any() and _turns(valid) <= 0.1 * len(steps)
+            if labelled or (orderly and np.median(np.abs(steps)) <= 31):
+                return True
     return False
 
 
@@ -80,11 +84,13 @@ def _parts(cells: Cells, rows: Ints) -> DateParts:
     values[np.isnan(values)] = cells.values(",", rows[rest[np.isnan(values)]])
     rest, values = rest[~np.isnan(values)], values[~np.isnan(values)]
     if len(rest):
-        _enter_numbers(parts, rest, values)
+        # A serial number is never padded with zeros, as 060530 is.
+        six_digits = bare and all(len(text) == 6 and text.isdecimal() for text in some)
+        _enter_numbers(parts, rest, values, six_digits)
     return parts
 
 
-def _enter_numbers(parts: DateParts, rows: Ints, values: Floats) -> None:
+def _enter_numbers(parts: DateParts, rows: Ints, values: Floats, six_digits: bool) -> None:
     def enter(form: Form, *numbers: Floats) -> None:
         columns = [np.full(len(rows), form), *numbers, *[np.zeros(len(rows))] * (3 - len(numbers))]
         sane = (values >= 0) & (values < 1e15) & (np.abs(numbers[0]) < 1e9)
@@ -105,7 +111,7 @@ def _enter_numbers(parts: DateParts, rows: Ints, values: Floats) -> None:
         enter(Form.MONTH, values // 1, np.round(values % 1 * 100))
     elif mostly(whole) and months(values // 100, values % 100):  # 202001
         enter(Form.MONTH, values // 100, values % 100)
-    elif size <= _SERIALS[1]:
+    elif size <= _SERIALS[1] and not (six_digits or _are_yymmdd(values)):
         kept = is_serial(values)
         seconds = np.round(values[kept] * 86_400).astype("timedelta64[s]")
         parts.fill(rows[kept], _SERIAL_ZERO + seconds)
@@ -123,6 +129,13 @@ def _enter_numbers(parts: DateParts, rows: Ints, values: Floats) -> None:
         kept = np.abs(micro) < 7e15
         parts.fill(rows[kept], np.round(micro[kept]).astype(np.int64).astype("datetime64[us]"))
         parts.in_utc[rows] = True
+
+
+def _are_yymmdd(values: Floats) -> bool:
+    """40105 is 2004-01-05 without its zero if none of many such numbers ends above 31."""
+    month, day = values // 100 % 100, values % 100
+    fit = (month >= 1) & (month <= 12) & (day >= 1) & (day <= 31) & (day % 1 == 0)
+    return bool(fit.all()) and len(np.unique(values)) > 31
 
 
 def clock_numbers(hhmmss: Floats) -> Ints:
@@ -164,6 +177,9 @@ def _choose_order(readings: dict[str, np.ndarray], cell: Callable[[int], str]) -
     ]
     thinness = {order: _thinness(readings[order]) for order in distinct}
     rivals = [order for order in distinct if thinness[order] <= 3 * min(thinness.values())]
+    # A few days from each of several months look scattered, yet they keep the rows in order.
+    fewest = min(_turns(readings[order]) for order in rivals)
+    rivals += [order for order in distinct if order != "ymd" and _turns(readings[order]) < fewest]
     rivals = _most_orderly({order: readings[order] for order in rivals})
     fullest = max(valid[order].sum() for order in rivals)
     best, *others = [order for order in rivals if valid[order].sum() == fullest]
@@ -176,7 +192,7 @@ def _choose_order(readings: dict[str, np.ndarray], cell: Callable[[int], str]) -
             "date_order",
             (best, *others),
         )
-    rival = {"dmy": "mdy", "mdy": "dmy"}.get(best)
+    rival = _RIVALS.get(best)
     if rival in valid and (stray := valid[rival] & ~valid[best]).any():
         raise InputError(
             f"The dates mix day-first and month-first: {cell(int(stray.argmax()))} does not fit "
@@ -185,6 +201,18 @@ def _choose_order(readings: dict[str, np.ndarray], cell: Callable[[int], str]) -
             ("dmy", "mdy"),
         )
     return best
+
+
+def _order_notes(readings: dict[str, np.ndarray], order: str) -> list[str]:
+    rival = readings.get(_RIVALS.get(order, ""))
+    if rival is None or np.array_equal(rival, readings[order], True):
+        return []
+    if (np.isnat(rival) != np.isnat(readings[order])).any():
+        return []
+    return [
+        f"No day is past the 12th. The dates were read {CHOICES['date_order'][order].lower()}, "
+        "which gives the more regular calendar. The option date_order changes that."
+    ]
 
 
 def _most_orderly(readings: dict[str, np.ndarray]) -> list[str]:
@@ -242,4 +270,9 @@ def _stamped_the_evening_before(days: np.ndarray, times: Ints) -> Bools:
         return float((~np.is_busday(dates[~np.isnat(dates)])).mean())
 
     daily = len(np.unique(days)) > 0.7 * len(days) and not np.isnat(days).all()
-    return late & (daily and weekend_share(days) > 0.05 + 5 * weekend_share(days + late))
+    if not daily:
+        return late & False
+    # A seven-day calendar shows it only when summer time puts two midnights on one date.
+    at_midnight = np.isin(times, (0, 23 * 3600 * 10**6)).all()
+    doubled = at_midnight and len(np.unique(days + late)) > len(np.unique(days))
+    return late & (doubled or weekend_share(days) > 0.05 + 5 * weekend_share(days + late))

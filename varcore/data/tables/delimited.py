@@ -13,8 +13,8 @@ import pyarrow.compute as pc
 
 from varcore.data.refusals import PastLimit
 from varcore.data.tables.cells import MAX_COLUMNS, Cells, Grid, check_size, kind_of, trimmed
-from varcore.data.tables.labels import read_label
 from varcore.data.tables.numerals import flags
+from varcore.data.tables.spacing import spaces_to_tabs
 from varcore.errors import InputError
 
 _SEPARATORS = ("\t", ";", ",", "|", " ")
@@ -22,6 +22,7 @@ _CHUNK_BYTES = 4 * 2**20
 _CHUNK_FIELDS = 200_000
 _LONGEST_LINE = 2**20
 _CUT = "\x00"  # decoding has refused any text that holds one
+_DATE_WITH_COMMA = re.compile(rb"(?m)^[A-Za-z]{3,9}\.? \d\d?, \d{4}(?=,)")
 _ROWS = pa.list_(pa.string())
 
 
@@ -35,16 +36,20 @@ def read_delimited(name: str, text: bytes, separator: str | None, encoding: str)
         unquoted = re.sub(rb'(?m)^"(.*)"[;,]*$', rb"\1", text).replace(b'""', b'"')
         if not all(kind_of(line.strip('"')) == "number" for line in lines[-3:]):
             text, lines = unquoted, _sample_lines(unquoted)
+    if any(_DATE_WITH_COMMA.match(line.encode()) for line in lines[-10:]):
+        text = _DATE_WITH_COMMA.sub(rb'"\g<0>"', text)
+        lines = _sample_lines(text)
     separator = separator or _detect_separator(lines)
     if separator == " ":
-        text = _spaces_to_tabs(text)
+        text = spaces_to_tabs(text)
     columns, widths = _columns(_split(text, "\t" if separator == " " else separator))
     notes: tuple[str, ...] = ()
     if not text.endswith(b"\n") and _is_cut_short(columns, widths):
         notes = (f"The last row, {len(widths):,}, is cut short and was left out.",)
         columns, widths = [column[:-1] for column in columns], widths[:-1]
     guesses = {"encoding": encoding, "separator": separator}
-    return Grid(name, [Cells(c) for c in columns], widths=widths, guesses=guesses, notes=notes)
+    cells, has_quotes = [Cells(column) for column in columns], any('"' in x for x in lines[-10:])
+    return Grid(name, cells, widths=widths, has_quotes=has_quotes, guesses=guesses, notes=notes)
 
 
 def grid_of_rows(name: str, rows: Iterable[list[str]]) -> Grid:
@@ -78,20 +83,6 @@ def _detect_separator(lines: list[str]) -> str:
     if one_column and not (lines and kind_of(lines[0]) == "text" and "," in lines[0]):
         return "\t"
     return max(_SEPARATORS, key=score)
-
-
-def _spaces_to_tabs(text: bytes) -> bytes:
-    # A clock belongs to the date before it, and Adj to the word after it.
-    text = re.sub(rb"(?i)(?<=\d) (?=\d\d?:\d\d)|(?<=\badj) (?=close)", b"\x00", text)
-    words = [read_label(word).meanings for word in text[:300].decode(errors="ignore").split()]
-    if {"date"} in words and {"time"} in words:
-        text = re.sub(rb"(?<=\d)\x00", b" ", text)
-    text = re.sub(rb"(?m)^[ \t]+", b"", text)
-    if b'"' in text:
-        text = re.sub(rb'("[^"\n]*")|[ \t]+', lambda match: match[1] or b"\t", text)
-    else:
-        text = re.sub(rb"[ \t]+", b"\t", text)
-    return text.replace(b"\x00", b" ")
 
 
 def _split(text: bytes, separator: str) -> Iterator[pa.ListArray]:

@@ -3,8 +3,10 @@
 import re
 from dataclasses import replace
 
+import numpy as np
+
 from varcore.data.options import ReadOptions
-from varcore.data.tables.cells import Grid
+from varcore.data.tables.cells import Grid, kind_of
 from varcore.data.tables.cotahist import is_cotahist, read_cotahist
 from varcore.data.tables.decoding import to_utf8
 from varcore.data.tables.delimited import read_delimited
@@ -22,7 +24,7 @@ _JSON = re.compile(rb'\s*(\{\s*"|\[\s*[\[{])')
 def read_grids(name: str, content: bytes, options: ReadOptions) -> list[Grid]:
     """One unpacked file: a grid for each of its sheets."""
     if is_workbook(content):
-        return read_workbook(name, content, options.sheet)
+        return [_unsplit(grid, options) for grid in read_workbook(name, content, options.sheet)]
     if content.startswith(b"PAR1"):
         return [read_parquet(name, content)]
     if content.startswith(b"%PDF"):
@@ -41,3 +43,18 @@ def read_grids(name: str, content: bytes, options: ReadOptions) -> list[Grid]:
         note = f"The text was read as {encoding}. If names look wrong, set the option encoding."
         grid = replace(grid, notes=(*grid.notes, note))
     return [grid]
+
+
+def _unsplit(grid: Grid, options: ReadOptions) -> Grid:
+    """A spreadsheet that opens a CSV file with the wrong separator puts each line in one cell."""
+    if len(grid.columns) != 1 or grid.height < 3:
+        return grid
+    cells = grid.columns[0]
+    lines = cells.sample(np.arange(grid.height), 20)
+    joined = [line for line in lines if kind_of(line) == "text" and re.search(r"\d[,;|]", line)]
+    if cells.numbers is not None or 2 * len(joined) <= len(lines):
+        return grid
+    text = "".join(f"{line}\n" for line in cells.text.to_pylist()).replace("\x00", "").encode()
+    split = read_delimited(grid.name, text, options.separator, "utf-8")
+    guesses = {"separator": split.guesses["separator"]}
+    return replace(split, sheet=grid.sheet, sheets=grid.sheets, guesses=guesses)

@@ -42,6 +42,8 @@ def read_header(grid: Grid, body: Body, kinds: list[str]) -> Header:
     if not usable:
         return Header(0, blank, blank)
     main = max(usable, key=lambda row: _rank(block[row], valued, body.anchor, row))
+    if _is_title(block[main], len(valued)) and body.above[-1] + 1 < body.rows[0]:
+        return Header(0, blank, blank)
     titles = _fitted(grid, body, kinds, main, block[main])
     others = [line for row, line in reversed(block.items()) if row != main]
     titles, groups = _with_groups(titles, others, valued, body.anchor)
@@ -50,6 +52,12 @@ def read_header(grid: Grid, body: Body, kinds: list[str]) -> Header:
             stack = [titles[place], *(line[place] for line in others)]
             titles[place] = next((t for t in stack if read_label(t).dates), titles[place])
     return Header(main + 1, titles, groups)
+
+
+def _is_title(line: list[str], numbers: int) -> bool:
+    """Such as a name and its value, over a table that is wider."""
+    cells = [cell for cell in line if cell]
+    return len(cells) <= 2 <= numbers and bool(line[0]) and not read_label(line[0]).dates
 
 
 def _nearest_block(grid: Grid, body: Body, valued: list[int]) -> dict[int, list[str]]:
@@ -107,7 +115,19 @@ def _fitted(grid: Grid, body: Body, kinds: list[str], row: int, titles: list[str
     """Rows with more fields than the header would put numbers under the wrong labels."""
     if grid.widths is None:
         return list(titles)
-    width = int(grid.widths[row])
+    width, separator = int(grid.widths[row]), grid.guesses["separator"]
+    written = [title for title in titles if title]
+    filled = [place for place, kind in enumerate(kinds) if kind != "empty"]
+    if separator == "\t" and len(written) == len(filled) and not all(titles[p] for p in filled):
+        # Tabs were doubled to line the columns up.
+        placed = dict(zip(filled, written, strict=True))
+        if any(kinds[place] == "number" and not titles[place] for place in filled[1:]):
+            return [placed.get(place, "") for place in range(len(titles))]
+    if separator == " " and width > grid.widths[body.rows].max() and read_label(titles[0]).dates:
+        raise InputError(
+            f"The header, {quoted(' '.join(written), 60)}, has more words than the rows have "
+            "fields, so the columns cannot be named. Export it with commas, tabs or quotes."
+        )
     beyond = [place for place in range(width, len(kinds)) if kinds[place] == "number"]
     if not beyond:
         return list(titles)
@@ -115,10 +135,10 @@ def _fitted(grid: Grid, body: Body, kinds: list[str], row: int, titles: list[str
     starts_late = kinds[0] != "date" if first.dates else bool(first.field) or width > 1
     if starts_late and width + 1 == len(kinds) and (grid.widths[body.rows] > width).all():
         return ["", *titles[:-1]]  # R writes no label over its row names
-    if grid.guesses["separator"] not in (",", " "):
+    if separator not in (",", " "):
         return list(titles)
     at = body.rows[grid.columns[beyond[0]].present[body.rows].argmax()]
-    line = grid.guesses["separator"].join(filter(None, grid.row(at)))
+    line = separator.join(filter(None, grid.row(at)))
     raise InputError(
         f"Row {at + 1:,}, {quoted(line, 60)}, has more fields than the header's {width}: a number "
         "or date seems to contain the separator. Export it with semicolons, or with quotes."

@@ -7,8 +7,9 @@ from functools import lru_cache
 
 _WORDS = {
     "close": "close closing fechamento fech cierre cloture clot fermeture schluss chiusura "
-    "chius cerrar zamkniecie zamkniecia zamk settle settlement",
-    "last": "last ultimo ultima ult dernier letzter zuletzt ostatnio ostatni ostatnia ltp latest",
+    "chius cerrar zamkniecie zamkniecia zamk settle settlement fecho riferimento",
+    "last": "last ultimo ultima ult dernier letzter zuletzt ostatnio ostatni ostatnia ltp latest "
+    "trdprc",
     "price": "price prices preco precos precio precios prix cours kurs kurse prezzo prezzi cena "
     "cotacao cotacoes cotizacion quotazione px prc prccd pu preis curs",
     "nav": "nav quota cota liquidative",
@@ -26,7 +27,7 @@ _WORDS = {
     "ask": "ask offer venda venta vente brief lettera sprzedaz sprzedazy",
     "bid": "bid compra achat geld denaro kupno kupna",
     "return": "return returns ret retx retorno retornos rendimento rendimenti rendement rendite "
-    "rendimiento rentabilidade rentabilidad zwrot zwrotu",
+    "rendimiento rentabilidade rentabilidad rentabilite renditen zwrot zwrotu",
     "change": "% pct percent change chg var variacao variacion variation variazione veranderung "
     "zmiana",
     "log": "log ln logarithmic logaritmico",
@@ -36,7 +37,8 @@ _WORDS = {
     "aside": "prev previous prior anterior precedent veille vortag poprzedni interest int 52w 52 "
     "cap marketcap avg average medio moyen vwap factor fator traded outstanding sma ema ma",
     "extra": "dividend dividends div split splits spread count trades negocios net flow gains "
-    "coefficient oi shares flags flag id unnamed nominal year weekday quarter",
+    "coefficient oi shares flags flag id unnamed nominal year weekday quarter ano annee "
+    "jahr anno rok",
     "date": "date dates data fecha datum datetime timestamp day dia jour tag giorno dzien dt caldt "
     "period periodo periode pregao seance handelstag unix epoch snapped month mes week",
     "time": "time hora horario heure zeit uhrzeit ora orario czas godzina hour",
@@ -44,11 +46,11 @@ _WORDS = {
     "wykupu updated",
     "symbol": "ticker tickers symbol symbols simbolo symbole ativo activo asset papel codigo code "
     "instrument instrumento security secid ric tic stock titulo titolo walor wertpapier valeurs "
-    "titre aktie kurzel spolka accion acao",
-    "name": "name nome nombre nom nazwa isin permno wkn company fund fundo",
+    "titre aktie kurzel spolka accion acao especie emisora nemotecnico codneg",
+    "name": "name nome nombre nom nazwa isin permno wkn company fund fundo libelle",
     "currency": "currency moeda moneda devise wahrung valuta waluta ccy",
     "filler": "de do da di del du la le of the in em per p prov orig plus tages dly daily obs "
-    "mid 24h gbx share ex manha trade trading real tick total num number",
+    "mid 24h gbx share ex manha trade trading real tick total num number ufficiale",
 }
 _MEANINGS = {word: meaning for meaning, words in _WORDS.items() for word in words.split()}
 _DECIMAL_COMMA_WORDS = re.compile(
@@ -68,6 +70,7 @@ _RESPELLINGS = (
     # A heading copied from a web page may drag along its tooltip, which repeats it.
     (r"(?i)\b(close)\b( \w+)? \1\b.*", r"\1"),
     (r"(?i)\bnet asset value\b", "nav"),
+    (r"(?i)^(pre[cç]o de )?ajuste( atual)?$", "settlement"),  # of B3's futures
     ("(?i)\\b[dl]['\N{RIGHT SINGLE QUOTATION MARK}](?=ouv|ap)", ""),
 )
 _CAMEL_JOINT = re.compile(r"(?<=[a-zà-ÿ]{2})(?=[A-Z])")

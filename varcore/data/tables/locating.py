@@ -1,5 +1,6 @@
 """Find the table among titles, footers and other tables."""
 
+from collections import Counter
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,9 +9,9 @@ import pyarrow as pa
 from varcore.arrays import Bools, Ints
 from varcore.data.refusals import NoNumbers
 from varcore.data.tables.cells import MAX_COLUMNS, Cells, Grid, kind_of, spread
-from varcore.data.tables.dates import is_serial
+from varcore.data.tables.dates import could_be_dates, is_serial
 from varcore.data.tables.labels import normalised, read_label
-from varcore.data.wording import counted
+from varcore.data.wording import counted, quoted
 from varcore.errors import InputError
 
 _HEADER_DEPTH = 30
@@ -49,17 +50,18 @@ def locate_series(grid: Grid, header_row: int | None) -> Body:
     census = [cells.census(filled) for cells in grid.columns]
     numeric = [place for place, counts in enumerate(census) if counts["number"]]
     if not numeric:
-        raise NoNumbers(
-            "It holds no rows of numbers. Export the data again, with a column of dates and one "
-            "of numbers."
-        )
+        raise _no_numbers(grid, filled, census)
     most = max(counts["number"] for counts in census)
     dated = [place for place, counts in enumerate(census) if counts["date"] >= 0.3 * most]
     if dated:
         anchor = max(dated, key=lambda place: variety(grid.columns[place], filled))
         is_data = _dated_rows(grid.columns[anchor], filled)
     else:
-        anchor = next(place for place in numeric if census[place]["number"] >= 0.9 * most - 3)
+        full = [place for place in numeric if census[place]["number"] >= 0.9 * most - 3]
+        coded = (
+            p for p in full[:12] + full[12:][-1:] if _holds_date_codes(grid.columns[p], filled)
+        )
+        anchor = next(coded, full[0])
         is_data = grid.columns[anchor].holds_number(filled)
     if not is_data.any():
         raise InputError("No row holds a date that can be read. Write dates as 2020-01-31.")
@@ -115,9 +117,38 @@ def upright(grid: Grid) -> Grid:
     return replace(grid, columns=columns, widths=None, header_rows=None, notes=notes)
 
 
+def filled_down(grid: Grid, body: Body) -> Grid | None:
+    """Where a date is written once for several rows, as in merged cells, each row gets it."""
+    cells = grid.columns[body.anchor]
+    blank = body.strays[~cells.present[body.strays]]
+    if (blank < body.rows[-1]).sum() < max(3, 0.5 * len(body.rows)):
+        return None
+    source = np.arange(grid.height)
+    source[blank] = body.rows[np.searchsorted(body.rows, blank) - 1]
+    columns = [each.take(source) if each is cells else each for each in grid.columns]
+    note = f"The date above was used in {counted(len(blank), 'row')} without one."
+    return replace(grid, columns=columns, notes=(*grid.notes, note))
+
+
 def variety(cells: Cells, rows: Ints) -> int:
     """How many distinct values a sample of the rows holds."""
     return len({cells.shown(row) for row in spread(rows, 100)} - {""})
+
+
+def _no_numbers(grid: Grid, rows: Ints, census: list[Counter[str]]) -> InputError:
+    dated = any(2 * counts["date"] > len(rows) for counts in census)
+    for cells, counts in zip(grid.columns, census, strict=True):
+        digits = rows[cells.has_digit(rows)] if dated and not counts["date"] else rows[:0]
+        if 2 * len(digits) > len(rows):
+            row = digits[len(digits) // 2]
+            return NoNumbers(
+                f"It has dates but no numbers: {quoted(cells.shown(row))} in row {row + 1:,} is "
+                "not one. Remove the units or other text from the prices."
+            )
+    return NoNumbers(
+        "It holds no rows of numbers. Export the data again, with a column of dates and one of "
+        "numbers."
+    )
 
 
 def _given_header(grid: Grid, header_row: int | None) -> list[int] | None:
@@ -130,6 +161,11 @@ def _given_header(grid: Grid, header_row: int | None) -> list[int] | None:
             "header_row",
         )
     return [header_row - 1] if header_row else []
+
+
+def _holds_date_codes(cells: Cells, rows: Ints) -> bool:
+    some = rows[:300][cells.holds_number(rows[:300])]
+    return len(some) > 1 and could_be_dates(cells, some, labelled=False)
 
 
 def _dated_rows(cells: Cells, rows: Ints) -> Bools:
@@ -150,7 +186,9 @@ def _runs(grid: Grid, data: Ints, others: Ints, numbered: Ints) -> list[_Run]:
         above = [int(row) for row in others[first:last][-_HEADER_DEPTH:]]
         lines = (tuple(map(normalised, grid.row(row))) for row in reversed(above))
         header = next((line for line in lines if sum(map(bool, line)) > 1), ())
-        if not starts or _is_header(header, starts[-1][2], at - starts[-1][0]):
+        # Under a blank row and words of their own, the last row or two belong to the footer.
+        apart = bool(above) and len(data) - at <= 2 and data[at] - data[at - 1] > len(above) + 1
+        if not starts or _is_header(header, starts[-1][2], at - starts[-1][0], apart):
             starts.append((at, above, header))
     runs = []
     for (at, above, header), after in zip(starts, [*starts[1:], None], strict=True):
@@ -160,7 +198,9 @@ def _runs(grid: Grid, data: Ints, others: Ints, numbered: Ints) -> list[_Run]:
     return runs
 
 
-def _is_header(line: tuple[str, ...], last_header: tuple[str, ...], rows_since: int) -> bool:
+def _is_header(
+    line: tuple[str, ...], last_header: tuple[str, ...], rows_since: int, apart: bool
+) -> bool:
     if not line or line == last_header:
         return bool(line)
     words = [cell for cell in line[:40] if cell]
@@ -168,7 +208,7 @@ def _is_header(line: tuple[str, ...], last_header: tuple[str, ...], rows_since: 
         return False
     labels = [read_label(cell) for cell in words]
     named = any(label.dates or label.field for label in labels)
-    return named or (rows_since < 3 and not last_header)
+    return named or apart or (rows_since < 3 and not last_header)
 
 
 def _main_table(anchor: Cells, runs: list[_Run]) -> tuple[_Run, tuple[str, ...]]:
@@ -180,7 +220,9 @@ def _main_table(anchor: Cells, runs: list[_Run]) -> tuple[_Run, tuple[str, ...]]
             tables.append([run])
     sizes = [sum(len(run.rows) for run in table) for table in tables]
     chosen = next(place for place, size in enumerate(sizes) if 2 * size > max(sizes))
-    rest = [place for place, size in enumerate(sizes) if place != chosen and size > 2]
+    rest = [
+        place for place, size in enumerate(sizes) if place > chosen or (place < chosen and size > 2)
+    ]
     notes: tuple[str, ...] = ()
     if rest:
         notes = (

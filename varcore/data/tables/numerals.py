@@ -20,14 +20,21 @@ _MISSING = pa.array(
         *("#n/a", "#n/a n/a", "#na", "#n/d", "#nv", "#n/d!", "$-", "r$ -", "-%"),
     ]
 )
-_MONEY = rf"(?:[A-Z]{{0,2}}\$|[€£¥₹₽₩₺]|{'|'.join(sorted(CURRENCIES))}|GBX|GBp|zł|kr\.?|Rs\.?)"
+_OTHER_MONEY = (
+    r"GBX|GBp|ZAc|THB|IDR|MYR|PHP|TWD|VND|PEN|UYU|RON|UAH|AED|SAR|EGP|NGN|PKR|RMB|USDT|zł|Kč|Ft|lei"
+    r"|TL|RM|Rp\.?|S/\.?|S?Fr\.?|[Kk]r\.?|Rs\.?|円|元|원"
+)
+_SIGNS = r"\$ ?(?:US|CA)|[A-Z]{0,3}\$|[€£¥₹₽₩₺₪₫₱₦₴฿₿¢]"
+_MONEY = f"(?:{_SIGNS}|{_OTHER_MONEY}|{'|'.join(sorted(CURRENCIES))})"
 # Each pattern is valid for both Python and Arrow, so one cell and a column get the same reading.
 _TIDYING = (
     (r'^="?|"$', ""),
     ("[\N{MINUS SIGN}\N{EN DASH}]", "-"),
     (rf"^([-+(]?) ?(?:{_MONEY}|R ) ?", r"\1"),
-    (rf" ?(?:{_MONEY}|%|p)(\)?)$", r"\1"),
+    (r"^R([0-9][0-9 ,]*[.,][0-9]+)$", r"\1"),
+    (rf" ?(?:{_MONEY}|%|p|(?i:pts?|pkt|points|pontos|puntos|punkte|punti)\.?)(\)?)$", r"\1"),
     (r"^\((.*)\)$", r"-\1"),
+    (r"([0-9])[.,]--?$", r"\1"),  # 105,- has no cents
     (r"^([0-9.,]+)-$", r"-\1"),
     (r"^([-+]) ", r"\1"),
 )

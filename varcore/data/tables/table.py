@@ -1,6 +1,7 @@
 """A grid to its table: the body located, the header read, the dates parsed."""
 
 import re
+from collections import Counter
 from dataclasses import replace
 
 import numpy as np
@@ -13,7 +14,14 @@ from varcore.data.tables.formats import read_grids
 from varcore.data.tables.frames import frame_grid
 from varcore.data.tables.headers import read_header
 from varcore.data.tables.labels import normalised, read_label
-from varcore.data.tables.locating import Body, locate_list, locate_series, upright, variety
+from varcore.data.tables.locating import (
+    Body,
+    filled_down,
+    locate_list,
+    locate_series,
+    upright,
+    variety,
+)
 from varcore.data.tables.timeline import find_timeline, no_dates
 from varcore.data.tables.typed import Table, find_label
 from varcore.data.tables.unpacking import unpack
@@ -118,7 +126,9 @@ def _account_for(cells: Cells, lost: Ints, kept: Ints) -> list[str]:
     if not len(lost):
         return []
     # Rows labelled Total or Average are no sign that dates are being misread.
-    doubtful = lost[cells.has_digit(lost) | ~cells.written[lost]]
+    blank = ~cells.written[lost]
+    below = blank & (lost > kept.max(initial=0))  # nor are a few statistics under the table
+    doubtful = lost[cells.has_digit(lost) | (blank & ~(below & (below.sum() <= 20)))]
     first = (doubtful if len(doubtful) else lost)[0]
     example = f"{quoted(cells.shown(first))} in row {first + 1:,}"
     if not len(kept) or len(doubtful) > max(3, 0.02 * len(kept)):
@@ -132,6 +142,10 @@ def _account_for(cells: Cells, lost: Ints, kept: Ints) -> list[str]:
 def _side_by_side(grid: Grid, options: ReadOptions) -> list[tuple[Table, Body]]:
     """Bloomberg and spreadsheet formulas give each asset its own dates, which do not line up."""
     table, body = _undated(grid, locate_series(grid, options.header_row), options)
+    census = Counter(table.kinds.values())
+    keyed = census["date"] == 1 and census["text"] + census["time"] > 0
+    if keyed and (filled := filled_down(grid, body)):
+        return [_undated(filled, locate_series(filled, options.header_row), options)]
     kinds, titles = list(table.kinds.values()), table.header.titles
     dated = [place for place, kind in enumerate(kinds) if kind == "date"]
     starts = [

@@ -1,5 +1,6 @@
 """Choose a table's date column, and join it with a time column if there is one."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,7 +9,7 @@ import pyarrow as pa
 from varcore.arrays import Floats, Ints
 from varcore.data.options import ReadOptions
 from varcore.data.tables.cells import Cells, spread
-from varcore.data.tables.date_text import MICROSECONDS_A_DAY, is_date, read_times
+from varcore.data.tables.date_text import MICROSECONDS_A_DAY, is_date, month_number, read_times
 from varcore.data.tables.dates import Dates, clock_numbers, could_be_dates, read_dates
 from varcore.data.tables.labels import normalised, read_label
 from varcore.data.tables.locating import variety
@@ -44,8 +45,10 @@ def find_timeline(
     dates = read_dates(columns[label], rows, options.date_order)
     if not dates.times.any():
         repeated = 2 * len(np.unique(dates.days[:200])) < len(dates.days[:200])
+        beside = (f"Column {list(columns).index(label) + 2}", "Column 2", "Column 3")
         for other, cells in columns.items():
-            times = None if other == label else _times(other, cells, kinds[other], rows, repeated)
+            expected = repeated and other in beside
+            times = None if other == label else _times(other, cells, kinds[other], rows, expected)
             if times is not None:
                 return Timeline((label, other), Dates(dates.days, times, dates.order, dates.notes))
     return Timeline((label,), dates)
@@ -55,6 +58,7 @@ def _date_column(columns: dict[str, Cells], kinds: dict[str, str], rows: Ints) -
     some = spread(rows, 2_000)
     numeric = [label for label, kind in kinds.items() if kind == "number"]
     found = [label for label, kind in kinds.items() if kind == "date"]
+    found = [label for label in found if not _is_clock(label, columns[label], rows)] or found
     found += [
         label
         for label in numeric[:20] + numeric[20:][-3:]
@@ -85,6 +89,14 @@ def _date_column(columns: dict[str, Cells], kinds: dict[str, str], rows: Ints) -
     return max(distinct, key=rank, default=None)
 
 
+def _is_clock(label: str, cells: Cells, rows: Ints) -> bool:
+    """Times that pass for dates: 09.30.00, or 1899-12-31 09:30 from a spreadsheet."""
+    if read_label(label).meanings != {"time"}:
+        return False
+    shown = [cells.shown(row) for row in spread(rows, 20)]
+    return all(re.fullmatch(r"\d\d?\.\d\d\.\d\d|(1899|1900|1970-01-01).*", x) for x in shown)
+
+
 def are_clock_numbers(values: Floats) -> bool:
     """Whether bare numbers are times of day, written as 930 or 93000."""
     clock = np.unique(values) * (100 if values.max() < 2_400 else 1)
@@ -92,16 +104,19 @@ def are_clock_numbers(values: Floats) -> bool:
     return len(clock) > 3 and bool((on_the_minute & (clock >= 0) & (clock < 240_000)).all())
 
 
-def _times(label: str, cells: Cells, kind: str, rows: Ints, dates_repeat: bool) -> Ints | None:
+def _times(label: str, cells: Cells, kind: str, rows: Ints, expected: bool) -> Ints | None:
+    """Bare numbers without a label are times only where times are `expected`."""
     if kind == "time":
         return np.maximum(read_times(cells.text.take(rows))[0], 0)
+    if kind == "date" and _is_clock(label, cells, rows):
+        stamped = cells.date_parts.times[rows]
+        return np.maximum(np.maximum(stamped, read_times(cells.text.take(rows))[0]), 0)
     meaning = read_label(label)
     if kind != "number":
         return None
-    if not meaning.says("time") or meaning.name:
-        unlabelled = dates_repeat and label in ("Column 2", "Column 3")
-        if not (unlabelled and are_clock_numbers(cells.values(".", spread(rows, 500)))):
-            return None
+    labelled = meaning.says("time") and not meaning.name
+    if not (labelled or (expected and are_clock_numbers(cells.values(".", spread(rows, 500))))):
+        return None
     values = np.nan_to_num(cells.values(".", rows))
     if values.min() < 0 or values.max() >= 240_000:
         return None
@@ -126,6 +141,11 @@ def _from_pieces(columns: dict[str, Cells], rows: Ints) -> Timeline | None:
     used = tuple(filter(None, labels))
     packed = np.zeros(len(columns[used[0]]))
     for label in used:
-        packed[rows] = 100 * packed[rows] + columns[label].values(".", rows)
+        piece = columns[label].values(".", rows)
+        if label == labels[1] and np.isnan(piece).all():
+            names = columns[label].text.take(rows).dictionary_encode()
+            months = np.array(list(map(month_number, names.dictionary.to_pylist())), float)
+            piece = months[names.indices.to_numpy()]
+        packed[rows] = 100 * packed[rows] + piece
     dates = read_dates(Cells(pa.repeat("", len(packed)), packed), rows, "ymd")
     return Timeline(used, Dates(dates.days, dates.times, None, dates.notes))

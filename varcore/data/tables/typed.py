@@ -12,7 +12,7 @@ from varcore.data.options import ReadOptions
 from varcore.data.tables.cells import Cells, Grid
 from varcore.data.tables.dates import read_dates
 from varcore.data.tables.headers import Header
-from varcore.data.tables.labels import normalised, suggests_decimal_comma
+from varcore.data.tables.labels import normalised, read_label, suggests_decimal_comma
 from varcore.data.tables.numerals import mark_evidence
 from varcore.data.wording import listed, quoted
 from varcore.errors import InputError
@@ -105,6 +105,12 @@ class Table:
         )
         return sum(map(mark_evidence, samples), Counter())
 
+    def _volume_marks(self, other_than: str) -> set[str]:
+        """Volumes are whole numbers, so a mark before their last three digits groups thousands."""
+        volumes = [v for v in self.labels[:50] if v != other_than and read_label(v).says("volume")]
+        found = (mark_evidence(self.columns[label].sample(self.rows, 60)) for label in volumes)
+        return {mark for counts in found for mark in ".," if counts[f"{mark}?"]}
+
     def _decimal_mark(self, label: str) -> tuple[str, bool]:
         if self.options.decimal:
             return self.options.decimal, False
@@ -124,9 +130,15 @@ class Table:
         if len(doubtful) == 1:
             if by_neighbours := _mark_by_neighbours(cells, self.rows, mark):
                 return by_neighbours, False
+            grouping = self._volume_marks(label)
+            if grouping == {_OTHER_MARK[mark]}:
+                return mark, False
             separator = self.grid.guesses.get("separator")
-            if (mark == ",") == (separator == ";" or suggests_decimal_comma(self.labels)):
-                return mark, (mark, separator) != (".", ",")
+            continental = separator == ";" or suggests_decimal_comma(self.labels)
+            if mark == "." and separator == "," and not (continental and self.grid.has_quotes):
+                return mark, continental
+            if (mark == ",") == continental and separator != "," and not grouping:
+                return mark, True
         example = next(text for text in texts if mark in text)
         raise InputError(
             f"In column {quoted(label)}, the mark in {quoted(example)} may be decimal or may group "
@@ -143,7 +155,12 @@ def _mark_by_neighbours(cells: Cells, rows: Ints, mark: str) -> str | None:
     marked = np.abs(as_decimal[np.abs(as_group) > np.abs(as_decimal)])
     if not len(plain) or not len(marked):
         return None
-    return _OTHER_MARK[mark] if np.median(plain) > 30 * np.median(marked) else mark
+    if np.median(plain) >= 1_000:
+        return mark  # thousands go ungrouped here
+    if np.median(plain) > 30 * np.median(marked):
+        # Far below a thousand, the plain numbers may be another asset's.
+        return _OTHER_MARK[mark] if 2 * plain.max() > 1_000 * marked.min() else None
+    return mark if marked.min() - 1 <= np.median(plain) <= marked.max() + 1 else None
 
 
 def find_label(labels: tuple[str, ...], wanted: str, option: str) -> str:
