@@ -46,7 +46,7 @@ def _add_steps(figure: go.Figure, counts: pd.Series) -> None:
 
 
 def running_count_chart(record: Record) -> go.Figure:
-    figure = theme.new_figure(y_title="Violations so far", height=_HEIGHT)
+    figure = theme.new_figure(theme.time_title(record.dates), "Violations so far", height=_HEIGHT)
     band = breakdown.running_band(record)
     _add_range(figure, theme.axis_values(band.index), band)
     _add_steps(figure, breakdown.running_count(record))
@@ -56,7 +56,9 @@ def running_count_chart(record: Record) -> go.Figure:
 def rolling_light_chart(record: Record) -> go.Figure:
     """Needs at least 250 forecasts."""
     counts, light = breakdown.rolling_count(record), traffic_light(record, BASEL_DAYS)
-    figure = theme.new_figure(y_title=f"Violations in the last {BASEL_DAYS}", height=_HEIGHT)
+    figure = theme.new_figure(
+        theme.time_title(record.dates), f"Violations in the last {BASEL_DAYS}", height=_HEIGHT
+    )
     _add_steps(figure, counts)
     top = 1.2 * max(counts.max(), light.red_from) + 1
     edges = (-0.5, light.amber_from - 0.5, light.red_from - 0.5, top)
@@ -116,7 +118,9 @@ def tail_qq_chart(record: Record) -> go.Figure:
 def record_chart(record: Record) -> go.Figure:
     """P&L against VaR, in the record's own units."""
     dates, hits = theme.axis_values(record.dates), record.violated
-    figure = theme.new_figure(y_title="P&L (the file's units)", height=_HEIGHT)
+    figure = theme.new_figure(
+        theme.time_title(record.dates), "P&L (the file's units)", height=_HEIGHT
+    )
     lines = {
         "P&L": (record.realized, {"color": theme.RETURNS, "width": 0.9}),
         f"VaR {level_text(record.level)}": (-record.var, {"color": theme.VAR, "width": 1.8}),

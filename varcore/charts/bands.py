@@ -34,7 +34,9 @@ def bands_chart(
     unit = theme.plain(currency or "money") if in_money else f"% of {scale.base}"
     span = horizon_text(run.horizon, run.run.subject.frequency)
     outcome = "worst point" if run.run.method.worst_point else "gain or loss"
-    figure = theme.new_figure(y_title=f"{span} {outcome} ({unit})", height=410)
+    figure = theme.new_figure(
+        theme.time_title(table.index), f"{span} {outcome} ({unit})", height=410
+    )
     value = "%{y:,.0f}" if in_money else "%{y:.2f}%"
 
     def drawn(outcomes: pd.Series) -> np.ndarray:

@@ -21,7 +21,11 @@ def overlay_chart(runs: Mapping[str, Backtest], shown: Sequence[str]) -> go.Figu
     first = next(iter(runs.values()))
     scale, dates = Scale.of(first), theme.axis_values(first.forecasts["target"])
     span = horizon_text(first.horizon, first.run.subject.frequency)
-    figure = theme.new_figure(y_title=f"{span} outcome and VaR (% of {scale.base})", height=480)
+    figure = theme.new_figure(
+        theme.time_title(first.forecasts.index),
+        f"{span} outcome and VaR (% of {scale.base})",
+        height=480,
+    )
 
     def add(name: str, values: pd.Series, line: dict[str, object], visible: bool = True) -> None:
         figure.add_scatter(

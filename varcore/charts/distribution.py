@@ -34,7 +34,7 @@ def histogram_chart(returns: pd.Series, *, log_scale: bool = False) -> go.Figure
     )
     if log_scale:
         figure.update_yaxes(type="log", range=np.log10([0.5, 1.5 * counts.max()]), dtick=1)
-    return figure.update_xaxes(tickformat=".1~%")
+    return figure.update_xaxes(tickformat=theme.PERCENT_TICKS)
 
 
 def acf_chart(

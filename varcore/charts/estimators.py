@@ -3,7 +3,16 @@
 import pandas as pd
 import plotly.graph_objects as go
 
-from varcore.charts.theme import BLUE, DASHES, RED, axis_values, faded, new_figure, series_line
+from varcore.charts.theme import (
+    BLUE,
+    DASHES,
+    RED,
+    axis_values,
+    faded,
+    new_figure,
+    series_line,
+    time_title,
+)
 from varcore.methods.ranges.series import TITLES
 from varcore.presentation.volatility import yearly_volatility
 
@@ -12,8 +21,7 @@ _VOLATILITY = "Volatility (% a year)"
 
 def estimators_chart(variances: pd.DataFrame, frequency: str = "daily") -> go.Figure:
     """A line per column of variances."""
-    dated = isinstance(variances.index, pd.DatetimeIndex)
-    figure, dates = new_figure("" if dated else "Observation", _VOLATILITY), variances.index
+    figure, dates = new_figure(time_title(variances.index), _VOLATILITY), variances.index
     for place, (name, values) in enumerate(yearly_volatility(variances, frequency).items()):
         figure.add_scatter(
             x=axis_values(dates),

@@ -52,9 +52,13 @@ def history_chart(prices: Prices) -> go.Figure:
     figure.update_yaxes(
         title_text=theme.plain(f"Price ({unit})" if unit else "Price"),
         type="log" if logarithmic else "linear",
+        minorloglabels="complete",
         row=1,
     )
-    figure.update_yaxes(title_text=f"Log return a {prices.period}", tickformat=".1~%", row=2)
+    figure.update_xaxes(title_text=theme.time_title(prices.close.index) or None, row=2)
+    figure.update_yaxes(
+        title_text=f"Log return a {prices.period}", tickformat=theme.PERCENT_TICKS, row=2
+    )
     return theme.styled(figure, height=560)
 
 

@@ -18,7 +18,7 @@ _RULES = {
 
 
 def volatility_chart(fit: GarchFit, period: str) -> go.Figure:
-    figure = theme.new_figure("", f"Per {period}")
+    figure = theme.new_figure(theme.time_title(fit.volatility.index), f"Volatility a {period}")
     dates = theme.axis_values(fit.volatility.index)
     sizes = (fit.residuals * fit.volatility).abs()
     for name, values, colour, width in (
@@ -34,7 +34,7 @@ def volatility_chart(fit: GarchFit, period: str) -> go.Figure:
             hovertemplate="%{y:.2%}",
         )
     figure.update_layout(hovermode="x unified")
-    return figure.update_yaxes(tickformat=".1~%", rangemode="tozero")
+    return figure.update_yaxes(tickformat=theme.PERCENT_TICKS, rangemode="tozero")
 
 
 def residual_acf_chart(fit: GarchFit, period: str) -> go.Figure:
@@ -69,8 +69,8 @@ def news_impact_chart(fit: GarchFit, period: str) -> go.Figure:
         line={"color": theme.BLUE, "width": 2.5},
         hovertemplate="After %{x:.2%}: %{y:.2%}<extra></extra>",
     )
-    return figure.update_xaxes(tickformat=".1~%").update_yaxes(
-        tickformat=".1~%", rangemode="tozero"
+    return figure.update_xaxes(tickformat=theme.PERCENT_TICKS).update_yaxes(
+        tickformat=theme.PERCENT_TICKS, rangemode="tozero"
     )
 
 
@@ -78,6 +78,8 @@ def horizon_chart(by_horizon: pd.DataFrame, period: str, base: str) -> go.Figure
     figure = theme.new_figure(f"Horizon ({period}s)", f"VaR (share of the {base})")
     horizons = by_horizon.index.to_numpy()
     low, high = (by_horizon["simulated"] + side * by_horizon["error"] for side in (-2, 2))
+    # An explosive fit has errors so large that they would flatten the lines.
+    low = low.clip(lower=min(0.0, 2 * by_horizon["simulated"].min()))
     figure.add_scatter(
         x=[*horizons, *horizons[::-1]],
         y=-np.expm1(-np.concatenate([low, high[::-1]])),
@@ -98,7 +100,7 @@ def horizon_chart(by_horizon: pd.DataFrame, period: str, base: str) -> go.Figure
             hovertemplate="%{y:.2%}",
         )
     figure.update_layout(hovermode="x unified", legend_traceorder="normal")
-    return figure.update_yaxes(tickformat=".1~%", rangemode="tozero")
+    return figure.update_yaxes(tickformat=theme.PERCENT_TICKS, rangemode="tozero")
 
 
 def outcomes_chart(outcomes: Outcomes, period: str, horizon: int) -> go.Figure:
@@ -127,4 +129,6 @@ def outcomes_chart(outcomes: Outcomes, period: str, horizon: int) -> go.Figure:
             annotation_position="top left" if var == max(outcomes.var.values()) else "top right",
         )
     figure.update_layout(bargap=0.05)
-    return figure.update_xaxes(tickformat=".1~%").update_yaxes(tickformat=".1~%")
+    return figure.update_xaxes(tickformat=theme.PERCENT_TICKS).update_yaxes(
+        tickformat=theme.PERCENT_TICKS
+    )

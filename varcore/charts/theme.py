@@ -23,6 +23,8 @@ GREY = "#8792A2"
 SERIES = (BLUE, ORANGE, GREEN, PURPLE, RED, SKY, OLIVE, GREY)
 DASHES = ("solid", "dash", "dot", "dashdot")
 RETURNS, VAR, ES, VIOLATION = GREY, BLUE, PURPLE, RED
+# Ticks are round numbers, so spare decimals cost nothing; too few would repeat a label.
+PERCENT_TICKS = ".6~%"
 ZONES = {"green": GREEN, "amber": "#E0B000", "red": RED}
 
 
@@ -49,6 +51,11 @@ def axis_values(index: pd.Index | pd.Series) -> np.ndarray:
     """Dates as short ISO strings, which halves a figure's size; anything else as it is."""
     values = index.to_numpy()
     return np.datetime_as_string(values, unit="D") if values.dtype.kind == "M" else values
+
+
+def time_title(index: pd.Index | pd.Series) -> str:
+    """Dates explain themselves; row numbers do not."""
+    return "" if index.dtype.kind == "M" else "Observation"
 
 
 def new_figure(x_title: str = "", y_title: str = "", *, height: int = 380) -> go.Figure:
