@@ -10,7 +10,7 @@ from pages.ui.frame import begin
 from pages.ui.text import escape
 from pages.ui.workspace import rows, toolbar
 from pages.ui.workspace.board import board, change, example, statuses
-from varcore.monitoring.status import BREACH, ERROR, NEAR, NEAR_SHARE
+from varcore.monitoring.status import BREACH, ERROR, NEAR, NEAR_SHARE, UNLIMITED
 from varcore.monitoring.wording import stale_sentence, summary_sentence
 from varcore.presentation.formats import percent
 
@@ -33,6 +33,8 @@ with summary:
         draw, icon = st.warning, "dangerous"
     elif states & {ERROR, NEAR}:
         draw, icon = st.info, "warning"
+    elif states == {UNLIMITED}:
+        draw, icon = st.info, "info"
     draw(f"**{escape(summary_sentence(found))}**", icon=f":material/{icon}:")
     is_example = workspace == example()
     if stale := stale_sentence(found):
@@ -51,6 +53,7 @@ st.caption(
     "loss beyond the VaR that was forecast for it, and the **traffic light** counts them. The "
     f"dashed line is the limit. Loaded at {board().loaded_at:%H:%M} UTC."
 )
-if is_example:
-    emptied = partial(replace, entries=())
-    st.button("Clear the example", on_click=change, args=(emptied, "Cleared the example."))
+own = tuple(entry for entry in workspace.entries if entry not in example().entries)
+if own != workspace.entries:
+    cleared = partial(replace, entries=own)
+    st.button("Clear the example", on_click=change, args=(cleared, "Cleared the example."))

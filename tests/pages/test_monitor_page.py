@@ -130,3 +130,20 @@ def test_tickers_are_fetched_again_on_request_and_when_the_timer_is_due(app, mon
     app.session_state["board"].loaded_at -= datetime.timedelta(minutes=16)
     app.run().run()
     assert market.calls == 3
+
+
+def test_a_refused_addition_keeps_the_form_and_clearing_keeps_ones_own(app):
+    field(app.text_input, "Name").set_value("US technology")
+    field(app.number_input, "VaR limit, in money").set_value(10.0)
+    assert click(app, "Add to the monitor").error
+    field(app.text_input, "Name").set_value("Mine")
+    assert field(click(app, "Add to the monitor").text_input, "Name").value == ""
+    assert names_on(click(app, "Clear the example")) == ["Mine"]
+    assert field(app.number_input, "Limit of Mine").value == 10.0
+
+
+def test_an_opened_portfolio_can_be_left_after_other_changes(open_page):
+    app = click(open_page("monitor", method="normal", position="777"), "Currency reserves")
+    click(app.switch_page("pages/monitor.py").run(), "Remove")
+    assert click(app, "Bring back").number_input("sidebar_position").value == 777
+    assert len(names_on(app)) == 3

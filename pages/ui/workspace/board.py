@@ -35,11 +35,14 @@ class Board:
     workspace: Workspace  # without a view: that is the session itself
     opened: str | None = None
     outcome: Outcome | None = None
+    set_aside: Setup | None = None  # what the other pages had before a portfolio was opened
     # A refusal is kept too, so that a redraw does not ask a provider again.
     subjects: dict[Setup, Prices | Portfolio | InputError] = field(default_factory=dict)
     refreshing: bool = False
     loaded_at: datetime.datetime = field(default_factory=lambda: _now())
     uploads_taken: int = 0
+    additions_tried: int = 0
+    additions_made: int = 0
 
 
 @cache
@@ -68,13 +71,18 @@ def change(make: Callable[[Workspace], Workspace], done: str, place: str = PAGE)
 
 def open_entry(entry: Entry) -> None:
     state = board()
-    last = state.outcome.before if state.outcome else None
     # Going from one watched portfolio to the next keeps the way back to the visitor's own.
-    own = last.view if last and last.view and opened_entry() else whole_view()[0]
+    if state.set_aside is None or opened_entry() is None:
+        state.set_aside = whole_view()[0]
     done = f"The other pages now show {entry.name}, in place of what they had."
-    state.outcome = Outcome(done, PAGE, replace(state.workspace, view=own))
+    state.outcome = Outcome(done, PAGE, replace(state.workspace, view=state.set_aside))
     show_setup(entry.setup)
     state.opened = entry.name
+
+
+def bring_back() -> None:
+    own = board().set_aside
+    change(partial(replace, view=own), "The other pages show what they had before.")
 
 
 def undo() -> None:
@@ -134,6 +142,7 @@ def _adopt(workspace: Workspace) -> None:
     state.workspace = replace(workspace, view=None)
     if view is not None:
         show_setup(view)
+        state.set_aside = None
         matches = (entry.name for entry in workspace.entries if _same_subject(entry.setup, view))
         state.opened = next(matches, None)
 

@@ -80,7 +80,7 @@ def _figures(status: Status, gauge: Gauge, key: str) -> None:
         None,
         step=1000.0,
         format="%.0f" if (entry.limit or 0.0).is_integer() else "%.2f",
-        placeholder="None",
+        placeholder="No limit",
         label_visibility="collapsed",
         **bound(f"limit_{key}", entry.limit, partial(_set, entry.name, "limit")),
     )

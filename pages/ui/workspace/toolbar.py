@@ -8,7 +8,7 @@ from pages.ui import show
 from pages.ui.choices import current_choices
 from pages.ui.sources import current_prices
 from pages.ui.workspace import files
-from pages.ui.workspace.board import PAGE, change, refresh, refresh_is_due
+from pages.ui.workspace.board import PAGE, board, bring_back, change, refresh, refresh_is_due
 from pages.ui.workspace.view import asset_setup, portfolio_setup
 from varcore.data.wording import distinct_name
 from varcore.workspace.entries import LONGEST_NAME, MAX_LIMIT, MIN_LIMIT, Entry
@@ -21,7 +21,8 @@ _WHOLE = "\N{WORD JOINER}portfolio"  # no asset has this name
 
 def draw() -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
-        with st.popover("Add", icon=":material/add:"):
+        # A new key closes a popover, which would hide what came of it.
+        with st.popover("Add", icon=":material/add:", key=f"adding_{board().additions_tried}"):
             _add_form()
         st.button(
             "Refresh",
@@ -41,12 +42,24 @@ def draw() -> None:
         st.space("stretch")
         with show.boundary():
             files.save_button(PAGE)
-        with st.popover("Open", icon=":material/folder_open:"):
+        with st.popover(
+            "Open", icon=":material/folder_open:", key=f"opening_{board().uploads_taken}"
+        ):
             files.open_box(PAGE)
     with st.container():
         files.outcome(PAGE)
+        _way_back()
         if minutes:
             st.fragment(_tick, run_every=_POLL_SECONDS)(minutes)
+
+
+def _way_back() -> None:
+    """Undo reaches one change back, so after another the visitor's own positions need this."""
+    state = board()
+    undone = state.outcome.before if state.outcome else None
+    if state.set_aside and not (undone and undone.view):
+        label = "Bring back what the other pages had"
+        st.button(label, on_click=bring_back, type="tertiary", icon=":material/history:")
 
 
 def _tick(minutes: int) -> None:
@@ -58,7 +71,7 @@ def _tick(minutes: int) -> None:
 def _add_form() -> None:
     options = [_WHOLE, *current_prices().assets]
     shown = _WHOLE if current_choices().portfolio else asset_setup().asset
-    with st.form("add_form", clear_on_submit=True, border=False, width=340):
+    with st.form("add_form", border=False, width=340):
         st.selectbox(
             "What to watch",
             options,
@@ -66,12 +79,17 @@ def _add_form() -> None:
             format_func=lambda name: "The Portfolio page's positions" if name == _WHOLE else name,
             key=f"add_subject_{shown}",
         )
-        st.text_input("Name", max_chars=LONGEST_NAME, key="add_name")
+        st.text_input("Name", max_chars=LONGEST_NAME, key=_field("name"))
         st.number_input(
-            "VaR limit, in money", MIN_LIMIT, MAX_LIMIT, None, format="%.2f", key="add_limit"
+            "VaR limit, in money", MIN_LIMIT, MAX_LIMIT, None, format="%.2f", key=_field("limit")
         )
         st.caption("It keeps the sidebar's data, position, method, level and horizon.")
         st.form_submit_button("Add to the monitor", type="primary", on_click=_add, args=(shown,))
+
+
+def _field(name: str) -> str:
+    """An addition empties the form; a refusal keeps what was typed."""
+    return f"add_{name}_{board().additions_made}"
 
 
 def _add(shown: str) -> None:
@@ -81,8 +99,12 @@ def _add(shown: str) -> None:
     def added(workspace: Workspace) -> Workspace:
         setup = portfolio_setup() if chosen == _WHOLE else asset_setup(chosen)
         usual = current_prices().title(setup.asset) if setup.asset else "Portfolio"
-        name = form["add_name"].strip() or distinct_name(usual[:70], workspace.names)
-        entry = Entry(name, setup, form["add_limit"])
+        name = form[_field("name")].strip() or distinct_name(usual[:70], workspace.names)
+        entry = Entry(name, setup, form[_field("limit")])
         return replace(workspace, entries=(*workspace.entries, entry))
 
+    state = board()
+    before = state.workspace
     change(added, "Added. Save the workspace to keep it.")
+    state.additions_tried += 1
+    state.additions_made += state.workspace is not before
