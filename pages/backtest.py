@@ -9,6 +9,7 @@ from pages.ui.compute import cached, current_backtest
 from pages.ui.frame import begin
 from pages.ui.text import escape
 from varcore.charts.backtests import record_chart
+from varcore.presentation.daily import NOTHING_TO_TEST, is_riskless
 from varcore.presentation.formats import horizon_text, level_text
 from varcore.presentation.track import Track
 from varcore.validation.evaluation import table_of
@@ -32,6 +33,9 @@ if source == OWN:
     subject, currency = f"{level_text(track.record.level)} VaR in {upload.name}", ""
 else:
     run = current_backtest(settings)
+    if is_riskless(run):
+        show.notes([NOTHING_TO_TEST])
+        st.stop()
     track, key, notes = (
         Track.of(run, settings.position),
         settings.key,

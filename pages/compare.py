@@ -1,11 +1,17 @@
 """Compare: methods ranked on the same days, and the one to use."""
 
+import streamlit as st
+
 from pages.ui import comparison, show
 from pages.ui.frame import begin
+from varcore.presentation.daily import NOTHING_TO_TEST, is_riskless
 
 settings = begin("Compare")
 methods = comparison.pick_methods(settings)
 board = comparison.leaderboard(settings, methods, comparison.pick_loss())
+if all(map(is_riskless, board.contest.runs.values())):
+    show.notes([NOTHING_TO_TEST])
+    st.stop()
 comparison.recommendation(board, settings)
 show.notes([*settings.notes, *comparison.notes(board)])
 

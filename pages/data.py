@@ -17,7 +17,7 @@ with st.container(), show.boundary():
 everything = current_loaded().prices
 prices = settings.prices or everything.select(everything.assets[0])
 st.subheader(escape(prices.title(prices.assets[0])), anchor=False)
-series.headline(prices, everything)
+series.headline(prices, everything, chosen=settings.prices is not None)
 
 several = len(everything.assets) > 1
 label, tab = show.lazy_tabs(["Prices and flags", "Statistics", *["All assets"] * several])

@@ -11,7 +11,7 @@ settings = begin("Risk")
 forecast = current_forecast(settings)
 outlook = Outlook.of(forecast, settings.position, settings.currency)
 risk_view.headline(outlook, settings)
-cards, verdict = st.container(horizontal=True), st.container()
+cards, verdict = st.container(horizontal=True, key="cards"), st.container()
 risk_view.outlook_cards(cards, outlook, settings)
 
 run = current_backtest(settings)
@@ -19,6 +19,7 @@ risk_view.count_card(cards, run)
 risk_view.bands(run, settings)
 # Drawn after the chart, which need not wait for the tests' simulations.
 with verdict, show.boundary():
+    risk_view.caution(outlook, run)
     risk_view.judgement(cards, run, settings)
 forecast_notes = [f"Next forecast: {note}" for note in forecast.notes if note not in run.notes]
 show.notes([*settings.notes, *run.notes, *forecast_notes, outlook.simulation_note])

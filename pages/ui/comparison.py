@@ -1,5 +1,6 @@
 """The parts of the Compare page."""
 
+import re
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from functools import partial
@@ -24,6 +25,7 @@ from varcore.presentation.formats import (
     number,
     p_value_text,
     percent,
+    usual_spans,
 )
 from varcore.presentation.leaderboard import (
     contrasting,
@@ -40,7 +42,7 @@ from varcore.validation.wording import about
 
 _MOST_METHODS = 20
 _LEVELS = (0.90, 0.95, 0.975, 0.99, 0.995)
-_HORIZONS = (1, 5, 10, 21)
+_DAYS = (1, 5, 10, 21)
 _BANDS_SHOWN = 3
 _BASE_LEVEL = 0.99
 _READINGS = """
@@ -151,15 +153,18 @@ def notes(board: Leaderboard) -> list[str]:
         for remark in remarks:
             concerned.setdefault(remark, []).append(name)
     return [
-        *(
-            f"{listed(names)} {'was' if len(names) == 1 else 'were'} left out. {reason}"
-            for reason, names in left_out.items()
-        ),
+        *(_left_out(names, reason) for reason, names in left_out.items()),
         *(
             remark if len(names) == len(contest.runs) else f"{listed(names)}: {remark}"
             for remark, names in concerned.items()
         ),
     ]
+
+
+def _left_out(names: Sequence[str], reason: str) -> str:
+    if len(names) == 1:
+        return f"{names[0]} was left out. {reason}"
+    return f"{listed(names)} were left out. {re.sub('^It ', 'Each ', reason)}"
 
 
 def table(board: Leaderboard, settings: Settings) -> None:
@@ -237,7 +242,7 @@ def by_level(board: Leaderboard, settings: Settings, methods: Sequence[str]) -> 
 
 
 def by_horizon(settings: Settings, methods: Sequence[str]) -> None:
-    horizons = sorted({*_HORIZONS, settings.horizon})
+    horizons = sorted({*usual_spans(settings.frequency, _DAYS), settings.horizon})
     columns = [_horizon_cells(replace(settings, horizon=one), methods) for one in horizons]
     _grid(pd.concat(columns, ignore_index=True), "Horizon")
 
@@ -252,7 +257,8 @@ def _horizon_cells(settings: Settings, methods: Sequence[str]) -> pd.DataFrame:
 
 
 def _grid(cells: pd.DataFrame, title: str) -> None:
-    show.chart(grid_chart(cells, title), "grid", f"Violations by method and {title.lower()}")
+    with st.container(key="wide_chart"):
+        show.chart(grid_chart(cells, title), "grid", f"Violations by method and {title.lower()}")
     st.caption(
         "Violations / expected. \N{CHECK MARK} holds up, \N{BALLOT X} fails, \N{BLACK STAR} has "
         "the lowest quantile loss in its column. Point at a cell for the reason."

@@ -33,6 +33,7 @@ def run_dashboard() -> None:
     page = _navigation()
     st.set_page_config(f"{page.title} · varcore", ASSETS / "icon.svg", layout="wide")
     st.logo(ASSETS / "logo.svg", size="large", icon_image=ASSETS / "icon.svg")
+    st.html(ASSETS / "narrow.css")
     require_login()
     _this_run.framed, _this_run.settings = True, None
     try:

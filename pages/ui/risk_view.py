@@ -14,13 +14,21 @@ from pages.ui.text import escape
 from pages.ui.workspace.hooks import report_buttons
 from varcore.charts.bands import bands_chart
 from varcore.errors import InputError
-from varcore.presentation.daily import Tally, daily_csv, upper_sentence
-from varcore.presentation.formats import counted, horizon_text, level_text, money, number, percent
+from varcore.presentation.daily import (
+    NOTHING_TO_TEST,
+    Tally,
+    daily_csv,
+    extrapolation_warning,
+    is_riskless,
+    upper_sentence,
+)
+from varcore.presentation.formats import counted, horizon_text, level_text, money, percent
 from varcore.presentation.outlook import Outlook
 from varcore.validation.record import Record
 from varcore.validation.results import Backtest
 from varcore.validation.traffic_light import BASEL_DAYS, TrafficLight, traffic_light
 from varcore.validation.verdict import Verdict, judge
+from varcore.validation.wording import about
 
 _MORE_LEVELS = {level_text(level): level for level in (0.9, 0.95, 0.975, 0.99, 0.999)}
 # The shape differs as well as the colour.
@@ -61,7 +69,7 @@ def count_card(row: DeltaGenerator, run: Backtest) -> None:
         row,
         "Violations",
         f"{tally.violations:,}",
-        f"{number(tally.expected, 1)} expected",
+        f"{about(tally.expected)} expected",
         f"Losses beyond the VaR in {counted(tally.forecasts, 'forecast')}.",
     )
 
@@ -105,18 +113,26 @@ def judgement(row: DeltaGenerator, run: Backtest, settings: Settings) -> None:
         record = Record.of(run)
         return traffic_light(record, BASEL_DAYS), judge(record)
 
+    if is_riskless(run):
+        show.notes([NOTHING_TO_TEST])
+        return
     light, verdict = cached(("risk verdict", *settings.key), assess, "Testing the forecasts")
     _card(
         row,
         "Traffic light",
         _ZONE_MARKS[light.zone],
         f"{light.violations:,} in the last {light.size:,}",
-        f"Amber starts at {light.amber_from:,} violations, red at {light.red_from:,}.",
+        f"Amber starts at {counted(light.amber_from, 'violation')}, red at {light.red_from:,}.",
     )
     draw, icon = (st.success, "verified") if verdict.holds else (st.warning, "report")
     if verdict.holds and verdict.weak:
         draw, icon = st.info, "help"
     draw(f"**{escape(verdict.headline)}.** {escape(verdict.detail)}", icon=f":material/{icon}:")
+
+
+def caution(outlook: Outlook, run: Backtest) -> None:
+    if sentence := extrapolation_warning(outlook, run):
+        st.warning(escape(sentence), icon=":material/warning:")
 
 
 def footer(outlook: Outlook, run: Backtest, settings: Settings) -> None:

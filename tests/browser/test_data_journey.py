@@ -8,7 +8,7 @@ def test_an_export_is_asked_about_read_flagged_and_overridden(visit, tmp_path):
     frame.iloc[200:] /= 2
     path = tmp_path / "own.csv"
     frame.to_csv(path, sep=";", date_format="%d/%m/%Y", float_format="%.3f")
-    dashboard = visit("data")
+    dashboard = visit("data?method=range")
 
     dashboard.upload(path, dashboard.main)
     assert "may group thousands" in dashboard.errors()[0]
@@ -27,12 +27,9 @@ def test_an_export_is_asked_about_read_flagged_and_overridden(visit, tmp_path):
     assert sum(dashboard.traces("histogram")["Observed"]) == 299
     assert dashboard.errors() == []
 
-
-def test_a_second_file_leaves_no_stale_choice_in_the_sidebar(visit, tmp_path):
-    first, second = tmp_path / "bars.csv", tmp_path / "closes.csv"
-    bars(30).to_csv(first)
-    bars(30)["Close"].to_csv(second)
-    dashboard = visit("data?method=range").upload(first).upload(second).fill("Position", 5)
+    # The chosen data and method both get new texts, which must not pass for new choices.
+    frame["Close"].to_csv(tmp_path / "closes.csv")
+    dashboard.upload(tmp_path / "closes.csv").fill("Position", 5)
     assert dashboard.errors() == []
     expect(dashboard.sidebar.get_by_role("combobox").first).to_have_value("closes.csv")
     assert "method=range" in dashboard.page.url

@@ -85,7 +85,7 @@ def test_ambiguous_dates_can_be_settled_on_the_page(open_page):
     app = open_page("backtest", method="normal")
     app.segmented_control("backtest_source").set_value("My own VaR").run()
     upload(app, b"Date,PnL,VaR\n01/02/2024,1,2\n03/04/2024,-3,2\n05/06/2024,1,2\n")
-    next(box for box in app.main.selectbox if box.label == "Dates").set_value("mdy").run()
+    next(box for box in app.main.selectbox if box.label == "Date order").set_value("mdy").run()
     assert not app.error
     assert any("2024-01-02 to 2024-05-06" in text.value for text in app.main.caption)
 

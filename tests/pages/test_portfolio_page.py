@@ -103,3 +103,11 @@ def test_edits_are_applied_to_the_rows_that_the_browser_started_from():
     assert positions_in(sheet.rows) == expected
     with pytest.raises(varcore.InputError, match=r"Row 1 \(AAPL\) of the positions has no size"):
         positions_in([{"Asset": "AAPL"}])
+
+
+def test_a_perfect_hedge_gets_no_verdict(open_page):
+    app = paste(open_page(portfolio="true", test_size="20"), "sp500 1m\nsp500 -1m")
+    for page in ("risk", "backtest", "compare"):
+        app.switch_page(f"pages/{page}.py").run()
+        assert "nothing to test" in app.info[0].value
+        assert not app.warning

@@ -15,6 +15,8 @@ _SIGNIFICANCE = 0.05
 def contents_sentence(prices: Prices) -> str:
     """Of one asset."""
     dates, asset = prices.close.index, prices.assets[0]
+    if not isinstance(dates, pd.DatetimeIndex):
+        return f"{len(dates) - 1:,} returns without dates. Each counts as one {prices.period}."
     kind = "prices" if prices.high is None else "bars of open, high, low and close"
     currency = f", in {prices.currencies[asset]}" if asset in prices.currencies else ""
     bars = (

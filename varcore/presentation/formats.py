@@ -6,6 +6,7 @@ from datetime import date
 MISSING = "\N{EN DASH}"
 
 _PERIODS = {"daily": "trading day", "seven-day": "day", "weekly": "week", "monthly": "month"}
+_SPANS = {"weekly": (1, 4, 13, 26), "monthly": (1, 3, 6, 12)}
 
 
 def number(value: float | None, decimals: int = 2) -> str:
@@ -63,3 +64,8 @@ def next_periods(count: int, frequency: str) -> str:
 def horizon_text(horizon: int, frequency: str) -> str:
     """10-day, 1-week."""
     return f"{horizon}-{period_name(frequency)}"
+
+
+def usual_spans(frequency: str, days: tuple[int, ...] = (1, 5, 21, 63)) -> tuple[int, ...]:
+    """Four lengths of time that people think in, counted in the data's periods."""
+    return _SPANS.get(frequency, days)

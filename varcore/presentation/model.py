@@ -25,16 +25,41 @@ _MEANINGS = {
     "nu": "Tail thickness: lower is fatter",
     "xi": "Skew: below 1, losses have the longer tail",
 }
-_EGARCH_MEANINGS = {
-    "alpha": "Effect of a shock's sign: below 0, a fall raises volatility more",
-    "gamma": "Effect of a shock's size",
+_DECAY = "The weight of a return, relative to the one after it"
+# By method, where a name means something else.
+_OWN_MEANINGS = {
+    "egarch": {
+        "alpha": "Effect of a shock's sign: below 0, a fall raises volatility more",
+        "gamma": "Effect of a shock's size",
+    },
+    "student": {"omega": "The variance: the square of the formula's sigma"},
+    "range": {
+        "ar": "Weight of a past estimate of the variance",
+        "ma": "Weight of a past forecast error",
+    },
+    "har": {
+        "daily": "Weight of the latest variance",
+        "weekly": "Weight of the mean of the last 5",
+        "monthly": "Weight of the mean of the last 22",
+    },
+    "arls": {
+        "alpha": "The constant of the regression",
+        "gamma": "How strongly volatility follows the size of past returns",
+        "beta": _DECAY,
+    },
+    "megarch": {
+        "lambda1": "The constant of the regression",
+        "lambda2": "Effect of the size of past shocks",
+        "lambda3": "Effect of their sign: below 0, a fall raises volatility more",
+        "beta": _DECAY,
+    },
 }
 # Title, then the reading when the test passes and when it rejects.
 _DIAGNOSTICS = {
     "jarque_bera": (
         "Jarque-Bera",
         "The shocks look normal.",
-        "The shocks are not normal, so VaR needs a fat-tailed distribution or an empirical tail.",
+        "The shocks are not normal: a fat-tailed distribution or an empirical tail allows for it.",
     ),
     "ljung_box": (
         "Ljung-Box on residuals",
@@ -57,10 +82,11 @@ def model_title(name: str, p: int, q: int, dist: str) -> str:
 def parameter_table(fit: Fit) -> pd.DataFrame:
     columns = {"Estimate": fit.params.map(_digits), "Standard error": fit.std_errors.map(_digits)}
     if isinstance(fit, GarchFit):
-        special = _EGARCH_MEANINGS if parse_method(fit.method).name == "egarch" else {}
         columns["Robust error"] = fit.robust_errors.map(_digits)
-        kinds = fit.params.index.str.rstrip("0123456789")
-        columns["Meaning"] = pd.Series(kinds.map(_MEANINGS | special), fit.params.index)
+    known = _MEANINGS | _OWN_MEANINGS.get(parse_method(fit.method).name, {})
+    columns["Meaning"] = fit.params.index.to_series().map(
+        lambda name: known.get(name) or known.get(name.rstrip("0123456789"), MISSING)
+    )
     return pd.DataFrame(columns).rename_axis("Parameter")
 
 
@@ -78,7 +104,7 @@ def fit_facts(fit: Fit, frequency: str) -> list[tuple[str, str, str]]:
             ),
             (
                 "Half-life",
-                f"{number(fit.half_life, 1)} {period}s" if fades else "None",
+                f"{number(fit.half_life, 1)} {period}s" if fades else "Endless",
                 "The time until half of a shock has faded."
                 if fades
                 else "Shocks to volatility never fade in this fit.",

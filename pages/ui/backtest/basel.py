@@ -92,26 +92,35 @@ def _too_short(record: Record, settings: Settings) -> None:
 
 def _draw(light: TrafficLight, capital: Capital, amounts: list[str], date: object) -> None:
     charge, latest, mean, es = amounts
-    cards(
-        [
-            ("Zone", light.zone.capitalize(), light.reading),
-            (
-                "Multiplier",
-                number(capital.multiplier),
-                "3 in the green zone, 3.40 to 3.85 in the amber and 4 in the red.",
-            ),
-            (
-                "Capital",
-                charge,
-                f"The larger of the latest VaR and the multiplier times its {AVERAGED_DAYS}-day "
-                "mean.",
-            ),
-        ]
-    )
-    cards(
-        [
-            ("10-day 99% VaR", latest, f"The latest forecast, as of {date_text(date)}."),
-            (f"Its {AVERAGED_DAYS}-day mean", mean, "Averaging keeps capital from jumping daily."),
-            ("10-day 97.5% ES", es, "The measure that replaces 99% VaR in the later Basel rules."),
-        ]
-    )
+    with st.container(key="capital"):
+        cards(
+            [
+                ("Zone", light.zone.capitalize(), light.reading),
+                (
+                    "Multiplier",
+                    number(capital.multiplier),
+                    "3 in the green zone, 3.40 to 3.85 in the amber and 4 in the red.",
+                ),
+                (
+                    "Capital",
+                    charge,
+                    f"The larger of the latest VaR and the multiplier times its "
+                    f"{AVERAGED_DAYS}-day mean.",
+                ),
+            ]
+        )
+        cards(
+            [
+                ("10-day 99% VaR", latest, f"The latest forecast, as of {date_text(date)}."),
+                (
+                    f"Its {AVERAGED_DAYS}-day mean",
+                    mean,
+                    "Averaging keeps capital from jumping daily.",
+                ),
+                (
+                    "10-day 97.5% ES",
+                    es,
+                    "The measure that replaces 99% VaR in the later Basel rules.",
+                ),
+            ]
+        )

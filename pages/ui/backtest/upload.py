@@ -17,6 +17,7 @@ from varcore.data.tables.typed import Table
 from varcore.errors import InputError
 from varcore.limits import MAX_HORIZON, MAX_LEVEL, MIN_LEVEL
 from varcore.presentation.formats import level_text
+from varcore.presentation.reading import OPTION_TITLES
 from varcore.presentation.track import Track
 from varcore.validation.own_var import (
     Layout,
@@ -33,6 +34,7 @@ class _File:
     name: str
     content: bytes
     digest: str
+    unclear: bool  # the visitor must say how to read it
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +61,7 @@ def own_var(settings: Settings) -> Upload | None:
         _offer_example(settings)
         return None
     found = st.empty()
-    with st.expander("Columns, level and horizon"):
+    with st.expander("Columns, level and horizon", file.unclear):
         reading = st.container()
         options = _read_options(file)
         table = cached(
@@ -83,7 +85,7 @@ def own_var(settings: Settings) -> Upload | None:
 def _take() -> None:
     if (uploaded := st.session_state["own_var_upload"]) is None:
         return
-    content = uploaded.getvalue()
+    content, unclear = uploaded.getvalue(), False
     try:
         table = read_table(content, name=uploaded.name)
         read_own_var(table, guess_layout(table), MIN_LEVEL, 1)
@@ -91,8 +93,9 @@ def _take() -> None:
         if error.option not in ("date_order", "decimal", "columns"):  # the page can set those
             st.session_state["own_var_fault"] = error
             return
+        unclear = True
     digest = hashlib.sha256(content).hexdigest()
-    st.session_state["own_var_file"] = _File(uploaded.name, content, digest)
+    st.session_state["own_var_file"] = _File(uploaded.name, content, digest, unclear)
 
 
 def _kept(file: _File, name: str) -> dict[str, Any]:
@@ -102,7 +105,7 @@ def _kept(file: _File, name: str) -> dict[str, Any]:
 
 def _read_options(file: _File) -> ReadOptions:
     chosen = {}
-    labels = {"date_order": "Dates", "decimal": "Numbers"}
+    labels = {name: OPTION_TITLES[name] for name in ("date_order", "decimal")}
     for column, (name, label) in zip(st.columns(2), labels.items(), strict=True):
         chosen[name] = column.selectbox(
             label,

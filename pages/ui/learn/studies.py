@@ -79,6 +79,8 @@ def _own_prices(paper: Paper, settings: Settings) -> Prices:
         max_selections=paper.most_assets,
         width=360,
     )
+    if not chosen:
+        raise InputError("No series is chosen. Pick one under Series.")
     return prices.select(*chosen)
 
 

@@ -15,9 +15,8 @@ from varcore.methods.ranges.measure import REALISED
 from varcore.methods.ranges.realised import DEFAULT_INTERVAL, Sessions, has_bars
 from varcore.methods.ranges.series import TITLES, averaged, daily_variances, one_step_variances
 from varcore.presentation import volatility as words
-from varcore.presentation.formats import counted, period_name
+from varcore.presentation.formats import counted, period_name, usual_spans
 
-_SPANS = (1, 5, 21, 63)
 _MOST_LINES = 8
 _READINGS = (
     "Lower is better. **QLIKE** judges relative errors, and charges more for too low a variance. "
@@ -80,7 +79,9 @@ def _over_time(prices: Prices, variances: pd.DataFrame) -> None:
         key="_".join(["estimators", *names]),
         persist_state="session",
     )
-    spans = [span for span in _SPANS if span == 1 or 2 * span <= len(variances)]
+    spans = [
+        span for span in usual_spans(prices.frequency) if span == 1 or 2 * span <= len(variances)
+    ]
     days = right.segmented_control(
         "Average over",
         spans,

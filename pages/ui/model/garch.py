@@ -16,11 +16,9 @@ from varcore.methods.garch.family import GarchFamily
 from varcore.methods.garch.result import GarchFit
 from varcore.methods.registry import DEFAULT_METHOD, parse_method
 from varcore.presentation import model as text
-from varcore.presentation.formats import level_text, period_name
+from varcore.presentation.formats import level_text, period_name, usual_spans
 from varcore.validation.rolling import fit
 from varcore.validation.selection import rank_models, simplest
-
-_LONGEST_HORIZON = 63
 
 
 def show_parameters(settings: Settings) -> None:
@@ -28,7 +26,7 @@ def show_parameters(settings: Settings) -> None:
     method = settings.method if own else _garch_method(settings)
     fitted = _fit(settings, method)
     st.subheader(escape(_title(method)), anchor=False)
-    with st.container(horizontal=True):
+    with st.container(horizontal=True, key="cards"):
         for label, value, reading in text.fit_facts(fitted, settings.frequency):
             with st.container(border=True, width="stretch", height="stretch"):
                 st.metric(label, value)
@@ -116,14 +114,16 @@ def show_selection(settings: Settings) -> None:
 def show_horizons(settings: Settings) -> None:
     fitted, period = _garch_fit(settings), period_name(settings.frequency)
     level, base = settings.level, "position" if settings.prices else "gross exposure"
+    *_, usual, longest = usual_spans(settings.frequency)
+    longest = max(longest, settings.horizon)
     key = settings.digest, settings.window, fitted.method, level
     table = cached(
-        ("var_by_horizon", *key),
-        lambda progress: views.var_by_horizon(fitted, level, _LONGEST_HORIZON, progress),
+        ("var_by_horizon", *key, longest),
+        lambda progress: views.var_by_horizon(fitted, level, longest, progress),
         "Simulating each horizon",
     )
-    start = settings.horizon if 1 < settings.horizon <= _LONGEST_HORIZON else 21
-    horizon = st.slider(f"Look at this horizon ({period}s)", 2, _LONGEST_HORIZON, start)
+    start = settings.horizon if settings.horizon > 1 else usual
+    horizon = st.slider(f"Look at this horizon ({period}s)", 2, longest, start)
     st.markdown(escape(text.horizon_reading(table, horizon, settings.frequency)))
     left, right = st.columns(2)
     with left:
@@ -132,7 +132,7 @@ def show_horizons(settings: Settings) -> None:
         show.chart(charts.horizon_chart(table, period, base), "horizons", alt="VaR by horizon")
     with right:
         st.subheader("Simulated distribution", anchor=False)
-        st.caption("The rule stretches one period's shape. Simulation finds the real one.")
+        st.caption("The rule stretches one period's shape. Simulation finds the model's own.")
         found = cached(
             ("outcomes", *key, horizon), lambda _: views.outcomes(fitted, level, horizon)
         )

@@ -64,6 +64,8 @@ def split(measured: Measured) -> None:
 def correlations(measured: Measured) -> None:
     matrix = measured.book.correlations(measured.settings.window)
     st.markdown(escape(correlation_reading(matrix)))
+    if len(matrix) < 2:
+        return
     shown = largest_factors(measured.book, matrix, MOST_FACTORS)
     show.chart(correlation_chart(shown), "correlation_chart", alt="Correlations of the factors")
     count = measured.settings.window or measured.settings.returns

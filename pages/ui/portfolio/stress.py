@@ -81,7 +81,8 @@ def _shocks(measured: Measured) -> None:
     ledger = measured.book.ledger
     yields = [ALL_YIELDS, *ledger.vertices] if ledger.vertices else []
     factors = [name for name in ledger.market.factors if name not in yields] + yields
-    chosen = st.multiselect("Factors to shock", factors, factors[:1])
+    key = f"stress_factors_{hash(tuple(factors))}"
+    chosen = st.multiselect("Factors to shock", factors, factors[:1], key=key, **_KEPT)
     moves = {}
     with st.container(horizontal=True, vertical_alignment="bottom"):
         for name in chosen:
@@ -109,7 +110,7 @@ def _shocks(measured: Measured) -> None:
 def _stressed(measured: Measured) -> None:
     book, settings = measured.book, measured.settings
     level, horizon, window = settings.level, settings.horizon, settings.window
-    st.subheader("On the worst year", anchor=False)
+    st.subheader("On the worst stretch of history", anchor=False)
     with show.boundary():
         year = _kept(
             measured, ("stressed", level, horizon), lambda: book.stressed_var(level, horizon)
