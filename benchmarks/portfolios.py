@@ -74,7 +74,7 @@ JOBS: dict[str, tuple[Callable[[varcore.Prices], object], float | None]] = {
         for method in ("normal", "normal:covariance=shrunk", "ewma", "historical", "montecarlo")
     },
     **{
-        f"The same with two fits an asset, {method}": (partial(today, method=method), 2)
+        f"The same with four fits an asset, {method}": (partial(today, method=method), 2)
         for method in ("garch", DEFAULT_METHOD)
     },
     "1,000-day backtest, historical": (partial(backtest, method="historical"), 5),

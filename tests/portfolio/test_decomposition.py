@@ -7,6 +7,7 @@ from scipy import stats
 
 import varcore
 from varcore.methods.registry import METHODS
+from varcore.portfolio.approaches.nudging import WIDE, nudged_slopes
 
 EXACT = [
     "normal",
@@ -79,11 +80,31 @@ def test_simulated_components_average_to_the_closed_form(markets, amounts):
     assert "nearest the VaR" in runs[0].attrs["notes"][-1]
 
 
-@pytest.mark.parametrize(("method", "like"), [("garch", "ewma"), ("student", "normal")])
-def test_a_single_series_method_is_split_by_covariance_and_says_so(book, method, like):
-    parts = varcore.decompose(book, method, window=500)
-    np.testing.assert_allclose(parts.share, varcore.decompose(book, like, window=500).share)
-    assert "no exact split" in parts.attrs["notes"][0]
+@pytest.mark.parametrize("method", ["gjr:dist=skewt,tail=empirical", "garch:dist=t", "student"])
+def test_marginals_of_a_single_series_method_match_refitted_forecasts(book, amounts, method):
+    parts = varcore.decompose(book, method, window=1000)
+    for name, size in amounts.items():
+        up, down = (
+            varcore.forecast(book.resized({name: size + step}), method, window=1000)
+            for step in (200, -200)
+        )
+        assert parts.marginal[name] == pytest.approx((up.var - down.var) / 400, rel=0.01)
+        assert parts.marginal_es[name] == pytest.approx((up.es - down.es) / 400, rel=0.01)
+
+
+def test_a_jump_in_the_fit_gives_way_to_the_covariance_share():
+    returns = np.random.default_rng(0).normal(size=(200, 2))
+    matrix, exposures = np.cov(returns.T), np.array([3.0, 1.0])
+
+    def measure(books):
+        deviations = np.sqrt(((books @ matrix) * books).sum(axis=1))
+        return np.outer([2, 3], deviations) * np.where(books[:, 1] > 1, 1.5, 1)
+
+    risk = measure(exposures[None])[:, 0]
+    slopes = nudged_slopes(measure, exposures, risk, returns, None, WIDE)
+    expected = np.outer(risk, matrix @ exposures / (exposures @ matrix @ exposures))
+    np.testing.assert_allclose(slopes.values, expected, rtol=1e-3)
+    assert slopes.jumps == 1
 
 
 def test_the_exchange_rate_is_a_factor_of_its_own(markets):

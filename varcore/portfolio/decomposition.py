@@ -80,7 +80,7 @@ def components(
     window: int | None,
     progress: Progress = no_progress,
 ) -> pd.Series:
-    """Component VaR by position, with var and es in `attrs`. It fits no model for the parts."""
+    """Component VaR by position, with var and es in `attrs`. It measures no part by itself."""
     ledger = book.ledger
     model = (method, level, horizon, window)
     risk, slopes, _ = _measure(book, ledger.market, ledger.whole[None], *model, progress)
@@ -109,9 +109,10 @@ def _measure(
     if risky.any():
         approach = approach_for(chosen, market, windows, horizon)
         gauge = approach.gauge(tail_probability(level), part_of(progress, 0.0, 0.3))
-        risk[:, risky] = gauge.risk(books[risky], part_of(progress, 0.3, 1.0))
+        risk[:, risky] = gauge.risk(books[risky], part_of(progress, 0.3, 0.8))
         if risky[0]:
-            return risk, gauge.slopes(books[0], risk[:, 0]), gauge.notes
+            slopes = gauge.slopes(books[0], risk[:, 0], part_of(progress, 0.8, 1.0))
+            return risk, slopes, gauge.notes
     return risk, slopes, (riskless_note(),)
 
 

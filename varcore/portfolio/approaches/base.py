@@ -20,7 +20,7 @@ class Gauge(Protocol):
     def risk(self, books: Floats, progress: Progress) -> Floats:
         """VaR and ES, as two rows, of each row of exposures."""
 
-    def slopes(self, exposures: Floats, risk: Floats) -> Floats:
+    def slopes(self, exposures: Floats, risk: Floats, progress: Progress) -> Floats:
         """VaR and ES per unit of money in each instrument, as two rows. Times the exposures, they
         add up to `risk`, which is those exposures' own."""
 

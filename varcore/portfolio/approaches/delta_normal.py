@@ -65,7 +65,7 @@ class NormalGauge:
         variances = np.maximum((deltas @ self.matrix * deltas).sum(axis=1), 0)
         return np.outer(self._multiples, np.sqrt(variances)) - deltas @ self.mean
 
-    def slopes(self, exposures: Floats, risk: Floats) -> Floats:
+    def slopes(self, exposures: Floats, risk: Floats, progress: Progress) -> Floats:
         deltas = self.market.deltas(exposures)
         covariances = self.matrix @ deltas
         deviation = np.sqrt(np.maximum(deltas @ covariances, 0)) or np.inf

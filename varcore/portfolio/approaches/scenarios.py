@@ -55,7 +55,7 @@ class ScenarioGauge:
         cut = blocks(len(books), max(1, _BLOCK_VALUES // len(self.returns)))
         return np.hstack(parallel_map(measure, cut, progress, "Revaluing"))
 
-    def slopes(self, exposures: Floats, risk: Floats) -> Floats:
+    def slopes(self, exposures: Floats, risk: Floats, progress: Progress) -> Floats:
         order = np.argsort(self.returns @ exposures)
         weights = np.empty((2, len(order)))
         weights[:, order] = self._at_var(order), self._in_tail(order)

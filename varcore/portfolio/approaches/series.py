@@ -5,19 +5,21 @@ log(1 + k y) / k. That is the log return of a long book, minus the log return of
 loss has no bound, and y itself where longs and shorts are equal.
 """
 
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, field
+from functools import cached_property, partial
 
 import numpy as np
 
 from varcore.arrays import Floats, Ints
+from varcore.data.wording import counted
 from varcore.errors import InputError
 from varcore.methods.base import FAILED, FALLBACK, History, Method, Prediction
 from varcore.methods.distributions import Predictive
 from varcore.parallel import Progress, blocks, no_progress, parallel_map
 from varcore.portfolio.approaches.base import Approach
+from varcore.portfolio.approaches.nudging import NARROW, WIDE, nudged_slopes
 from varcore.portfolio.market import Market, history_of, part_of_windows, pnl_windows, simple
-from varcore.portfolio.matrices import product, weighed
+from varcore.portfolio.matrices import product
 from varcore.validation.subject import Windows
 
 _MAX_LAID_OUT = 50_000_000
@@ -25,6 +27,7 @@ _LEVEL_TILT = 1e-9  # stands in for k = 0, where the formula is 0 / 0
 _TAIL_HALVINGS = 10
 _NEARLY_SAME = 0.03
 _RUN_LENGTH = 100
+_NOTABLE_REMAINDER = 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +71,7 @@ class InMoney(Predictive):
 @dataclass(frozen=True, eq=False)
 class Series(Approach):
     method: Method
-    decay: float | None  # of the covariances by which the total is shared out
+    decay: float | None  # of the covariances that stand in where the fit has no slope
 
     def predict(self, exposures: Floats, progress: Progress) -> Prediction:
         history, size, tilt = own_history(self.market, self.returns, exposures, self.windows)
@@ -76,7 +79,13 @@ class Series(Approach):
         return Prediction(InMoney(result.distribution, size, tilt), result.status, result.notes)
 
     def gauge(self, p: float, progress: Progress) -> "SeriesGauge":
-        return SeriesGauge(self, p, [])
+        return SeriesGauge(self, p)
+
+    @property
+    def nudge(self) -> float:
+        options = vars(self.method)
+        simulates = self.horizon > 1 and options.get("multiday") == "simulate"
+        return WIDE if simulates or options.get("tail", "model") == "model" else NARROW
 
     @cached_property
     def returns(self) -> Floats:
@@ -87,18 +96,17 @@ class Series(Approach):
 class SeriesGauge:
     approach: Series
     p: float
-    _failures: list[bool]
+    _failures: list[bool] = field(default_factory=list)
+    _remarks: list[str] = field(default_factory=list)
 
     @property
     def notes(self) -> tuple[str, ...]:
-        weights = "equal" if self.approach.decay is None else "EWMA"
         rule = (
-            f"{self.approach.method.title} models the portfolio's P&L as one series, and has no "
-            "exact split. Component and marginal figures share out its total by covariance with "
-            f"that P&L, with {weights} weights. Stand-alone and incremental ones are fitted afresh."
+            f"{self.approach.method.title} models the portfolio's P&L as one series, so every part "
+            "is found by fitting again: marginal and component figures with each exposure nudged."
         )
         failed = f"{sum(self._failures):,} of those fits failed, and other parameters stood in."
-        return (rule, failed) if any(self._failures) else (rule,)
+        return (rule, *self._remarks, *[failed] * any(self._failures))
 
     def risk(self, books: Floats, progress: Progress) -> Floats:
         def measure(rows: Ints) -> Floats:
@@ -124,13 +132,22 @@ class SeriesGauge:
         runs = np.flatnonzero(near)
         return [*np.argwhere(~near), *(runs[rows] for rows in blocks(len(runs), _RUN_LENGTH))]
 
-    def slopes(self, exposures: Floats, risk: Floats) -> Floats:
-        returns = self.approach.returns[self.approach.rows]
-        rows = weighed(returns, self.approach.decay)
-        if not (rows @ exposures).any():
-            rows = returns  # A P&L that is the same every day has no covariances.
-        pnl = rows @ exposures
-        return np.outer(risk, pnl @ rows / (pnl @ pnl))
+    def slopes(self, exposures: Floats, risk: Floats, progress: Progress) -> Floats:
+        approach, measure = self.approach, partial(self.risk, progress=progress)
+        returns = approach.returns[approach.rows]
+        slopes = nudged_slopes(measure, exposures, risk, returns, approach.decay, approach.nudge)
+        if slopes.jumps:
+            self._remarks.append(
+                f"The fit jumps when {counted(slopes.jumps, 'exposure')} "
+                f"{'is' if slopes.jumps == 1 else 'are'} nudged, so there a share by covariance "
+                "with the P&L stands in for the slope."
+            )
+        if slopes.remainder > _NOTABLE_REMAINDER:
+            self._remarks.append(
+                f"The slopes miss the total by {slopes.remainder:.0%}, which is shared out by "
+                "covariance with the P&L."
+            )
+        return slopes.values
 
 
 def own_history(
@@ -142,7 +159,9 @@ def own_history(
     tilt = weights.sum(axis=1)
     tilt[np.abs(tilt) < _LEVEL_TILT] = _LEVEL_TILT
     if (weights == weights[0]).all():
-        shares = product(returns[: windows.ends[-1]], weights[0])
+        held = np.flatnonzero(weights[0])
+        columns = held if len(held) < len(weights[0]) / 4 else slice(None)  # a copy costs more
+        shares = product(returns[: windows.ends[-1], columns], weights[0, columns])
         if (tilt[0] * shares > -1).all():
             series = _straightened(shares, tilt[0])
             return history_of(series, windows, market.frequency), size, tilt
