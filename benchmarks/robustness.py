@@ -1,6 +1,6 @@
 """Every (1,1) model, refitted daily over the whole of every daily reference series (window 1,000).
 
-Sampled windows are fitted again from 32 cold starts: the usual 8, and 24 random ones.
+Sampled windows are fitted again from the usual cold starts and 24 random ones.
 Arguments, if any, are the method strings to run.
 """
 

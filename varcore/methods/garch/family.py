@@ -3,6 +3,7 @@
 from abc import abstractmethod
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import cycle
 from typing import ClassVar, NamedTuple
 
 import numpy as np
@@ -58,6 +59,7 @@ _ARMA_STARTS = (0.0, 0.8, -0.8, 0.97, 0.4, 0.9, -0.4, -0.97)
 @dataclass(frozen=True)
 class GarchFamily(Method):
     update: ClassVar[Update]
+    further_starts: ClassVar[tuple[Start, ...]] = ()
 
     dist: str = option(
         "normal",
@@ -194,7 +196,7 @@ class GarchFamily(Method):
         thetas = []
         # With more lags, try the weight on the first, spread evenly, and on the last.
         for tilt in (0.02, 1.0, 50.0) if max(self.p, self.q) > 1 else (1.0,):
-            for start, root in zip(_STARTS, _ARMA_STARTS, strict=True):
+            for start, root in zip((*_STARTS, *self.further_starts), cycle(_ARMA_STARTS)):
                 if self.q == 0:
                     start = start._replace(reaction=start.reaction + start.memory / 3, memory=0.0)
                 theta = blank_parameters()

@@ -63,6 +63,8 @@ class Aparch(GarchFamily):
         source="Ding, Granger and Engle (1993); BNDES (2014)",
     )
     update = Update(news, volatility, state, sigma, has_power=True)
+    # A window with a wild day can peak at the highest power, far from the usual starts.
+    further_starts = (Start(0.10, 0.80, 0.95, 3.9), Start(0.05, 0.85, 0.99, 4.0))
 
     def add_variance_parameters(self, space: Space) -> None:
         # Persistence is not linear here. E|z|^delta is rarely below a half, so this cap rules out
