@@ -2,6 +2,8 @@
 
 from numbers import Integral, Real
 
+import numpy as np
+
 from varcore.errors import InputError
 
 MAX_UPLOAD_BYTES = 100 * 2**20
@@ -15,13 +17,15 @@ MAX_PATHS = 200_000
 
 
 def check_level(level: object) -> float:
-    if not isinstance(level, Real) or not MIN_LEVEL <= float(level) <= MAX_LEVEL:
+    # By way of its shortest spelling, so that a 32-bit 0.99 is 0.99.
+    value = float(str(level)) if isinstance(level, np.floating) else level
+    if not isinstance(value, Real) or not MIN_LEVEL <= float(value) <= MAX_LEVEL:
         raise InputError(
             f"The level must lie between {MIN_LEVEL:.2f} and {MAX_LEVEL}, not {level!r}. "
             "Write 99% as 0.99.",
             "level",
         )
-    return float(level)
+    return float(value)
 
 
 def check_count(name: str, value: object, most: int | None = None) -> int:

@@ -160,3 +160,8 @@ def test_arguments_as_programmers_write_them(sp500):
     once = varcore.backtest(sp500, "garch", test_size=3, refit_every=3).forecasts
     never = varcore.backtest(sp500, "garch", test_size=3, refit_every=10**30, progress=None)
     assert never.forecasts.equals(once)
+
+
+@pytest.mark.parametrize("level", [0.99, 0.999])
+def test_a_single_precision_level_is_the_level_as_written(sp500, level):
+    assert varcore.forecast(sp500, "historical", np.float32(level), window=999).level == level
