@@ -197,3 +197,55 @@ def test_small_returns_under_a_percent_label_are_not_taken_for_decimals():
 def test_a_yield_in_percent_is_a_level_and_a_log_price_is_not():
     assert_bars(varcore.load((CLOSE / 30).set_axis(["Yield (%)"], axis=1)), BARS / 30, ["Close"])
     assert "logarithm" in str(refusal(np.log(CLOSE).set_axis(["Log Price"], axis=1)))
+
+
+@pytest.mark.parametrize(
+    ("labels", "form", "order"),
+    [
+        (("Date", "Date"), "%Y%m%d", 1),
+        (("SPX", "DAX"), "%Y-%m-%d", 1),
+        (("Date", "Date"), "%Y-%m-%d", -1),
+    ],
+)
+def test_tables_side_by_side_keep_their_own_dates(labels, form, order):
+    parts = [
+        pd.DataFrame({label: part.index.strftime(form), "Close": part.to_numpy()}).iloc[:, ::order]
+        for label, part in zip(labels, (PANEL.AAA, PANEL.BBB[20:]), strict=True)
+    ]
+    close = varcore.load(pd.concat(parts, axis=1).to_csv(index=False)).close
+    assert close.iloc[20:].to_numpy().tolist() == PANEL[["AAA", "BBB"]][20:].to_numpy().tolist()
+
+
+@pytest.mark.parametrize("label", ["Close, adjusted for dividends", "Fech. ajustado por proventos"])
+def test_an_adjusted_close_may_have_a_long_label(label):
+    assert_bars(varcore.load(BARS.assign(**{label: BARS.Close / 2})), BARS / 2)
+
+
+def test_an_average_price_is_preferred_to_the_value_traded():
+    traded = np.random.default_rng(1).lognormal(12, 0.5, len(BARS))
+    table = pd.DataFrame({"Preço Médio": BARS.Close, "Valor": traded})
+    assert_bars(varcore.load(table), BARS, ["Close"])
+
+
+def test_an_index_that_repeats_its_close_is_one_asset():
+    assert_bars(varcore.load(BARS[["Close"] * 4].to_csv(header=False)), BARS, ["Close"])
+
+
+def test_a_flag_under_the_label_code_is_no_symbol():
+    assert_bars(varcore.load(CLOSE.assign(Code=["A", "A", "P"] * 20)), BARS, ["Close"])
+
+
+@pytest.mark.parametrize("odd", [{row: 0.0 for row in range(59) if row % 5}, {30: 3.0}])
+def test_idle_days_and_one_leap_leave_returns_as_they_are(odd):
+    returns = RETURNS.Close.rename("XYZ")
+    returns.iloc[list(odd)] = list(odd.values())
+    np.testing.assert_allclose(varcore.load(returns).log_returns(), returns)
+
+
+def test_a_change_of_frequency_is_noted():
+    monthly = bars(100, start="2012-11-01", frequency="ME")
+    assert said(varcore.load(pd.concat([monthly, bars()])), "much closer")
+
+
+def test_an_asset_that_cannot_be_read_is_named():
+    assert said(varcore.load(PANEL.assign(DDD="ER: E100")), "Not used: DDD")

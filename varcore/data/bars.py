@@ -35,9 +35,14 @@ def by_content(
         return [AssetColumns(None, labels[1], unlabelled=True)] if is_pair else None
     if labelled and len(values[labels[0]]) < 10:
         return None  # so few rows of several assets may pass for bars by chance
+
+    def is_flat(bars: AssetColumns) -> bool:
+        return np.array_equal(values[bars.close], values[bars.ranges["open"]], True)
+
     starts = range(len(labels) - 3) if len(labels) <= _MOST_BAR_COLUMNS else ()
     found = (as_bars(labels[start : start + 4], values) for start in starts)
-    if (bars := next(filter(None, found), None)) is None:
+    # Four columns whose open equals their close serve only if no others do.
+    if (bars := min(filter(None, found), key=is_flat, default=None)) is None:
         return None
     for label in labels:
         if label not in bars.roles() and _is_adjusted(label, bars.close, values):
@@ -51,8 +56,15 @@ def _is_adjusted(label: str, close: str, values: dict[str, Floats]) -> bool:
     if len(raw) < 10:
         return False
     factor = adjusted - raw
-    steady = np.quantile(np.abs(np.diff(factor)), 0.8) < 0.1 * np.median(np.abs(np.diff(raw)))
+    steady = moves_with(values[label], values[close])
     return bool(steady and np.log(0.3) < factor[-1] < 1e-3 and np.ptp(factor) > 1e-3)
+
+
+def moves_with(values: Floats, close: Floats) -> bool:
+    both = (values > 0) & (close > 0)
+    steps = np.diff(np.log([values[both] / close[both], close[both]]))
+    factor, moves = np.abs(steps)
+    return len(moves) > 1 and bool(np.quantile(factor, 0.8) < 0.1 * np.median(moves))
 
 
 def _positive_rows(labels: tuple[str, ...], values: dict[str, Floats]) -> Floats:
@@ -72,7 +84,7 @@ def as_bars(labels: tuple[str, ...], values: dict[str, Floats]) -> AssetColumns 
     first, second = (place for place in range(4) if place not in (high, low))
     # Open and close keep changing places; two assets, or two yields, seldom do.
     above = block[:, first] > block[:, second]
-    if (above[1:] != above[:-1]).mean() < 0.2:
+    if (above[1:] != above[:-1]).mean() < 0.2 and (block[:, first] != block[:, second]).any():
         return None
 
     # A bar spans a few of its own moves; assets that merely lie in order are further apart.

@@ -235,7 +235,13 @@ def _check_span(series: _Series) -> None:
             "a return needs two. Load a longer period."
         )
     if isinstance(index, pd.DatetimeIndex) and len(index) > 3:
-        step = np.median(days_between(index))
+        steps = days_between(index)
+        step = np.median(steps)
+        if step >= 5 and (close := int((steps < step / 3).sum())) > max(3, 0.05 * len(steps)):
+            series.notes.append(
+                f"The dates of {name} are mostly {step:,.0f} days apart, but {close:,} are much "
+                "closer. Every row counts as one period, so keep to a stretch of one frequency."
+            )
         if step > _LONGEST_PERIOD:
             raise _Unusable(
                 f"The dates of {name} lie about {step:,.0f} days apart. Use daily, weekly or "

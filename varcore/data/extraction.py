@@ -199,9 +199,16 @@ def _layout_notes(
     unused = [
         label
         for label, title in zip(table.labels, table.header.titles, strict=True)
-        if table.kinds[label] == "number" and label not in roles and not first.ranges
+        if label not in roles and not first.ranges
+        if table.kinds[label] == "number" or (is_wide and _holds_digits(table, label))
         if not (meaning := read_label(title)).says("volume", "change")
         if is_wide or meaning.field in RANGE_FIELDS or (meaning.name and not meaning.says("extra"))
     ]
     if unused:
         yield f"Not used: {listed(unused)}. The option columns chooses the columns to read."
+
+
+def _holds_digits(table: Table, label: str) -> bool:
+    """Text that may be an asset's prices with a unit, or a vendor's error code."""
+    digits = table.columns[label].has_digit(table.rows[:200])
+    return table.kinds[label] == "text" and bool(digits.mean() > 0.5)

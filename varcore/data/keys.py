@@ -6,6 +6,7 @@ import pandas as pd
 from varcore.arrays import Ints
 from varcore.data.tables.cells import spread
 from varcore.data.tables.labels import read_label
+from varcore.data.tables.numerals import is_number
 from varcore.data.tables.timeline import are_clock_numbers
 from varcore.data.tables.typed import Table, find_label
 
@@ -33,7 +34,11 @@ def asset_keys(table: Table) -> tuple[str, ...]:
     stamps, distinct = pd.factorize(table.dates)
     if len(distinct) > 0.9 * len(stamps):
         for label in (label for label in named if label in wordy):
-            count = len(asset_codes(table, (label,))[1])
+            codes, names = asset_codes(table, (label,))
+            count, turns = len(names), int((codes[1:] != codes[:-1]).sum())
+            # Assets do not take turns by the day; a flag or a weekday does.
+            if turns > 3 * count and table.dates.normalize().is_unique:
+                continue
             if count == 1 or (not meanings[label].name and 2 * count <= len(stamps)):
                 return (label,)
         return ()
@@ -59,7 +64,7 @@ def _holds_codes(table: Table, label: str) -> bool:
     # Among names, 7203 is one too; and USD1 is no sum of money.
     texts = table.columns[label].sample(table.rows, 200)
     if 20 * sum(any(map(str.isalpha, text)) for text in texts) > len(texts) > 2 * len(set(texts)):
-        return not read_label(label).field
+        return not read_label(label).field or not all(map(is_number, texts))
     if not table.header.row:
         return False
     values = table.columns[label].values(".", spread(table.rows, 500))

@@ -8,7 +8,7 @@ from itertools import pairwise, starmap
 import numpy as np
 
 from varcore.arrays import Floats, Ints
-from varcore.data.bars import AssetColumns, as_bars, by_content
+from varcore.data.bars import AssetColumns, as_bars, by_content, moves_with
 from varcore.data.prices import RANGE_FIELDS
 from varcore.data.tables.labels import Label, normalised, read_label
 from varcore.data.tables.locating import variety
@@ -45,6 +45,8 @@ def find_layout(table: Table, keys: tuple[str, ...], rows: Ints) -> list[AssetCo
     _check_whole_numbers(table, columns)
     if table.options.columns:
         return _chosen(table, every, columns)
+    if any(column.meaning.says("price") for column in columns):
+        columns = [column for column in columns if not _is_turnover(table, column, rows)]
     if by_field := _by_field(table, columns, rows):
         return by_field
     values = {
@@ -56,6 +58,10 @@ def find_layout(table: Table, keys: tuple[str, ...], rows: Ints) -> list[AssetCo
     columns = [c for c in columns if not _is_margin_note(table, c, values[c.label])] or columns
     columns = [c for c in columns if not _is_volume(c, values[c.label])] or columns
     if not columns:
+        if averages := [
+            c.label for c in free if _is_average(c) and table.kinds[c.label] == "number"
+        ]:
+            return [AssetColumns(averages[0], averages[0])]
         labels = tuple(column.label for column in free)
         raise InputError(
             f"No column holds prices; it has {listed(table.labels)}. Add a column of closing "
@@ -64,7 +70,11 @@ def find_layout(table: Table, keys: tuple[str, ...], rows: Ints) -> list[AssetCo
             labels,
         )
     labels = tuple(column.label for column in columns)
-    return by_content(labels, values, bool(table.header.row)) or _wide(columns, values)
+    if found := by_content(labels, values, bool(table.header.row)):
+        return found
+    if not table.header.row:  # an index without bars repeats its close four times
+        columns = list({values[c.label].tobytes(): c for c in columns}.values())
+    return _wide(columns, values)
 
 
 def _may_hold_numbers(table: Table, column: _Column) -> bool:
@@ -99,7 +109,9 @@ def _is_margin_note(table: Table, column: _Column, values: Floats) -> bool:
     if not table.header.row or not 0 < count <= min(30, len(values) // 4):
         return False
     left = table.labels[table.labels.index(column.label) - 1]
-    captioned = table.kinds[left] == "text" and table.columns[left].written[table.rows].sum() <= 40
+    captions = table.columns[left].written[table.rows]
+    beside = captions[table.columns[column.label].present[table.rows]].all()
+    captioned = table.kinds[left] == "text" and beside and captions.sum() <= 40
     return not (column.title or column.group) or bool(captioned)
 
 
@@ -175,6 +187,14 @@ def _between(table: Table, ranges: dict[str, str], columns: list[_Column]) -> li
 def _with_ranges(table: Table, bare: list[_Column], columns: list[_Column]) -> AssetColumns:
     """An adjusted close can scale the bars only through the plain close, whatever its label."""
     asset = _asset(bare)
+    if not any(column.meaning.adjusted for column in bare):
+        # In "Close, adjusted for dividends" the other words name no asset.
+        for column in columns:
+            worded = (
+                column.meaning.adjusted and column.meaning.field == "close" and not column.group
+            )
+            if worded and moves_with(table.numbers(column.label), table.numbers(asset.close)):
+                return replace(asset, close=column.label, unadjusted=asset.close)
     ranges = {} if asset.ranges else _true_ranges(table, bare)
     if ranges and (inside := _between(table, ranges, columns)):
         return replace(asset, ranges=ranges, unadjusted=inside[0], unlabelled=True)
@@ -271,6 +291,18 @@ def _is_incidental(table: Table, column: _Column) -> bool:
 def _is_volume(column: _Column, values: Floats) -> bool:
     """Under a label, small numbers that leap about may be yields near zero."""
     return looks_like_volume(values) and (not column.title or float(np.nanmedian(values)) > 20)
+
+
+def _is_turnover(table: Table, column: _Column, rows: Ints) -> bool:
+    """Value is also the word for the amount traded."""
+    if column.meaning.meanings - {"filler"} != {"value"} or column.asset:
+        return False
+    return _is_volume(column, table.numbers(column.label)[rows])
+
+
+def _is_average(column: _Column) -> bool:
+    words = normalised(column.title).split()
+    return column.meaning.says("price") and bool({"avg", "average", "medio", "moyen"} & set(words))
 
 
 def _is_counter(column: _Column, values: Floats) -> bool:

@@ -18,7 +18,7 @@ _RATE = re.compile(r"\b(yield|rate|taxa|juros|tasa|taux|tasso|zins\w*|stopa|\d+ 
 
 def looks_like_returns(values: Floats, label: Label) -> bool:
     """Returns change sign and forget their past; prices and yields do neither."""
-    known = values[~np.isnan(values) & ~np.isin(values, MISSING_CODES)]
+    known = _moves(values)
     if len(known) < 2:
         return False
     negative = float((known < 0).mean())
@@ -30,6 +30,11 @@ def looks_like_returns(values: Floats, label: Label) -> bool:
     crowded = len(known) >= 20 and np.median(np.abs(known)) < min(0.85 * known.std(), 5)
     priced = label.says("close", "last", "price", "nav") and not (crowded and memory < 0.3)
     return not priced and 0.15 < negative < 0.85 and len(known) >= 8 and memory < 0.6
+
+
+def _moves(values: Floats) -> Floats:
+    """Without the zeros of days on which nothing traded."""
+    return values[~np.isnan(values) & ~np.isin(values, (0, *MISSING_CODES))]
 
 
 def are_returns_of(returns: Floats, prices: Floats) -> bool:
@@ -68,10 +73,12 @@ def check_prices(values: Floats, label: Label, name: str) -> None:
 
 def kind_of_returns(columns: list[Floats], label: Label, name: str, percent_sign: bool) -> str:
     """One of the choices for `values`."""
-    known = np.concatenate([v[~np.isnan(v) & ~np.isin(v, MISSING_CODES)] for v in columns])
+    known = np.concatenate([_moves(values) for values in columns])
     called_simple = label.says("return", "change") or percent_sign or len(columns) > 1
     kind = "returns" if called_simple and not label.says("log") else "log-returns"
-    deviation = float(known.clip(-1e6, 1e6).std())
+    # One takeover or split must not turn decimals into percent.
+    bounds = np.quantile(known, [0.01, 0.99], method="nearest").clip(-1e6, 1e6)
+    deviation = float(known.clip(*bounds).std())
     # A % in the label may also stand over the decimals that a spreadsheet shows as percent.
     decimal, percent = (
         (0.04, _SURELY_DECIMAL) if "%" in name else (_SURELY_DECIMAL, _SURELY_PERCENT)

@@ -42,7 +42,7 @@ def read_header(grid: Grid, body: Body, kinds: list[str]) -> Header:
     if not usable:
         return Header(0, blank, blank)
     main = max(usable, key=lambda row: _rank(block[row], valued, body.anchor, row))
-    if _is_title(block[main], len(valued)) and body.above[-1] + 1 < body.rows[0]:
+    if _is_title(block[main], kinds) and body.above[-1] + 1 < body.rows[0]:
         return Header(0, blank, blank)
     titles = _fitted(grid, body, kinds, main, block[main])
     others = [line for row, line in reversed(block.items()) if row != main]
@@ -54,10 +54,10 @@ def read_header(grid: Grid, body: Body, kinds: list[str]) -> Header:
     return Header(main + 1, titles, groups)
 
 
-def _is_title(line: list[str], numbers: int) -> bool:
+def _is_title(line: list[str], kinds: list[str]) -> bool:
     """Such as a name and its value, over a table that is wider."""
-    cells = [cell for cell in line if cell]
-    return len(cells) <= 2 <= numbers and bool(line[0]) and not read_label(line[0]).dates
+    narrower = sum(map(bool, line)) <= 2 < len(kinds) - kinds.count("empty")
+    return narrower and bool(line[0]) and not read_label(line[0]).dates
 
 
 def _nearest_block(grid: Grid, body: Body, valued: list[int]) -> dict[int, list[str]]:

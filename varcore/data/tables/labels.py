@@ -9,20 +9,21 @@ _WORDS = {
     "close": "close closing fechamento fech cierre cloture clot fermeture schluss chiusura "
     "chius cerrar zamkniecie zamkniecia zamk settle settlement fecho riferimento",
     "last": "last ultimo ultima ult dernier letzter zuletzt ostatnio ostatni ostatnia ltp latest "
-    "trdprc",
+    "trdprc preult",
     "price": "price prices preco precos precio precios prix cours kurs kurse prezzo prezzi cena "
     "cotacao cotacoes cotizacion quotazione px prc prccd pu preis curs",
     "nav": "nav quota cota liquidative",
     "value": "value values valor valeur wert valore wartosc vl rate taxa level",
     "open": "open opening abertura apertura ouverture ouv eroffnung eroffnungs eroeffnung "
-    "eroeffnungs eroffn erster otwarcie otwarcia otw first premier aper abrir aperto anfangs prcod",
+    "eroeffnungs eroffn erster otwarcie otwarcia otw first premier aper abrir aperto anfangs prcod "
+    "preabe",
     "high": "high highest maxima maximo max maximum haut hoch hochst hoechst massimo massima "
-    "najwyzszy najwyzsza maks maksimum maksymalny alta alto eleve prchd askhi",
+    "najwyzszy najwyzsza maks maksimum maksymalny alta alto eleve prchd askhi premax",
     "low": "low lowest minima minimo min minimum bas tief tiefst najnizszy najnizsza minimalny "
-    "baixa baixo bajo basso faible prcld bidlo",
+    "baixa baixo bajo basso faible prcld bidlo premin",
     "adjusted": "adj adjusted ajustado ajustada ajust ajuste ajustee aj bereinigt bereinigter "
     "angepasst angepasster rettificato rettificata aggiustato aggiustata skorygowane skorygowany "
-    "skorygowana skor ajus ber",
+    "skorygowana skor skoryg ajus ber adjustiert adjustierter corrige corrigido corregido",
     "not": "unadjusted unadj non not nao sem sin raw",
     "ask": "ask offer venda venta vente brief lettera sprzedaz sprzedazy",
     "bid": "bid compra achat geld denaro kupno kupna",

@@ -17,7 +17,7 @@ _MISSING = pa.array(
         *("", ".", "..", "...", "-", "--", "---", "\N{EN DASH}", "\N{EM DASH}", "?", "*"),
         *("na", "n/a", "n.a.", "n.a", "nan", "nat", "null", "none", "nil", "<na>", "missing"),
         *("nd", "n/d", "n.d.", "n.d", "s/d", "k.a.", "n.v.", "b/d", "b.d.", "brak", "nc", "\\n"),
-        *("#n/a", "#n/a n/a", "#na", "#n/d", "#nv", "#n/d!", "$-", "r$ -", "-%"),
+        *("#n/a", "#n/a n/a", "#na", "#n/d", "#nv", "#n/d!", "#div/0!", "$-", "r$ -", "-%"),
     ]
 )
 _OTHER_MONEY = (

@@ -18,9 +18,10 @@ _TITLE_LINES = 30
 def spaces_to_tabs(text: bytes) -> bytes:
     # A clock belongs to the date before it, and Adj to the word after it.
     text = re.sub(rb"(?i)(?<=\d) (?=\d\d?:\d\d)|(?<=\badj) (?=close)", _KEPT, text)
+    text = re.sub(rb"(?<=:\d\d) (?=[AP]M\b)", _KEPT, text)
     words = [read_label(word).meanings for word in text[:300].decode(errors="ignore").split()]
     if {"date"} in words and {"time"} in words:
-        text = re.sub(rb"(?<=\d)\x00", b" ", text)
+        text = re.sub(rb"(?<=\d)\x00(?=\d)", b" ", text)
     if _NAMED_DATE.search(text, 0, 10_000):
         text = _NAMED_DATE.sub(lambda match: re.sub(rb"(?<=\S) ", _KEPT, match[0]), text)
     if len(text) <= _LARGEST_ALIGNED and (aligned := _by_position(text)):

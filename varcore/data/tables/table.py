@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,7 @@ import pandas as pd
 from varcore.arrays import Ints
 from varcore.data.options import NO_OPTIONS, ReadOptions
 from varcore.data.tables.cells import Cells, Grid, too_many_rows
+from varcore.data.tables.dates import could_be_dates
 from varcore.data.tables.formats import read_grids
 from varcore.data.tables.frames import frame_grid
 from varcore.data.tables.headers import read_header
@@ -146,30 +148,50 @@ def _side_by_side(grid: Grid, options: ReadOptions) -> list[tuple[Table, Body]]:
     keyed = census["date"] == 1 and census["text"] + census["time"] > 0
     if keyed and (filled := filled_down(grid, body)):
         return [_undated(filled, locate_series(filled, options.header_row), options)]
-    kinds, titles = list(table.kinds.values()), table.header.titles
-    dated = [place for place, kind in enumerate(kinds) if kind == "date"]
-    starts = [
-        place
-        for place in dated
-        if _same_sort(titles[place], titles[dated[0]])
-        and 2 * variety(grid.columns[place], body.rows) > _filled(grid.columns[place], body.rows)
-    ]
-    spans = list(zip(starts, [*starts[1:], len(kinds)], strict=True)) if starts else []
-    if (
-        options.date_column
-        or len(spans) < 2
-        or "number" in kinds[: starts[0]][1:]
-        or any("number" not in kinds[start:stop] for start, stop in spans)
-    ):
+    spans = [] if options.date_column else _spans(table)
+    if not spans:
         return [(table, body)]
     blocks = []
     for start, stop in spans:
         part = replace(grid, columns=grid.columns[start:stop], widths=None)
         block, its_body = _undated(part, locate_series(part, options.header_row), options)
         titled = [cell for row in its_body.above[:-1] for cell in part.row(row) if cell]
+        if not read_label(over_dates := block.header.titles[its_body.anchor]).meanings:
+            titled.append(over_dates)
         names = [cell for cell in titled if read_label(cell).name and cell[0] != "#"]
         blocks.append((replace(block, title=names[-1] if names else None), its_body))
     return blocks
+
+
+def _spans(table: Table) -> list[tuple[int, int]]:
+    """The columns of each table, if there are several."""
+    kinds, titles, columns = list(table.kinds.values()), table.header.titles, table.grid.columns
+    coded = [
+        place
+        for place, title in enumerate(titles)
+        if kinds[place] == "number" and read_label(title).says("date")
+        if len(rows := table.rows[columns[place].present[table.rows]][:300]) > 2
+        if could_be_dates(columns[place], rows, labelled=False)
+    ]
+    dated = sorted(coded + [place for place, kind in enumerate(kinds) if kind == "date"])
+    marks = [
+        place
+        for place in dated
+        if _same_sort(titles[place], titles[dated[0]])
+        and 2 * variety(columns[place], table.rows) > _filled(columns[place], table.rows)
+    ]
+    if len(marks) < 2:
+        return []
+    valued = {place for place, kind in enumerate(kinds) if kind == "number"} - set(coded)
+    layouts = [list(pairwise([*marks, len(kinds)]))]
+    if titles[0] and len({titles[place] for place in marks}) == 1:  # the dates may come last
+        layouts.append(list(pairwise([0, *(place + 1 for place in marks)])))
+    for spans in layouts:
+        outside = valued - {0, *range(spans[0][0], spans[-1][1])}  # the first may count the rows
+        filled = all(valued.intersection(range(*span)) for span in spans)
+        if filled and all(normalised(titles[place]) in ("", "index") for place in outside):
+            return spans
+    return []
 
 
 def _filled(cells: Cells, rows: Ints) -> float:
@@ -180,4 +202,6 @@ def _filled(cells: Cells, rows: Ints) -> float:
 def _same_sort(title: str, first: str) -> bool:
     bare = [re.sub(r"[\d ]", "", normalised(text)) for text in (title, first)]
     label = read_label(title)
+    if not (label.meanings or read_label(first).meanings):
+        return True  # each asset's name stands over its dates
     return bare[0] == bare[1] or not title or (label.says("date") and label.meanings == {"date"})
