@@ -9,10 +9,11 @@ from pages.ui.compute import cached, current_backtest
 from pages.ui.frame import begin
 from pages.ui.text import escape
 from varcore.charts.backtests import record_chart
-from varcore.presentation.daily import NOTHING_TO_TEST, is_riskless
+from varcore.presentation.daily import is_riskless
 from varcore.presentation.formats import horizon_text, level_text
 from varcore.presentation.track import Track
 from varcore.validation.evaluation import table_of
+from varcore.validation.verdict import NOTHING_TO_TEST
 
 MODEL, OWN = "The sidebar's model", "My own VaR"
 

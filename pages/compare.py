@@ -4,7 +4,8 @@ import streamlit as st
 
 from pages.ui import comparison, show
 from pages.ui.frame import begin
-from varcore.presentation.daily import NOTHING_TO_TEST, is_riskless
+from varcore.presentation.daily import is_riskless
+from varcore.validation.verdict import NOTHING_TO_TEST
 
 settings = begin("Compare")
 methods = comparison.pick_methods(settings)

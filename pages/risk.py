@@ -19,8 +19,9 @@ risk_view.count_card(cards, run)
 risk_view.bands(run, settings)
 # Drawn after the chart, which need not wait for the tests' simulations.
 with verdict, show.boundary():
-    risk_view.caution(outlook, run)
+    risk_view.cautions(forecast)
     risk_view.judgement(cards, run, settings)
-forecast_notes = [f"Next forecast: {note}" for note in forecast.notes if note not in run.notes]
+shown = (*run.notes, *forecast.cautions)
+forecast_notes = [f"Next forecast: {note}" for note in forecast.notes if note not in shown]
 show.notes([*settings.notes, *run.notes, *forecast_notes, outlook.simulation_note])
 risk_view.footer(outlook, run, settings)

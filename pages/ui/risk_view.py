@@ -14,20 +14,13 @@ from pages.ui.text import escape
 from pages.ui.workspace.hooks import report_buttons
 from varcore.charts.bands import bands_chart
 from varcore.errors import InputError
-from varcore.presentation.daily import (
-    NOTHING_TO_TEST,
-    Tally,
-    daily_csv,
-    extrapolation_warning,
-    is_riskless,
-    upper_sentence,
-)
+from varcore.presentation.daily import Tally, daily_csv, is_riskless, upper_sentence
 from varcore.presentation.formats import counted, horizon_text, level_text, money, percent
 from varcore.presentation.outlook import Outlook
 from varcore.validation.record import Record
-from varcore.validation.results import Backtest
+from varcore.validation.results import Backtest, Forecast
 from varcore.validation.traffic_light import BASEL_DAYS, TrafficLight, traffic_light
-from varcore.validation.verdict import Verdict, judge
+from varcore.validation.verdict import NOTHING_TO_TEST, Verdict, judge
 from varcore.validation.wording import about
 
 _MORE_LEVELS = {level_text(level): level for level in (0.9, 0.95, 0.975, 0.99, 0.999)}
@@ -130,8 +123,8 @@ def judgement(row: DeltaGenerator, run: Backtest, settings: Settings) -> None:
     draw(f"**{escape(verdict.headline)}.** {escape(verdict.detail)}", icon=f":material/{icon}:")
 
 
-def caution(outlook: Outlook, run: Backtest) -> None:
-    if sentence := extrapolation_warning(outlook, run):
+def cautions(forecast: Forecast) -> None:
+    for sentence in forecast.cautions:
         st.warning(escape(sentence), icon=":material/warning:")
 
 

@@ -11,7 +11,7 @@ from hypothesis import strategies as some
 
 import varcore
 from varcore.presentation import formats
-from varcore.presentation.daily import Tally, beyond_upper, daily_csv, extrapolation_warning
+from varcore.presentation.daily import Tally, beyond_upper, daily_csv
 from varcore.presentation.formats import MISSING
 from varcore.presentation.model import parameter_table
 from varcore.presentation.outlook import Outlook
@@ -103,16 +103,6 @@ def test_a_suitable_window_works_whenever_any_would(returns, horizon, shortest):
     window = suitable_window(returns, horizon, shortest)
     assert (window is None) == (shortest + horizon > returns)
     assert window is None or shortest <= window <= returns - horizon
-
-
-def test_an_es_that_dwarfs_every_outcome_is_warned_of():
-    moves = np.random.default_rng(0).normal(size=700)
-    pegged = np.concatenate([1e-7 * moves[:600], [-0.02], 1e-3 * moves[601:]])
-    for returns, warned in ((0.01 * moves, False), (pegged, True)):
-        series, method = varcore.from_returns(returns), "ewma:tail=empirical"
-        outlook = Outlook.of(varcore.forecast(series, method, window=500))
-        run = varcore.backtest(series, method, window=500)
-        assert bool(extrapolation_warning(outlook, run)) == warned
 
 
 @pytest.mark.parametrize("method", ["student", "range", "har", "arls", "megarch", "egarch"])

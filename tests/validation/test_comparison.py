@@ -158,3 +158,9 @@ def test_the_confidence_set_follows_the_columns_not_their_order():
 def test_bad_input_is_refused(sp500, arguments, message):
     with pytest.raises(varcore.InputError, match=message):
         varcore.compare(sp500, **arguments)
+
+
+@pytest.mark.parametrize(("size", "doubted"), [(100, True), (1000, False)])
+def test_differences_in_loss_are_doubted_where_tail_losses_are_few(sp500, size, doubted):
+    table = varcore.compare(sp500, ["normal", "ewma"], test_size=size)
+    assert ("Rule no method out" in table.note.iloc[0]) == doubted

@@ -180,3 +180,9 @@ OUTCOMES = np.array([0.5, -3.0, 1.0, 0.0])
 def test_what_only_looks_like_a_track_record_is_refused(realized, var, cause):
     with pytest.raises(varcore.InputError, match=cause):
         varcore.evaluate(realized, var)
+
+
+def test_a_var_of_zero_on_no_risk_is_not_said_to_overstate_it():
+    overall = varcore.evaluate(np.zeros(1000), np.zeros(1000)).loc["overall"]
+    assert overall.verdict == "pass"
+    assert "nothing to test" in overall.reading

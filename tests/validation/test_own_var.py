@@ -126,3 +126,11 @@ def test_percent_signs_in_one_column_only_are_pointed_out():
     assert "Only 'VaR' had percent signs" in " ".join(
         read(table("Date,PnL,VaR", "1,2%", "-1,2%")).notes
     )
+
+
+def test_prices_are_not_taken_for_a_track_record(sp500):
+    prices = pd.concat([sp500.open, sp500.close], axis=1).iloc[:60]
+    with pytest.raises(varcore.InputError, match="If these are prices"):
+        guess_layout(read_table(prices.to_csv(header=["Open", "Close"]).encode(), name="own.csv"))
+    named = read_table(prices.to_csv(header=["P&L", "VaR"]).encode(), name="own.csv")
+    assert any("never shows a loss" in note for note in read(named).notes)

@@ -165,3 +165,15 @@ def test_arguments_as_programmers_write_them(sp500):
 @pytest.mark.parametrize("level", [0.99, 0.999])
 def test_a_single_precision_level_is_the_level_as_written(sp500, level):
     assert varcore.forecast(sp500, "historical", np.float32(level), window=999).level == level
+
+
+@pytest.mark.parametrize("horizon", [1, 5])
+def test_an_es_that_dwarfs_every_move_comes_with_a_caution(sp500, horizon):
+    peg = np.random.default_rng(0).normal(0, 1e-6, 500)
+    peg[[300, -1]] = -0.02
+    broken, usual = (
+        varcore.forecast(data, "ewma:tail=empirical", horizon=horizon, window=500)
+        for data in (varcore.from_returns(peg), sp500)
+    )
+    assert f"is {broken.es / 0.02 / horizon**0.5:,.0f} times the largest" in broken.notes[-1]
+    assert not usual.notes

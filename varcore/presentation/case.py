@@ -34,7 +34,7 @@ class Terms:
     position: float = DEFAULT_POSITION  # money held in one asset; a portfolio has its own amounts
 
     def __post_init__(self) -> None:
-        is_size = self.window not in (None, EXPANDING)
+        is_size = self.window is not None and str(self.window) != EXPANDING
         checked = {
             "method": str(parse_method(self.method)),
             "level": check_level(self.level),

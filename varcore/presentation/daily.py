@@ -7,18 +7,11 @@ import numpy as np
 import pandas as pd
 
 from varcore.limits import tail_probability
-from varcore.presentation.formats import counted, date_text, number, percent
-from varcore.presentation.outlook import Outlook
+from varcore.presentation.formats import counted, date_text, percent
 from varcore.presentation.scale import DEFAULT_POSITION, Scale
+from varcore.validation.record import Record
 from varcore.validation.results import Backtest
 from varcore.validation.wording import about
-
-NOTHING_TO_TEST = (
-    "There is nothing to test: every VaR and every outcome is zero, because the positions cancel "
-    "or their prices stand still."
-)
-_FAR_BEYOND = 10
-_ENOUGH_FORECASTS = 100
 
 
 def daily_figures(run: Backtest, position: float = DEFAULT_POSITION) -> pd.DataFrame:
@@ -76,20 +69,7 @@ class Tally:
 
 
 def is_riskless(run: Backtest) -> bool:
-    """The tests would call its lack of violations a failure."""
-    return not run.forecasts[["var", "realized"]].to_numpy().any()
-
-
-def extrapolation_warning(outlook: Outlook, run: Backtest) -> str | None:
-    """Where the next ES dwarfs anything that happened in the backtest."""
-    moves = np.abs(Scale.of(run).share(run.forecasts["realized"]))
-    if len(moves) < _ENOUGH_FORECASTS or not 0 < _FAR_BEYOND * moves.max() < outlook.es_share:
-        return None
-    return (
-        f"The expected shortfall is {number(outlook.es_share / moves.max(), 0)} times the largest "
-        f"move in the backtest, which was {percent(moves.max())}. A jump after pegged or stale "
-        "prices can mislead a model in this way. Check the figure against another method."
-    )
+    return Record.of(run).riskless
 
 
 def beyond_upper(run: Backtest) -> pd.Series:

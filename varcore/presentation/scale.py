@@ -1,6 +1,7 @@
 """From the engine's units to a share of the position and to money."""
 
 from dataclasses import dataclass
+from numbers import Real
 from typing import Self
 
 import numpy as np
@@ -15,7 +16,7 @@ MIN_POSITION, MAX_POSITION = 0.01, 1e15
 
 
 def check_position(amount: object) -> float:
-    if not isinstance(amount, int | float) or not MIN_POSITION <= amount <= MAX_POSITION:
+    if not isinstance(amount, Real) or not MIN_POSITION <= float(amount) <= MAX_POSITION:
         raise InputError(
             f"The position must be an amount from {MIN_POSITION} to {MAX_POSITION:,.0f}, not "
             f"{amount!r}. For a short position, use a portfolio.",

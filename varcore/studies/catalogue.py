@@ -21,7 +21,7 @@ def study(
     market: str | None = None,
     tickers: bool = False,
     latest: bool = False,
-    progress: Progress = no_progress,
+    progress: Progress | None = None,
 ) -> Study:
     """Run busic, arruda, bndes, mota-fernandes or maia again, beside the published figures.
 
@@ -29,7 +29,7 @@ def study(
     The paper's dates are used where the data has them, unless `latest`. `market` says which of
     Maia's ten markets the data is.
     """
-    paper = _paper(name)
+    paper, progress = _paper(name), progress or no_progress
     _check(paper, prices, market, tickers)
     if prices is None:
         market = market or next(iter(paper.markets))

@@ -132,12 +132,14 @@ def _testable(record: Record) -> bool:
 
 
 def _gaps(record: Record, fz0: Floats | None) -> list[str]:
-    """Why a row lacks some of its figures."""
+    """Why a row lacks some of its figures, or why they say little."""
     reasons = {
         "With no violation there is no mean squared excess.": record.count == 0,
         "FZ0 loss needs an ES that is a loss at every origin.": fz0 is None,
         f"Testing differences in loss needs {FEWEST_PERIODS} independent periods, so no method "
         "is ruled out.": not _testable(record),
+        "With so few tail losses, the tests of differences in loss favour the narrowest VaR. Rule "
+        "no method out by them.": _testable(record) and too_little_evidence(record),
     }
     return [reason for reason, applies in reasons.items() if applies]
 

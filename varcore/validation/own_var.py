@@ -21,6 +21,7 @@ _NAMES = {
     "var": r"(\b|\d|daily|hist|hs)var(\b|\d)|value ?at ?risk|valor em risco",
     "pnl": r"pnl|\bp ?(&|and|n|/)? ?l\b|profit|return|reali[sz]|result|retorno|actual|loss|perda",
 }
+_ENOUGH_ROWS = 20  # that a P&L must show a loss
 _LEVEL = re.compile(r"(?<![\d.,])(?:0[.,](\d{2,3})|(\d\d(?:[.,]\d+)?|9\d[1-9]))(?!\d)")
 
 
@@ -61,6 +62,11 @@ def guess_layout(table: Table) -> Layout:
         if named := [label for label in unnamed if re.search(pattern, normalised(label))]:
             found[role] = named[0]
             unnamed = [label for label in unnamed if label not in named]
+    if not found and all(_never_loses(table.numbers(label)) for label in free):
+        raise InputError(
+            "No column is named as P&L or VaR, and none has a negative number. If these are "
+            "prices, load them as data. Otherwise head the columns P&L and VaR."
+        )
     for role, pick in (("var", max), ("pnl", min)):
         if role not in found:
             spare = [label for label in free if label not in found.values()]
@@ -73,6 +79,10 @@ def guess_layout(table: Table) -> Layout:
     name = normalised(found["pnl"])
     losses = bool(re.search("loss|perda", name)) and not re.search("profit|gain|lucro|ganho", name)
     return Layout(found["pnl"], found["var"], found.get("es"), found.get("pit"), losses)
+
+
+def _never_loses(results: Floats) -> bool:
+    return len(results) >= _ENOUGH_ROWS and not (results < 0).any()
 
 
 def level_in(label: str) -> float | None:
@@ -159,6 +169,8 @@ def _convention(signs: dict[str, int], layout: Layout) -> str:
 
 def _warnings(record: Record) -> list[str]:
     warnings = []
+    if _never_loses(record.realized):
+        warnings.append("The P&L never shows a loss. Check its column, and how losses are signed.")
     if gains := int((record.var < 0).sum()):
         warnings.append(
             f"The VaR has the other sign in {counted(gains, 'row')}, read as forecasts of a gain."

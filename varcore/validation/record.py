@@ -90,6 +90,10 @@ class Record:
     def null(self) -> Null:
         return Null(self.size, self.horizon, self.worst_point)
 
+    @property
+    def riskless(self) -> bool:
+        return not (self.var.any() or self.realized.any())
+
     @cached_property
     def violated(self) -> Bools:
         return self.realized < -self.var

@@ -16,6 +16,9 @@ from varcore.validation.evaluation import DISTRIBUTION, names_for, table_of
 from varcore.validation.record import Record
 from varcore.validation.subject import Subject, Windows
 
+_FAR_BEYOND = 10
+_RECENT_RETURNS = 1000
+
 
 @dataclass(frozen=True, eq=False)
 class Run:
@@ -72,12 +75,14 @@ class Forecast:
     simulation_error: float | None
     status: str
     notes: tuple[str, ...]
+    cautions: tuple[str, ...] = field(repr=False)  # the notes that say not to rely on it
     run: Run = field(repr=False)
 
     @classmethod
     def of(cls, run: Run, level: float) -> Self:
         var, es = run.var_and_es(level)
         error = run.distribution.quantile_error(tail_probability(level))
+        cautions = _gain_notes(var) + _extrapolation_notes(run, float(es[0]))
         return cls(
             method=str(run.method),
             level=level,
@@ -87,7 +92,8 @@ class Forecast:
             es=float(es[0]),
             simulation_error=None if error is None else float(error[0]),
             status=str(run.status[0]),
-            notes=run.notes + _gain_notes(var),
+            notes=run.notes + cautions,
+            cautions=cautions,
             run=run,
         )
 
@@ -155,4 +161,18 @@ def _gain_notes(var: Floats) -> tuple[str, ...]:
     return (
         f"The VaR is negative{where}: the window's average gain, carried forward, outweighs the "
         "risk. Do not rely on that. Use a method with a zero mean, or a shorter horizon.",
+    )
+
+
+def _extrapolation_notes(run: Run, es: float) -> tuple[str, ...]:
+    start, end = run.windows.starts[0], run.windows.ends[0]
+    moves = run.subject.outcomes(np.arange(max(start, end - _RECENT_RETURNS), end), 1, False)
+    largest = np.abs(moves).max() * np.sqrt(run.horizon)
+    if not 0 < _FAR_BEYOND * largest < es:
+        return ()
+    scaled = ", scaled to the horizon" if run.horizon > 1 else ""
+    return (
+        f"The expected shortfall is {es / largest:,.0f} times the largest recent move{scaled}. A "
+        "jump after pegged or stale prices can mislead a model in this way. Check the figure "
+        "against another method.",
     )

@@ -14,6 +14,10 @@ from varcore.validation.wording import about, tally
 TOO_MANY, TOO_FEW = "too many violations", "too few violations"
 CLUSTERED, TOO_REGULAR = "clustered violations", "too evenly spaced violations"
 TOO_DEEP = "losses deeper than ES"
+NOTHING_TO_TEST = (
+    "There is nothing to test: every VaR and every outcome is zero, because the positions cancel "
+    "or their prices stand still."
+)
 
 # Weighted Bonferroni. The count is what a VaR promises, so it gets half.
 SHARES = {"kupiec": 1 / 2, "independence": 1 / 6, "duration": 1 / 6, "acerbi_szekely_z1": 1 / 6}
@@ -55,6 +59,8 @@ class Verdict:
 
 
 def judge(record: Record) -> Verdict:
+    if record.riskless:
+        return Verdict((), True, NOTHING_TO_TEST, 1.0, 1.0)
     findings = {
         "kupiec": kupiec(record),
         "independence": independence(record),
