@@ -52,6 +52,7 @@ def _form(mark: str, group: str) -> str:
 _FORMS = {".": _form(".", ","), ",": _form(",", ".")}
 _COMPILED_FORMS = {mark: re.compile(form) for mark, form in _FORMS.items()}
 _COMPILED_TIDYING = [(re.compile(pattern), new) for pattern, new in _TIDYING]
+_DOUBTFUL = re.compile(r"[1-9][0-9]{0,2}([.,])[0-9]{3}")
 _LONGEST_NUMBER = 60
 
 
@@ -72,6 +73,9 @@ def mark_evidence(texts: Iterable[str]) -> Counter[str]:
     the mark could also group thousands, as in 1.234."""
     counts: Counter[str] = Counter()
     for text in texts:
+        if doubtful := _DOUBTFUL.fullmatch(text):  # whole columns of these are searched
+            counts[f"{doubtful[1]}?"] += 1
+            continue
         tidy, marks = _readings(text)
         if len(marks) == 1:
             counts[marks[0]] += 1
