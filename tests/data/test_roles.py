@@ -155,3 +155,8 @@ def test_an_adjusted_close_is_preferred_without_a_header():
 def test_a_market_value_is_no_adjusted_close(shares):
     issued = shares * np.where(np.arange(len(BARS)) < 30, 0.9, 1.0)
     assert_bars(varcore.load(BARS.assign(Value=BARS.Close * issued).to_csv(header=False)), BARS)
+
+
+def test_a_ticker_that_is_taken_for_a_volume_is_named():
+    prices = varcore.load(panel().assign(VOL=BARS.Close.iloc[0]).to_csv(), header_row=np.int64(1))
+    assert said(prices, "Not used: VOL")

@@ -196,12 +196,13 @@ def _layout_notes(
     if read_label(first.close).says("ask"):
         yield f"The ask, {quoted(first.close)}, is used as the price."
     is_wide = read_label(first.close).field is None
+    is_panel = is_wide and len(layout) > 1  # where VOL or CHG may be a ticker
     unused = [
         label
         for label, title in zip(table.labels, table.header.titles, strict=True)
         if label not in roles and not first.ranges
         if table.kinds[label] == "number" or (is_wide and _holds_digits(table, label))
-        if not (meaning := read_label(title)).says("volume", "change")
+        if not (meaning := read_label(title)).says("volume", "change") or is_panel
         if is_wide or meaning.field in RANGE_FIELDS or (meaning.name and not meaning.says("extra"))
     ]
     if unused:

@@ -3,6 +3,7 @@
 import codecs
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
+from numbers import Integral
 from typing import Any, Self
 
 from varcore.data.wording import listed, quoted
@@ -48,7 +49,9 @@ class ReadOptions:
     def __post_init__(self) -> None:
         for name, value in self.given().items():
             if name == "header_row":
-                _check(name, value, type(value) is int and value >= 0, "a row number, or 0")
+                whole = isinstance(value, Integral) and not isinstance(value, bool)
+                _check(name, value, whole and value >= 0, "a row number, or 0")
+                object.__setattr__(self, name, int(value))
             elif name == "columns":
                 names = (value,) if isinstance(value, str) else value
                 valid = isinstance(names, list | tuple) and all(isinstance(n, str) for n in names)
