@@ -168,6 +168,14 @@ def test_output(name, run, as_released):
     as_released({"values": values, "csv": Columns(table.columns), **keys_in(record)}, FITTED)
 
 
+@pytest.mark.parametrize("flags", ["", "--test-size 40 --refit-every 20"], ids=["stored", "flags"])
+def test_a_backtest_follows_its_settings(flags, run, as_released):
+    days = pd.read_csv(
+        io.StringIO(run(f"backtest workspace.zip --portfolio Oil {flags} --csv").out)
+    )
+    as_released({"forecasts": len(days), **days[["var", "es", "var_money"]].mean().to_dict()})
+
+
 def test_methods_keep_their_options_and_defaults(run, as_released):
     methods = json.loads(run("methods --json").out)["methods"]
     as_released({m["name"]: {o["option"]: o["default"] for o in m["options"]} for m in methods})
