@@ -13,8 +13,8 @@ from scipy import stats
 import varcore
 from benchmarks.common import peak_megabytes, show, timed
 from varcore.validation.evaluation import table_of
-from varcore.validation.null import forget
-from varcore.validation.record import Record
+from varcore.validation.tests.null import forget
+from varcore.validation.track_record import TrackRecord
 from varcore.validation.verdict import judge
 
 
@@ -35,13 +35,13 @@ def from_cold(work: Callable[..., object], subject: object) -> Callable[[], obje
     return first_run
 
 
-def simulated(size: int, horizon: int, level: float = 0.99) -> Record:
+def simulated(size: int, horizon: int, level: float = 0.99) -> TrackRecord:
     days = np.random.default_rng(size).standard_normal(size + horizon - 1)
     scores = np.convolve(days, np.ones(horizon), "valid") / np.sqrt(horizon)
     var, scale = stats.norm.ppf(level), np.linspace(1, 2, size)
     es = stats.norm.pdf(var) / (1 - level)
     pit = stats.norm.cdf(scores)
-    return Record.checked(scale * scores, scale * var, level, horizon, scale * es, pit)
+    return TrackRecord.checked(scale * scores, scale * var, level, horizon, scale * es, pit)
 
 
 def main() -> None:

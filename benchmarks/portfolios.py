@@ -57,7 +57,7 @@ def forecast(prices: varcore.Prices, method: str, horizon: int) -> object:
 
 def textbook_ewma(prices: varcore.Prices) -> np.ndarray:
     close = prices.close.to_numpy()
-    returns, sizes = close[1:] / close[:-1] - 1, book_on(prices).ledger.sizes
+    returns, sizes = close[1:] / close[:-1] - 1, book_on(prices).valuation.sizes
     matrix, deviations = np.zeros((len(sizes), len(sizes))), []
     for day in range(DAYS - 1000 - WINDOW, DAYS - 1):
         matrix = 0.94 * matrix + 0.06 * np.outer(returns[day], returns[day])

@@ -17,8 +17,9 @@ import varcore
 from benchmarks.common import reference_data, show
 from varcore.methods.base import History
 from varcore.methods.garch.estimation import estimate
-from varcore.methods.garch.family import GarchFamily, Start
+from varcore.methods.garch.family import GarchFamily
 from varcore.methods.garch.kernels import layout as at
+from varcore.methods.garch.specification import Start
 from varcore.methods.registry import parse_method
 from varcore.parallel import no_progress, parallel_map
 

@@ -15,8 +15,8 @@ from scipy import special, stats
 from benchmarks.common import show
 from varcore.arrays import Floats
 from varcore.validation.evaluation import TESTS
-from varcore.validation.finding import SIGNIFICANCE
-from varcore.validation.record import Record
+from varcore.validation.tests.finding import SIGNIFICANCE
+from varcore.validation.track_record import TrackRecord
 
 ORIGINS, LEVEL, P = 1_000, 0.99, 0.01
 HORIZONS = (1, 10, 21, 63)
@@ -25,18 +25,18 @@ OMEGA, ALPHA, BETA, NU = 0.02, 0.08, 0.90, 6.0
 _VOLATILITIES = np.geomspace(np.sqrt(OMEGA / (1 - BETA)), 15, 16)
 _SCORES = np.linspace(-4.4, 4.4, 441)
 
-Truth = Callable[[int, int], Iterator[Record]]
+Truth = Callable[[int, int], Iterator[TrackRecord]]
 
 
-def _record(realized: Floats, horizon: int, var: Floats, es: Floats, pit: Floats) -> Record:
-    return Record.checked(realized, var, LEVEL, horizon, es, pit)
+def _record(realized: Floats, horizon: int, var: Floats, es: Floats, pit: Floats) -> TrackRecord:
+    return TrackRecord.checked(realized, var, LEVEL, horizon, es, pit)
 
 
 def _sums(returns: Floats, horizon: int) -> Floats:
     return np.convolve(returns, np.ones(horizon), "valid")
 
 
-def normal(horizon: int, samples: int) -> Iterator[Record]:
+def normal(horizon: int, samples: int) -> Iterator[TrackRecord]:
     """Independent normal returns beside their true forecasts."""
     random = np.random.default_rng([1, horizon])
     z, scale = stats.norm.isf(P), np.full(ORIGINS, np.sqrt(horizon))
@@ -67,7 +67,7 @@ def _garch_forecasts(horizon: int, paths: int) -> tuple[Floats, Floats, Floats]:
     return quantiles, -worst[:, -1], -worst.mean(axis=1)
 
 
-def garch_t(horizon: int, samples: int, paths: int = 500_000) -> Iterator[Record]:
+def garch_t(horizon: int, samples: int, paths: int = 500_000) -> Iterator[TrackRecord]:
     """GARCH-t returns beside their true forecasts, which depend on the next volatility alone."""
     quantiles, var, es = _garch_forecasts(horizon, paths)
     warm_up = 500
@@ -85,7 +85,7 @@ def garch_t(horizon: int, samples: int, paths: int = 500_000) -> Iterator[Record
         yield _record(realized, horizon, scale * (var @ weights), scale * (es @ weights), pit)
 
 
-def understated(horizon: int, samples: int) -> Iterator[Record]:
+def understated(horizon: int, samples: int) -> Iterator[TrackRecord]:
     """Normal returns, forecast with a volatility, and so a VaR, that is 30% too low."""
     for record in normal(horizon, samples):
         assert record.es is not None
@@ -93,7 +93,7 @@ def understated(horizon: int, samples: int) -> Iterator[Record]:
         yield replace(record, var=0.7 * record.var, es=0.7 * record.es, pit=pit)
 
 
-def rejection_rates(records: Iterable[Record], names: Iterable[str] = TESTS) -> pd.DataFrame:
+def rejection_rates(records: Iterable[TrackRecord], names: Iterable[str] = TESTS) -> pd.DataFrame:
     """The share of samples in which each test rejects at 5%, by each kind of p-value."""
     names = list(names)
     findings = [[TESTS[name].run(record) for name in names] for record in records]

@@ -9,15 +9,15 @@ from pages.ui.compute import cached, current_backtest
 from pages.ui.frame import begin
 from pages.ui.text import escape
 from varcore.charts.backtests import record_chart
-from varcore.presentation.daily import is_riskless
-from varcore.presentation.formats import horizon_text, level_text
+from varcore.presentation.formats import level_text
+from varcore.presentation.outlook import measure_text
 from varcore.presentation.track import Track
 from varcore.validation.evaluation import table_of
 from varcore.validation.verdict import NOTHING_TO_TEST
 
 MODEL, OWN = "The sidebar's model", "My own VaR"
 
-settings = begin("Backtest")
+job = begin("Backtest")
 source = st.segmented_control(
     "What to test",
     [MODEL, OWN],
@@ -28,22 +28,21 @@ source = st.segmented_control(
     persist_state="session",
 )
 if source == OWN:
-    if (upload := own_var(settings)) is None:
+    if (upload := own_var(job)) is None:
         st.stop()
     run, track, key, notes = None, Track(upload.record), upload.key, upload.notes
     subject, currency = f"{level_text(track.record.level)} VaR in {upload.name}", ""
 else:
-    run = current_backtest(settings)
-    if is_riskless(run):
-        show.notes([NOTHING_TO_TEST])
+    run = current_backtest(job)
+    if run.track_record.riskless:
+        show.message(NOTHING_TO_TEST)
         st.stop()
     track, key, notes = (
-        Track.of(run, settings.position),
-        settings.key,
-        (*settings.notes, *run.notes),
+        Track.of(run, job.case.position),
+        job.key,
+        (*job.notes, *run.notes),
     )
-    measure = f"{horizon_text(run.horizon, settings.frequency)} {level_text(run.level)} VaR"
-    subject, currency = f"{measure} of {settings.name} by {run.method}", settings.currency
+    subject, currency = f"{measure_text(job)} of {job.name} by {run.method}", job.currency
 
 st.caption(escape(f"{subject}: {track.span}."))
 findings.verdict(track.record)
@@ -65,4 +64,4 @@ with tab, show.boundary():
     elif run is None:
         basel.for_upload(track.record)
     else:
-        basel.for_model(settings)
+        basel.for_model(job)

@@ -8,16 +8,16 @@ from pages.ui.frame import begin
 from pages.ui.sources import current_loaded
 from pages.ui.text import escape
 
-settings = begin("Data")
+job = begin("Data")
 with st.container(border=True), show.boundary():
     loader.load_card()
 with st.container(), show.boundary():
     overrides.readings()
 
 everything = current_loaded().prices
-prices = settings.prices or everything.select(everything.assets[0])
+prices = job.prices or everything.select(everything.assets[0])
 st.subheader(escape(prices.title(prices.assets[0])), anchor=False)
-series.headline(prices, everything, chosen=settings.prices is not None)
+series.headline(prices, everything, chosen=job.prices is not None)
 
 several = len(everything.assets) > 1
 label, tab = show.lazy_tabs(["Prices and flags", "Statistics", *["All assets"] * several])

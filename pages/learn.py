@@ -9,7 +9,7 @@ from pages.ui.learn.studies import show_study
 
 SECTIONS = {"lesson": show_lesson, "card": show_card, "study": show_study}
 
-settings = begin("Learn")
-section, name = pick_place(settings.method.name)
+job = begin("Learn")
+section, name = pick_place(job.method.name)
 with show.boundary():
-    SECTIONS[section](name, settings)
+    SECTIONS[section](name, job)

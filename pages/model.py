@@ -15,7 +15,7 @@ TABS = {
     "Long horizons": show_regressions,
 }
 
-settings = begin("Model", "What was fitted to the latest window, and how well it fits.")
+job = begin("Model", "What was fitted to the latest window, and how well it fits.")
 label, tab = show.lazy_tabs(list(TABS))
 with tab, show.boundary():
-    TABS[label](settings)
+    TABS[label](job)

@@ -3,9 +3,9 @@
 import streamlit as st
 
 from pages.ui import show
-from pages.ui.book import current_portfolio, try_again
 from pages.ui.frame import begin
 from pages.ui.portfolio import bonds, contributions, headline, positions, stress, what_if
+from pages.ui.portfolio.draft import current_portfolio, try_again
 from pages.ui.portfolio.measured import Measured
 from pages.ui.remedies import with_remedy
 
@@ -21,18 +21,18 @@ left, right = st.columns(2, gap="medium")
 with left, st.container(key="positions"):
     positions.draw()
 measured = None
-notes: list[str | None] = []
+notes: tuple[str, ...] = ()
 with right:
     with show.boundary():
         book = current_portfolio()
-        notes += book.ledger.warnings
+        notes = book.notes  # unless a forecast says which of them bear on it
         measured = Measured.of(book)
-        with with_remedy(measured.settings):
-            notes += headline.figures(measured)
+        with with_remedy(measured.job):
+            notes = headline.figures(measured)
     if measured is None:
         st.button("Try again", icon=":material/refresh:", on_click=try_again)
 with st.container():
-    show.notes(notes)
+    show.warnings(notes)
 
 label, tab = show.lazy_tabs([*VIEWS, "Bonds"])
 with tab, show.boundary():
@@ -44,5 +44,4 @@ with tab, show.boundary():
         )
     else:
         VIEWS[label](measured)
-if measured:
-    headline.data_notes(measured)
+show.folded(notes)

@@ -7,21 +7,21 @@ from pages.ui.compute import current_backtest, current_forecast
 from pages.ui.frame import begin
 from varcore.presentation.outlook import Outlook
 
-settings = begin("Risk")
-forecast = current_forecast(settings)
-outlook = Outlook.of(forecast, settings.position, settings.currency)
-risk_view.headline(outlook, settings)
-cards, verdict = st.container(horizontal=True, key="cards"), st.container()
-risk_view.outlook_cards(cards, outlook, settings)
+job = begin("Risk")
+forecast = current_forecast(job)
+outlook = Outlook.of(forecast, job.case.position, job.currency)
+risk_view.headline(outlook, job)
+cards = st.container(horizontal=True, key="cards")
+with st.container():
+    show.warnings(forecast.notes)
+verdict = st.container()
+risk_view.outlook_cards(cards, outlook, job)
 
-run = current_backtest(settings)
+run = current_backtest(job)
 risk_view.count_card(cards, run)
-risk_view.bands(run, settings)
+risk_view.bands(run, job)
 # Drawn after the chart, which need not wait for the tests' simulations.
 with verdict, show.boundary():
-    risk_view.cautions(forecast)
-    risk_view.judgement(cards, run, settings)
-shown = (*run.notes, *forecast.cautions)
-forecast_notes = [f"Next forecast: {note}" for note in forecast.notes if note not in shown]
-show.notes([*settings.notes, *run.notes, *forecast_notes, outlook.simulation_note])
-risk_view.footer(outlook, run, settings)
+    risk_view.judgement(cards, run, job)
+show.folded([*outlook.notes(run.notes), *job.notes])
+risk_view.footer(outlook, run, job)

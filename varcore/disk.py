@@ -64,3 +64,15 @@ def _resolved(path: PathLike) -> Path:
 
 def _cause(path: PathLike, verb: str, error: Exception) -> str:
     return f"{os.fspath(path)!r} cannot be {verb}: {getattr(error, 'strerror', None) or error}."
+
+
+def checked_path(path: object, what: str) -> Path:
+    text = os.fspath(path) if isinstance(path, os.PathLike) else path
+    if not isinstance(text, str):
+        raise InputError(
+            f"The {what} must be named by a path, as text or a Path, and not by an object of type "
+            f"{type(path).__name__}."
+        )
+    if not text or "\0" in text:
+        raise InputError(f"{text!r} is not a path. Name a file for the {what}.")
+    return Path(os.path.expanduser(text))

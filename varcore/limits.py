@@ -1,8 +1,6 @@
-"""The product's limits, and the checks that refuse input beyond them."""
+"""The product's limits and defaults, and the checks that refuse input beyond them."""
 
 from numbers import Integral, Real
-
-import numpy as np
 
 from varcore.errors import InputError
 
@@ -14,11 +12,24 @@ MAX_HORIZON = 252
 MIN_LEVEL = 0.80
 MAX_LEVEL = 0.999
 MAX_PATHS = 200_000
+DEFAULT_METHOD = "gjr:dist=skewt,tail=empirical"
+DEFAULT_POSITION = 1_000_000.0
+MIN_POSITION, MAX_POSITION = 0.01, 1e15
+
+
+def check_position(amount: object) -> float:
+    if not isinstance(amount, Real) or not MIN_POSITION <= float(amount) <= MAX_POSITION:
+        raise InputError(
+            f"The position must be an amount from {MIN_POSITION} to {MAX_POSITION:,.0f}, not "
+            f"{amount!r}. For a short position, use a portfolio.",
+            "position",
+        )
+    return float(amount)
 
 
 def check_level(level: object) -> float:
     # By way of its shortest spelling, so that a 32-bit 0.99 is 0.99.
-    value = float(str(level)) if isinstance(level, np.floating) else level
+    value = float(str(level)) if isinstance(level, Real) and hasattr(level, "dtype") else level
     if not isinstance(value, Real) or not MIN_LEVEL <= float(value) <= MAX_LEVEL:
         raise InputError(
             f"The level must lie between {MIN_LEVEL:.2f} and {MAX_LEVEL}, not {level!r}. "

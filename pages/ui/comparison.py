@@ -1,8 +1,6 @@
 """The parts of the Compare page."""
 
-import re
 from collections.abc import Hashable, Sequence
-from dataclasses import replace
 from functools import partial
 
 import pandas as pd
@@ -11,11 +9,12 @@ import streamlit as st
 from pages.ui import show
 from pages.ui.choices import choose
 from pages.ui.compute import cached
-from pages.ui.settings import Settings
 from pages.ui.text import escape
+from varcore.cases.job import Job
 from varcore.charts.comparison import grid_chart, overlay_chart
-from varcore.data.wording import listed
 from varcore.errors import InputError
+from varcore.forecasting.contest import DEFAULT_METHODS, Contest, longest_need, run_contest
+from varcore.forecasting.leaderboard import LOSSES, Leaderboard
 from varcore.methods.registry import METHODS
 from varcore.parallel import Progress
 from varcore.presentation.formats import (
@@ -34,11 +33,10 @@ from varcore.presentation.leaderboard import (
     spreadsheet_text,
     standings,
 )
+from varcore.presentation.outlook import measure_text
 from varcore.presentation.track import Track
-from varcore.validation.comparison import LOSSES, Leaderboard
-from varcore.validation.contest import DEFAULT_METHODS, Contest, longest_need, run_contest
+from varcore.validation.tests.wording import about
 from varcore.validation.verdict import Verdict
-from varcore.validation.wording import about
 
 _MOST_METHODS = 20
 _LEVELS = (0.90, 0.95, 0.975, 0.99, 0.995)
@@ -57,9 +55,9 @@ _READINGS = """
 """
 
 
-def pick_methods(settings: Settings) -> tuple[str, ...]:
+def pick_methods(job: Job) -> tuple[str, ...]:
     """Until the visitor edits it, the list is the default spread and the sidebar's method."""
-    current = str(settings.method)
+    current = job.case.method
     chosen = st.session_state.get("compared", list(dict.fromkeys([*DEFAULT_METHODS, current])))
     st.session_state["compare_methods"] = chosen
     st.multiselect(
@@ -91,41 +89,41 @@ def pick_loss() -> str:
     )
 
 
-def _key(settings: Settings, methods: Sequence[str]) -> tuple[Hashable, ...]:
-    """Unlike `settings.key`, it leaves out the sidebar's method: adopting one refits nothing."""
-    rolling = (settings.window, settings.test_size, settings.refit_every)
-    return settings.digest, tuple(methods), settings.horizon, *rolling
+def _key(job: Job, methods: Sequence[str]) -> tuple[Hashable, ...]:
+    """Unlike `job.key`, it leaves out the sidebar's method: adopting one refits nothing."""
+    rolling = (job.window, job.case.test_size, job.case.refit_every)
+    return job.subject.digest, tuple(methods), job.case.horizon, *rolling
 
 
-def _run(settings: Settings, methods: Sequence[str], level: float, progress: Progress) -> Contest:
-    rolling = (settings.horizon, settings.window, settings.test_size, settings.refit_every)
-    step = f"Backtesting the methods at a horizon of {settings.horizon}"
+def _run(job: Job, methods: Sequence[str], level: float, progress: Progress) -> Contest:
+    rolling = (job.case.horizon, job.window, job.case.test_size, job.case.refit_every)
+    step = f"Backtesting the methods at a horizon of {job.case.horizon}"
     return run_contest(
-        settings.subject, methods, level, *rolling, lambda share, _: progress(share, step)
+        job.subject, methods, level, *rolling, lambda share, _: progress(share, step)
     )
 
 
-def _contest(settings: Settings, methods: Sequence[str]) -> Contest:
+def _contest(job: Job, methods: Sequence[str]) -> Contest:
     def at(level: float) -> Contest:
-        key = ("contest", *_key(settings, methods), level)
-        return cached(key, partial(_run, settings, methods, level), "Backtesting the methods")
+        key = ("contest", *_key(job, methods), level)
+        return cached(key, partial(_run, job, methods, level), "Backtesting the methods")
 
     # One set of fits serves every level, unless a short history makes the level matter.
-    first_origin = settings.window or settings.returns - settings.horizon - settings.test_size + 1
-    if longest_need(methods, settings.horizon, max(settings.level, _BASE_LEVEL)) <= first_origin:
-        return at(_BASE_LEVEL).at_level(settings.level)
-    return at(settings.level)
+    first_origin = job.window or job.returns - job.case.horizon - job.case.test_size + 1
+    if longest_need(methods, job.case.horizon, max(job.case.level, _BASE_LEVEL)) <= first_origin:
+        return at(_BASE_LEVEL).at_level(job.case.level)
+    return at(job.case.level)
 
 
-def leaderboard(settings: Settings, methods: Sequence[str], loss: str) -> Leaderboard:
-    contest = _contest(settings, methods)
-    key = ("leaderboard", *_key(settings, methods), settings.level, loss)
+def leaderboard(job: Job, methods: Sequence[str], loss: str) -> Leaderboard:
+    contest = _contest(job, methods)
+    key = ("leaderboard", *_key(job, methods), job.case.level, loss)
     return cached(key, lambda _: Leaderboard.of(contest, loss), "Ranking the methods")
 
 
-def recommendation(board: Leaderboard, settings: Settings) -> None:
+def recommendation(board: Leaderboard, job: Job) -> None:
     best = board.contest.runs[board.recommended]
-    in_use = best.method == str(settings.method)
+    in_use = best.method == job.case.method
     with st.container(border=True, key="recommendation"):
         st.markdown(f"##### {escape(board.recommendation)}", anchors=False)
         st.button(
@@ -138,38 +136,12 @@ def recommendation(board: Leaderboard, settings: Settings) -> None:
             on_click=choose,
             kwargs={"method": best.method},
         )
-    measure = f"{horizon_text(best.horizon, settings.frequency)} {level_text(best.level)} VaR"
-    st.caption(escape(f"{measure} of {settings.name}: the same {Track.of(best).span}."))
+    st.caption(escape(f"{measure_text(job)} of {job.name}: the same {Track.of(best).span}."))
 
 
-def notes(board: Leaderboard) -> list[str]:
-    """Each remark once, with the methods that it concerns."""
-    contest = board.contest
-    left_out: dict[str, list[str]] = {}
-    for name, reason in contest.failures.items():
-        left_out.setdefault(reason, []).append(name)
-    concerned: dict[str, list[str]] = {}
-    for name, remarks in board.remarks.items():
-        for remark in remarks:
-            concerned.setdefault(remark, []).append(name)
-    return [
-        *(_left_out(names, reason) for reason, names in left_out.items()),
-        *(
-            remark if len(names) == len(contest.runs) else f"{listed(names)}: {remark}"
-            for remark, names in concerned.items()
-        ),
-    ]
-
-
-def _left_out(names: Sequence[str], reason: str) -> str:
-    if len(names) == 1:
-        return f"{names[0]} was left out. {reason}"
-    return f"{listed(names)} were left out. {re.sub('^It ', 'Each ', reason)}"
-
-
-def table(board: Leaderboard, settings: Settings) -> None:
+def table(board: Leaderboard, job: Job) -> None:
     rows, money = standings(board), in_money(board)
-    unit = settings.currency or "money"
+    unit = job.currency or "money"
     loss_unit, squared_unit = (unit, f"{unit}²") if money else ("bp", "%²")
     lines = [
         {
@@ -192,14 +164,7 @@ def table(board: Leaderboard, settings: Settings) -> None:
     ]
     st.table(pd.DataFrame(lines), border="horizontal", hide_index=True)
     st.caption(_READINGS)
-    st.download_button(
-        "Download the table",
-        spreadsheet_text(board),
-        "comparison.csv",
-        "text/csv",
-        icon=":material/download:",
-        on_click="ignore",
-    )
+    show.csv_download("Download the table", spreadsheet_text(board), "comparison.csv")
 
 
 def _method_cell(board: Leaderboard, name: str) -> str:
@@ -231,28 +196,28 @@ def bands(board: Leaderboard) -> None:
     )
 
 
-def by_level(board: Leaderboard, settings: Settings, methods: Sequence[str]) -> None:
-    levels = sorted({*_LEVELS, settings.level})
+def by_level(board: Leaderboard, job: Job, methods: Sequence[str]) -> None:
+    levels = sorted({*_LEVELS, job.case.level})
     cells = cached(
-        ("level grid", *_key(settings, methods), settings.level),
+        ("level grid", *_key(job, methods), job.case.level),
         lambda _: grid_cells({level_text(one): board.contest.at_level(one) for one in levels}),
         "Testing each level",
     )
     _grid(cells, "Level")
 
 
-def by_horizon(settings: Settings, methods: Sequence[str]) -> None:
-    horizons = sorted({*usual_spans(settings.frequency, _DAYS), settings.horizon})
-    columns = [_horizon_cells(replace(settings, horizon=one), methods) for one in horizons]
+def by_horizon(job: Job, methods: Sequence[str]) -> None:
+    horizons = sorted({*usual_spans(job.frequency, _DAYS), job.case.horizon})
+    columns = [_horizon_cells(job.but(horizon=one), methods) for one in horizons]
     _grid(pd.concat(columns, ignore_index=True), "Horizon")
 
 
-def _horizon_cells(settings: Settings, methods: Sequence[str]) -> pd.DataFrame:
+def _horizon_cells(job: Job, methods: Sequence[str]) -> pd.DataFrame:
     """Only the cells are kept: the fits of several horizons would crowd out everything else."""
-    heading = horizon_text(settings.horizon, settings.frequency)
+    heading = horizon_text(job.case.horizon, job.frequency)
     return cached(
-        ("horizon grid", *_key(settings, methods), settings.level),
-        lambda progress: grid_cells({heading: _run(settings, methods, settings.level, progress)}),
+        ("horizon grid", *_key(job, methods), job.case.level),
+        lambda progress: grid_cells({heading: _run(job, methods, job.case.level, progress)}),
     )
 
 

@@ -6,12 +6,11 @@ from typing import TypeVar
 
 import streamlit as st
 
-from pages.ui.settings import Settings
 from pages.ui.store import Store
 from pages.ui.text import escape
+from varcore.cases.job import Job
+from varcore.forecasting.results import Backtest, Forecast
 from varcore.parallel import Progress
-from varcore.validation.results import Backtest, Forecast
-from varcore.validation.rolling import backtest, forecast
 
 Result = TypeVar("Result")
 
@@ -48,31 +47,20 @@ def cached(
             slot.empty()
 
 
-def current_forecast(settings: Settings) -> Forecast:
+def current_forecast(job: Job) -> Forecast:
     """The next VaR and ES, from the same window as the backtest."""
-    shortest = settings.shortest_window
-    long_enough = (settings.window or settings.returns) >= shortest
-    key = ("forecast", *_model_key(settings), long_enough)
-
-    def work(progress: Progress) -> Forecast:
-        model = (settings.subject, settings.method, settings.level, settings.horizon)
-        return forecast(*model, settings.window, progress=progress)
-
-    return _at_level(key, cached(key, work, "Forecasting"), settings.level)
+    shortest = job.shortest_window
+    long_enough = (job.window or job.returns) >= shortest
+    key = ("forecast", *_model_key(job), long_enough)
+    return _at_level(key, cached(key, job.forecast, "Forecasting"), job.case.level)
 
 
-def current_backtest(settings: Settings) -> Backtest:
+def current_backtest(job: Job) -> Backtest:
     # The level matters to a run only where it moves the shortest window past the first origin.
-    first_origin = settings.returns - settings.horizon - settings.test_size + 1
-    reach = max(settings.shortest_window, settings.window or first_origin)
-    key = ("backtest", *_model_key(settings), settings.test_size, settings.refit_every, reach)
-
-    def work(progress: Progress) -> Backtest:
-        model = (settings.subject, settings.method, settings.level, settings.horizon)
-        rolling = (settings.window, settings.test_size, settings.refit_every)
-        return backtest(*model, *rolling, progress=progress)
-
-    return _at_level(key, cached(key, work, "Running the backtest"), settings.level)
+    first_origin = job.returns - job.case.horizon - job.case.test_size + 1
+    reach = max(job.shortest_window, job.window or first_origin)
+    key = ("backtest", *_model_key(job), job.case.test_size, job.case.refit_every, reach)
+    return _at_level(key, cached(key, job.backtest, "Running the backtest"), job.case.level)
 
 
 Leveled = TypeVar("Leveled", Forecast, Backtest)
@@ -85,5 +73,5 @@ def _at_level(key: tuple[Hashable, ...], result: Leveled, level: float) -> Level
     )
 
 
-def _model_key(settings: Settings) -> tuple[Hashable, ...]:
-    return settings.digest, str(settings.method), settings.horizon, settings.window
+def _model_key(job: Job) -> tuple[Hashable, ...]:
+    return job.subject.digest, job.case.method, job.case.horizon, job.window

@@ -8,10 +8,10 @@ from pages.ui import show
 from pages.ui.choices import link_faults
 from pages.ui.login import require_login
 from pages.ui.remedies import with_remedy
-from pages.ui.settings import Settings
 from pages.ui.sidebar import draw_sidebar
 from pages.ui.text import escape
 from pages.ui.warm_up import precompile_once
+from varcore.cases.job import Job
 from varcore.errors import InputError
 from varcore.locations import ASSETS, DASHBOARD
 
@@ -35,22 +35,22 @@ def run_dashboard() -> None:
     st.logo(ASSETS / "logo.svg", size="large", icon_image=ASSETS / "icon.svg")
     st.html(ASSETS / "narrow.css")
     require_login()
-    _this_run.framed, _this_run.settings = True, None
+    _this_run.framed, _this_run.job = True, None
     try:
         with st.sidebar, show.boundary():
-            _this_run.settings = draw_sidebar()
+            _this_run.job = draw_sidebar()
         with show.boundary():
             with st.container():
                 for fault in link_faults():
                     st.warning(escape(fault), icon=":material/link_off:")
-            with with_remedy(_this_run.settings):
+            with with_remedy(_this_run.job):
                 page.run()
         precompile_once()
     finally:
         _this_run.framed = False
 
 
-def begin(title: str, caption: str = "") -> Settings:
+def begin(title: str, caption: str = "") -> Job:
     """Every page's first call: draws its heading, and gives the sidebar's settings."""
     if not getattr(_this_run, "framed", False):
         # A deep link that is the server's first request runs its script without app.py.
@@ -60,9 +60,9 @@ def begin(title: str, caption: str = "") -> Settings:
     st.title(title, anchor=False)
     if caption:
         st.caption(caption)
-    if _this_run.settings is None:
+    if _this_run.job is None:
         raise InputError("The sidebar's settings could not be applied. Its message says why.")
-    return _this_run.settings
+    return _this_run.job
 
 
 def _navigation() -> st.Page:

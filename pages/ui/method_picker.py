@@ -7,20 +7,20 @@ from typing import Any
 import streamlit as st
 
 from pages.ui import show
-from pages.ui.choices import choose, current_choices
+from pages.ui.choices import choose, current_case
 from pages.ui.controls import bound
 from pages.ui.text import escape
+from varcore.cases.job import Job
 from varcore.errors import InputError
 from varcore.methods.base import Method
 from varcore.methods.options import Option
 from varcore.methods.registry import DEFAULT_METHOD, METHODS, parse_method
-from varcore.validation.subject import Subject
 
 
-def pick_method(method: Method, subject: Subject) -> None:
+def pick_method(job: Job) -> None:
+    method = job.method
     marks = {
-        name: " (unavailable)" if subject.unavailable(kind()) else ""
-        for name, kind in METHODS.items()
+        name: " (unavailable)" if job.unavailable(kind()) else "" for name, kind in METHODS.items()
     }
     st.selectbox(
         "Method",
@@ -29,8 +29,8 @@ def pick_method(method: Method, subject: Subject) -> None:
         help=escape(method.card.use),
         **bound("method", method.name, _switch, marks[method.name]),
     )
-    if reason := subject.unavailable(method):
-        st.warning(escape(reason))
+    if reason := job.unavailable(method):
+        st.warning(show.worded(reason))
     show.link("learn", "How this method works", "school", card=method.name)
 
 
@@ -46,7 +46,7 @@ def edit_options(method: Method) -> None:
 
 def show_method_fault() -> None:
     if fault := st.session_state.pop("method_fault", None):
-        st.error(escape(fault))
+        st.error(show.worded(fault))
 
 
 def _option_widget(method: Method, option: Option) -> None:
@@ -76,13 +76,13 @@ def _option_widget(method: Method, option: Option) -> None:
 def _switch(name: str) -> None:
     """Each method comes back with the options it was left with."""
     left = st.session_state.setdefault("methods_left", {})
-    for text in (DEFAULT_METHOD, *left.values(), current_choices().method):
+    for text in (DEFAULT_METHOD, *left.values(), current_case().method):
         left[parse_method(text).name] = text
     choose(method=left.get(name, name))
 
 
 def _set_option(option: Option, value: Any) -> None:
-    method = parse_method(current_choices().method)
+    method = parse_method(current_case().method)
     if option not in method.options():
         return  # The method changed in the same redraw.
     try:

@@ -1,7 +1,7 @@
 """Charts, tables, notes and errors, drawn the same way on every page."""
 
 import logging
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -11,8 +11,12 @@ import plotly.graph_objects as go
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from pages.ui.choices import choose
 from pages.ui.text import escape
+from varcore.data.wording import counted
 from varcore.errors import InputError
+from varcore.notes import WARNING, as_notes, warnings_in
+from varcore.presentation.controls import in_words
 from varcore.presentation.formats import MISSING
 
 _CHART_TOOLS = {
@@ -37,11 +41,34 @@ def table(frame: pd.DataFrame, **options: Any) -> Any:
     return st.dataframe(shown, placeholder=MISSING, column_config=columns, **options)
 
 
-def notes(sentences: Iterable[str | None]) -> None:
-    """What the engine assumed, dropped or repaired, each sentence once."""
-    lines = [escape(sentence) for sentence in dict.fromkeys(sentences) if sentence]
-    if lines:
-        st.info("  \n".join(lines), icon=":material/info:")
+def worded(sentence: object) -> str:
+    """Escaped, and with the settings that it names spelled as their controls are."""
+    return escape(in_words(sentence))
+
+
+def message(*sentences: str) -> None:
+    if sentences:
+        st.info("  \n".join(map(worded, dict.fromkeys(sentences))), icon=":material/info:")
+
+
+def warnings(sentences: Iterable[str | None], key: str = "remedy") -> None:
+    """For beside the figure, each with its remedy."""
+    for place, note in enumerate(warnings_in(sentences)):
+        st.warning(worded(note), icon=":material/warning:")
+        if note.remedy:
+            st.button(note.remedy[0], f"{key}_{place}", on_click=choose, kwargs={**note.remedy[1]})
+
+
+def folded(sentences: Iterable[str | None]) -> None:
+    """The notes that are no warnings."""
+    if rest := [note for note in as_notes(sentences) if note.severity != WARNING]:
+        with st.expander(counted(len(rest), "note"), icon=":material/notes:"):
+            st.markdown("\n".join(f"- {worded(note)}" for note in rest))
+
+
+def notes(sentences: Sequence[str | None], key: str = "remedy") -> None:
+    warnings(sentences, key)
+    folded(sentences)
 
 
 def lazy_tabs(labels: Sequence[str], key: str = "tab") -> tuple[str, DeltaGenerator]:
@@ -58,8 +85,13 @@ def link(page: str, label: str, icon: str, **query: str) -> None:
     )
 
 
+def csv_download(label: str, text: str | Callable[[], str], name: str, **more: Any) -> None:
+    icon = ":material/download:"
+    st.download_button(label, text, name, "text/csv", icon=icon, on_click="ignore", **more)
+
+
 def refusal(error: InputError) -> None:
-    st.error(escape(error), icon=":material/error:")
+    st.error(worded(error), icon=":material/error:")
 
 
 @contextmanager

@@ -4,78 +4,73 @@ from typing import Any
 
 import streamlit as st
 
-from pages.ui.choices import (
-    EXPANDING,
-    Choices,
-    choose,
-    current_choices,
-    link_of,
-)
+from pages.ui.choices import choose, current_case
 from pages.ui.controls import bound
-from pages.ui.holding import pick_holding
 from pages.ui.method_picker import edit_options, pick_method, show_method_fault
-from pages.ui.settings import Settings
 from pages.ui.sources import source_picker
+from pages.ui.subject_picker import pick_subject
 from pages.ui.url import keep_back_button_working, keep_in_url
-from pages.ui.workspace.hooks import with_watched_name, workspace_box
-from varcore.limits import MAX_HORIZON, MAX_ROWS
+from pages.ui.workspace.hooks import workspace_box
+from varcore.cases.case import EXPANDING, Case
+from varcore.cases.job import Job
+from varcore.cases.links import link_of
+from varcore.limits import MAX_HORIZON, MAX_POSITION, MAX_ROWS, MIN_POSITION
 from varcore.presentation.formats import level_text, period_name
-from varcore.presentation.scale import MAX_POSITION, MIN_POSITION
 
 LEVELS = (0.8, 0.85, 0.9, 0.95, 0.975, 0.99, 0.995, 0.999)
 
 
-def draw_sidebar() -> Settings:
-    choices = current_choices()
-    keep_in_url(**link_of(choices))
+def draw_sidebar() -> Job:
+    case = current_case()
+    keep_in_url(**link_of(case))
     # Containers keep each widget in its place when a message above it comes or goes.
     with st.container():
         source_picker()
     with st.container():
-        settings = Settings.of(with_watched_name(pick_holding(choices)), choices)
-        if settings.prices is not None:
-            _position(choices, settings.currency)
+        job = pick_subject(case)
+        if job.prices is not None:
+            _position(case, job.currency)
     with st.container(gap="xsmall"):
-        pick_method(settings.method, settings.subject)
+        pick_method(job)
     st.select_slider(
         "Level",
-        sorted({*LEVELS, choices.level}),
+        sorted({*LEVELS, case.level}),
         format_func=level_text,
         help="At 99%, the loss should pass the VaR one time in a hundred.",
-        **_bound_choice("level", choices),
+        **_bound_choice("level", case),
     )
     st.number_input(
-        f"Horizon ({period_name(settings.frequency)}s)",
+        f"Horizon ({period_name(job.frequency)}s)",
         min_value=1,
         max_value=MAX_HORIZON,
         help="How long the position is held.",
-        **_bound_choice("horizon", choices),
+        **_bound_choice("horizon", case),
     )
     with st.expander("Method options"):
         with st.container():
             show_method_fault()
-        edit_options(settings.method)
+        edit_options(job.method)
     with st.expander("Window and backtest"):
-        _rolling(choices, settings)
+        _rolling(case, job)
     workspace_box()
     keep_back_button_working()
-    return settings
+    return job
 
 
-def _position(choices: Choices, currency: str) -> None:
+def _position(case: Case, currency: str) -> None:
     st.number_input(
         f"Position ({currency})" if currency else "Position",
         min_value=MIN_POSITION,
         max_value=MAX_POSITION,
         step=100_000.0,
-        format="%.0f" if choices.position.is_integer() else "%.2f",
+        format="%.0f" if case.position.is_integer() else "%.2f",
         help="The money held in the asset. For short or several positions, see the Portfolio page.",
-        **_bound_choice("position", choices),
+        **_bound_choice("position", case),
     )
 
 
-def _rolling(choices: Choices, settings: Settings) -> None:
-    expanding = choices.window == EXPANDING
+def _rolling(case: Case, job: Job) -> None:
+    expanding = case.window == EXPANDING
     st.toggle(
         "Expanding window",
         help="Estimate each forecast on all the returns before it.",
@@ -88,9 +83,9 @@ def _rolling(choices: Choices, settings: Settings) -> None:
         value=None,
         step=250,
         disabled=expanding,
-        placeholder=f"Automatic: {settings.window:,}" if settings.window else "All",
+        placeholder=f"Automatic: {job.window:,}" if job.window else "All",
         help="How many past returns each forecast uses. Leave it empty to suit the data.",
-        **bound("window", None if expanding else choices.window, lambda size: choose(window=size)),
+        **bound("window", None if expanding else case.window, lambda size: choose(window=size)),
     )
     st.number_input(
         "Test size (forecasts)",
@@ -98,16 +93,16 @@ def _rolling(choices: Choices, settings: Settings) -> None:
         max_value=MAX_ROWS,
         step=250,
         help="How many of the latest forecasts are set against what happened.",
-        **_bound_choice("test_size", choices),
+        **_bound_choice("test_size", case),
     )
     st.number_input(
-        f"Refit every ({period_name(settings.frequency)}s)",
+        f"Refit every ({period_name(job.frequency)}s)",
         min_value=1,
         max_value=MAX_ROWS,
         help="How often the parameters are estimated again.",
-        **_bound_choice("refit_every", choices),
+        **_bound_choice("refit_every", case),
     )
 
 
-def _bound_choice(name: str, choices: Choices) -> dict[str, Any]:
-    return bound(name, getattr(choices, name), lambda value: choose(**{name: value}))
+def _bound_choice(name: str, case: Case) -> dict[str, Any]:
+    return bound(name, getattr(case, name), lambda value: choose(**{name: value}))

@@ -15,11 +15,11 @@ from varcore.data.files import FileError
 from varcore.data.options import CHOICES
 from varcore.data.prices import Prices
 from varcore.data.providers.catalogue import CATALOGUE
-from varcore.data.quality import SERIOUS
 from varcore.data.samples import SAMPLES
 from varcore.data.source import Loaded, Source, Upload, load_source
 from varcore.data.wording import listed
 from varcore.errors import InputError
+from varcore.notes import warnings_in
 
 DEFAULT_SOURCE = Source(("sample:sp500",))
 NAMED_SOURCES = {
@@ -85,11 +85,8 @@ def source_picker() -> None:
     upload_box("sidebar", label_visibility="collapsed")
     if source.start or source.end:
         st.caption(f"From {source.start or 'the start'} to {source.end or 'the end'}.")
-    for sentence in visit.loaded.warnings:
+    for sentence in warnings_in(visit.loaded.prices.remarks):
         st.warning(escape(sentence), icon=":material/cloud_off:")
-    if breaks := [flag for flag in visit.loaded.prices.flags if flag.kind in SERIOUS]:
-        assets = listed(dict.fromkeys(flag.asset for flag in breaks), 3)
-        st.caption(f":material/flag: {escape(assets)} may have a split or a bad price: see Data.")
     show_failure("sidebar")
     _write_link(source)
 

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import varcore
-from tests.desk import simulated_prices
+from tests.workspace.examples import simulated_prices
 from varcore.batches import jobs
 from varcore.cli import main
 from varcore.locations import DASHBOARD

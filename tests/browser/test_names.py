@@ -6,7 +6,7 @@ import re
 import zipfile
 from pathlib import Path
 
-from tests.desk import sheets, simulated_prices
+from tests.workspace.examples import sheets, simulated_prices
 from varcore import Workspace
 
 NAMES = ("<script>alert(1)</script>", "=1+1", "$a$", "../x", "<img src=x> **b** [l](x)")

@@ -3,7 +3,7 @@
 import json
 import re
 
-from tests.desk import sheets, simulated_prices, summary
+from tests.workspace.examples import sheets, simulated_prices, summary
 from varcore.cli import main
 
 

@@ -4,10 +4,9 @@ import pytest
 import varcore
 from varcore.charts import backtests
 from varcore.charts.comparison import grid_chart, overlay_chart
+from varcore.forecasting.contest import run_contest
+from varcore.forecasting.leaderboard import Leaderboard
 from varcore.presentation.leaderboard import contrasting, grid_cells, spreadsheet_text
-from varcore.validation.comparison import Leaderboard
-from varcore.validation.contest import run_contest
-from varcore.validation.record import Record
 
 
 @pytest.fixture(scope="module")
@@ -22,21 +21,21 @@ def traces(figure):
 
 def test_the_running_count_steps_at_each_violation(contest):
     table = contest.runs["normal"].forecasts
-    steps = traces(backtests.running_count_chart(Record.of(contest.runs["normal"])))["Violations"]
+    steps = traces(backtests.running_count_chart(contest.runs["normal"].track_record))["Violations"]
     dates = table.loc[table["violation"], "target"].dt.strftime("%Y-%m-%d")
     assert list(steps.x[1 : len(dates) + 1]) == list(dates)
     assert steps.y[-1] == len(dates)
 
 
 def test_the_zones_change_between_the_basel_counts(contest):
-    figure = backtests.rolling_light_chart(Record.of(contest.runs["normal"]))
+    figure = backtests.rolling_light_chart(contest.runs["normal"].track_record)
     zones = {shape.label.text: shape.y0 for shape in figure.layout.shapes}
     assert zones == {"Green": -0.5, "Amber": 4.5, "Red": 9.5}
 
 
 def test_undated_returns_are_drawn_by_observation():
     returns = varcore.from_returns(np.random.default_rng(0).normal(0, 0.01, 400))
-    record = Record.of(varcore.backtest(returns, "normal", window=100))
+    record = varcore.backtest(returns, "normal", window=100).track_record
     assert traces(backtests.tail_qq_chart(record))["Outcomes"].text[0].startswith("observation")
     assert sum(traces(backtests.pit_chart(record))["Outcomes"].y) == 300
 

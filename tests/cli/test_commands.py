@@ -12,7 +12,7 @@ import pandas as pd
 import pytest
 
 import varcore
-from tests.desk import AWKWARD, simulated_prices, summary
+from tests.workspace.examples import AWKWARD, simulated_prices, summary
 from varcore.cli import flags, main, output
 from varcore.data.options import ReadOptions
 from varcore.methods.registry import METHODS

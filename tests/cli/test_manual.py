@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import varcore
-from tests.desk import simulated_prices
+from tests.workspace.examples import simulated_prices
 from varcore.cli import main
 
 DOCS = Path(__file__).parents[2] / "docs"

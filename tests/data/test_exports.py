@@ -42,6 +42,7 @@ def test_unusable_exports_name_the_cause(shared):
 def test_the_reference_series_load_as_pandas_reads_them(shared):
     for path in sorted((shared / "data").glob("*.csv")):
         prices, table = varcore.load(path), pd.read_csv(path)
+        table = table.rename(columns={"CLOSE": "Close"})
         if "Close" in table:
             expected = table.get("Adj Close", table["Close"]).dropna()
             assert prices.close.iloc[:, 0].to_numpy() == pytest.approx(expected, rel=1e-12)

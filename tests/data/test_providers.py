@@ -19,6 +19,7 @@ from tests.data.writing import assert_bars, bars, refusal, said
 from varcore.data.providers import download, failures, fred, ptax
 from varcore.data.providers.catalogue import CATALOGUE
 from varcore.data.source import Source, load_source
+from varcore.notes import warnings_in
 
 BARS = bars(40)
 NAMES = ["yahoo:ABC", "ptax:USD", "fred:DEXBZUS"]
@@ -170,7 +171,7 @@ def test_the_cache_expires_and_stands_in_when_a_refresh_fails(service, monkeypat
     service.faults = ["limit"] * 3
     old = load_source(Source((name,)))
     assert_bars(old.prices, 3 * BARS, ["Close"])
-    assert f"copy of {pd.Timestamp.now('UTC'):%Y-}" in old.warnings[0]
+    assert f"copy of {pd.Timestamp.now('UTC'):%Y-}" in warnings_in(old.prices.remarks)[0]
 
 
 def test_a_damaged_copy_is_downloaded_again(service, tmp_path):

@@ -5,10 +5,10 @@ import pandas as pd
 import pytest
 
 import varcore
-from tests.desk import Market, simulated_prices
+from tests.workspace.examples import Market, simulated_prices
 from varcore import Workspace
-from varcore.monitoring.status import Gauge, is_stale
-from varcore.workspace.store import EXAMPLE_PATH
+from varcore.monitoring.status import Snapshot, is_stale
+from varcore.workspace.workspace import EXAMPLE_PATH
 
 OIL = {"data": "sample:wti", "method": "normal"}
 
@@ -45,9 +45,9 @@ def test_breaches_come_first_and_a_broken_portfolio_sinks_no_other(monkeypatch):
     workspace = Workspace().add("broken", data="sample:nope").add("bug", horizon=2, **OIL)
     for name, limit in limits.items():
         workspace = workspace.add(name, limit=limit, **OIL)
-    sound = Gauge.of
+    sound = Snapshot.of
     monkeypatch.setattr(
-        Gauge, "of", lambda case, progress: 1 / 0 if case.terms.horizon == 2 else sound(case)
+        Snapshot, "of", lambda job, progress: 1 / 0 if job.case.horizon == 2 else sound(job)
     )
     table = varcore.monitor(workspace)
     assert list(table["status"].items()) == [

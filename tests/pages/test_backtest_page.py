@@ -22,7 +22,7 @@ def own_file(size=300):
 
 
 def upload(app, content):
-    app.main.file_uploader[0].set_value(("desk.csv", content, "text/csv"))
+    app.main.file_uploader[0].set_value(("draft.csv", content, "text/csv"))
     return app.run()
 
 

@@ -25,7 +25,7 @@ def test_the_leaderboard_is_the_engines_and_one_click_adopts(compare_page, sp500
     ]
     assert shown == list(table.sort_values("rank").index)
     app.button("adopt").click().run()
-    assert app.session_state["choices"].method == table["recommended"].idxmax()
+    assert app.session_state["case"].method == table["recommended"].idxmax()
     assert app.button("adopt").disabled
 
 

@@ -63,6 +63,4 @@ def test_a_bad_upload_is_explained_and_the_result_stays(open_page, content, caus
 def test_a_dropped_price_is_reported_in_the_open(open_page):
     app, content = open_page(method="normal"), dated([5.0, 6.0] * 200 + [-1.0, 5.0])
     app.sidebar.file_uploader[0].upload("bad.csv", content.encode(), "text/csv").run()
-    (notes,) = app.main.expander
-    assert notes.proto.expanded
-    assert "Non-positive price" in notes.markdown[0].value
+    assert "Non-positive price" in app.main.warning[0].value

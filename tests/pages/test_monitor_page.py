@@ -5,9 +5,9 @@ import re
 import pytest
 
 import varcore
-from tests.desk import Market, simulated_prices, zipped
+from tests.workspace.examples import Market, simulated_prices, zipped
 from varcore import Workspace
-from varcore.workspace.store import as_bytes
+from varcore.workspace.workspace import as_bytes
 
 OIL = {"data": "sample:wti", "method": "normal"}
 
@@ -99,9 +99,9 @@ def test_a_click_opens_the_same_numbers_and_undo_goes_back(app, keys):
     ids=["damaged", "newer", "server file"],
 )
 def test_a_refused_file_changes_nothing(app, content, cause):
-    before = text_of(app), app.session_state["choices"]
+    before = text_of(app), app.session_state["case"]
     assert cause in opened(app, content).error[0].value
-    assert (text_of(app), app.session_state["choices"]) == before
+    assert (text_of(app), app.session_state["case"]) == before
 
 
 def test_a_link_that_names_a_server_file_reads_nothing(open_page, tmp_path):

@@ -57,7 +57,7 @@ def test_the_other_tabs_take_a_perfect_hedge(open_page, tab):
 def test_a_position_without_prices_is_named_and_the_table_keeps_it(open_page):
     app = paste(open_page(), "sp500 1m\nsample:gold 5k")
     assert "gold" in app.error[0].value
-    assert [row["Size"] for row in app.session_state["desk"].positions.rows] == [1e6, 5e3]
+    assert [row["Size"] for row in app.session_state["draft"].positions.rows] == [1e6, 5e3]
 
 
 def test_an_unreadable_list_changes_nothing(open_page):
@@ -79,7 +79,7 @@ def test_bonds_ask_for_a_curve_and_then_join_the_var(open_page, sp500):
     yields = (sp500.close / 1000).set_axis(["5 Yr"], axis=1)
     app = press(open_page(tab="Bonds"), "Example ladder")
     assert "no curve to value" in app.error[0].value
-    app.session_state["desk"].curve = Upload("curve.csv", yields.to_csv().encode())
+    app.session_state["draft"].curve = Upload("curve.csv", yields.to_csv().encode())
     assert not app.run().error
     assert metric(app, "VaR") != var_of(open_book(EXAMPLE))
     assert any("zero rates" in caption.value for caption in app.caption)

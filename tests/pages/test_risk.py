@@ -16,7 +16,7 @@ def backtests(monkeypatch):
     calls = []
     monkeypatch.setattr(compute, "_store", Store(64, 10**8))
     monkeypatch.setattr(
-        compute, "backtest", lambda *a, **k: calls.append(a) or varcore.backtest(*a, **k)
+        "varcore.cases.job.backtest", lambda *a, **k: calls.append(a) or varcore.backtest(*a, **k)
     )
     return calls
 
@@ -83,7 +83,7 @@ def test_a_short_weekly_file_gets_a_shorter_window_and_its_own_wording(open_page
     app = open_page(method="normal")
     prices = upload(app, 301, step="W-FRI")
     assert_var(app, prices, "normal", window=150)
-    assert any("shortened from 1,000 to 150" in box.value for box in app.info)
+    assert any("shortened from 1,000 to 150" in box.value for box in app.markdown)
     assert "over the next week" in app.main.markdown[0].value
     assert app.number_input(key="sidebar_horizon").label == "Horizon (weeks)"
 
@@ -162,7 +162,7 @@ def test_a_fault_shows_no_traceback(open_page, monkeypatch, caplog):
 
 def test_a_simulated_var_states_its_error(open_page):
     app = open_page(method="montecarlo:paths=1000", test_size="20")
-    assert any("standard error" in box.value for box in app.info)
+    assert any("standard error" in box.value for box in app.markdown)
 
 
 def test_the_portfolio_is_shown_in_money(open_page):

@@ -26,7 +26,7 @@ def test_daily_data_shows_the_estimators_and_says_why_not_the_ranking(open_page)
     assert not app.error
     assert trace_names(app) == [["GK4 (Garman-Klass)", "GARCH"]]
     assert "needs intraday bars" in texts(app.info)
-    assert "merely repeats the previous close" in texts(app.info)
+    assert "merely repeats the previous close" in texts(app.markdown)
     returns = varcore.load("sample:sp500").log_returns()
     figures = app.dataframe[0].value.loc["GK0 (squared return)"]
     assert figures.iloc[0] == pytest.approx(100 * (252 * (returns[-21:] ** 2).mean()) ** 0.5)

@@ -10,13 +10,13 @@ from hypothesis import given
 from hypothesis import strategies as some
 
 import varcore
+from varcore.cases.windows import suitable_window
 from varcore.presentation import formats
-from varcore.presentation.daily import Tally, beyond_upper, daily_csv
+from varcore.presentation.daily import beyond_upper, daily_csv
 from varcore.presentation.formats import MISSING
 from varcore.presentation.model import parameter_table
 from varcore.presentation.outlook import Outlook
 from varcore.presentation.scale import Scale
-from varcore.presentation.windows import suitable_window
 
 
 @pytest.mark.parametrize(
@@ -87,8 +87,8 @@ def test_the_csv_against_the_prices(sp500):
         assert (row.realized_money, row.var_money) == pytest.approx((gain, var))
         assert row.excess_money == pytest.approx(max(-gain - var, 0))
         assert row.es_share == pytest.approx(1 - math.exp(-row.es))
-    tally = Tally.of(run)
-    assert (tally.forecasts, tally.violations, tally.expected) == (200, violations, 10)
+    record = run.track_record
+    assert (record.size, record.count, record.expected) == (200, violations, 10)
 
 
 def test_a_gain_beyond_the_upper_band_is_no_violation():

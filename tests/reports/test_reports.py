@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import varcore
-from tests.desk import AWKWARD, sheets, simulated_prices, summary, visible_text
+from tests.workspace.examples import AWKWARD, sheets, simulated_prices, summary, visible_text
 
 
 def written(subject, folder, *model, **more):
@@ -28,7 +28,7 @@ def test_one_asset(sp500, tmp_path):
     assert f"5-day 97.5% VaR {share:.2%} {2e6 * share:,.0f} USD" in text
     kupiec = run.tests.loc["kupiec"]
     assert f"{kupiec['statistic']:.2f} {kupiec['p_value']:.3f} {kupiec['reading']}" in text
-    for part in ("Seed 7", f"varcore {varcore.__version__}", sp500.notes[0], "beta1"):
+    for part in ("Seed 7", f"varcore {varcore.__version__}", "standard error of", "beta1"):
         assert part in text
     assert not re.search(r"\b(nan|None|NaT|inf)\b", text)
 

@@ -41,7 +41,7 @@ def test_busic_shows_the_paper_beside_ours_and_where_it_has_none(busic):
     cells = busic.layouts[0].as_text().set_index(["Model", "Level"])["Violations"]
     assert cells["Normal", "95%"] == "24 (19)"
     assert "(" not in cells["Monte Carlo", "95%"]
-    assert "ECB" in busic.data[-1]
+    assert "ECB" in " ".join(busic.notes)
     assert (
         "which 9 of its 9 counts exceed. Two sides expect twice as many: 2 of" in busic.findings[3]
     )

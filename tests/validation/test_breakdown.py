@@ -6,11 +6,11 @@ import pytest
 from scipy import stats
 
 import varcore
+from varcore.forecasting.capital import Capital, recent_forecasts, supervisory_light
 from varcore.presentation.track import Track, disagreement
 from varcore.validation import breakdown
-from varcore.validation.basel import Capital, recent_forecasts, supervisory_light
-from varcore.validation.coverage import acceptance_interval
-from varcore.validation.record import Record
+from varcore.validation.tests.coverage import acceptance_interval
+from varcore.validation.track_record import TrackRecord
 
 
 @pytest.fixture(scope="module")
@@ -20,27 +20,27 @@ def run(sp500):
 
 @pytest.mark.parametrize("horizon", [1, 10])
 def test_the_running_band_ends_at_the_acceptance_interval(horizon):
-    record = Record.checked(np.zeros(1000), 1.0, 0.99, horizon)
+    record = TrackRecord.checked(np.zeros(1000), 1.0, 0.99, horizon)
     end = breakdown.running_band(record).iloc[-1]
     assert end["expected"] == 10
     assert (end["low"], end["high"]) == pytest.approx(acceptance_interval(record), abs=1)
 
 
 def test_rolling_counts(run):
-    counts, hits = breakdown.rolling_count(Record.of(run)), run.forecasts["violation"].to_numpy()
+    counts, hits = breakdown.rolling_count(run.track_record), run.forecasts["violation"].to_numpy()
     assert list(counts) == [hits[end - 250 : end].sum() for end in range(250, 1001)]
     assert counts.index[-1] == run.forecasts["target"].iloc[-1]
 
 
 def test_histogram_and_its_range(run):
-    bins = breakdown.pit_histogram(Record.of(run))
+    bins = breakdown.pit_histogram(run.track_record)
     assert list(bins["count"]) == list(np.histogram(run.forecasts["pit"], 20, (0, 1))[0])
     low, high = stats.binom.interval(0.95, 1000, 0.05)
     assert (bins["low"].mean(), bins["high"].mean()) == pytest.approx((low, high), abs=1)
 
 
 def test_tail_quantiles_and_their_range(run):
-    tail = breakdown.tail_quantiles(Record.of(run))
+    tail = breakdown.tail_quantiles(run.track_record)
     assert list(tail["pit"][:10]) == pytest.approx(sorted(run.forecasts["pit"])[:10])
     fifth = stats.norm.ppf(stats.beta.interval(0.95, 5, 996))
     assert list(tail.iloc[4][["low", "high"]]) == pytest.approx(fifth, abs=0.03)
@@ -61,7 +61,11 @@ def test_violations_and_years_in_peoples_units(run):
 
 
 def test_undated_records_go_in_blocks():
-    assert list(Track(Record.checked(np.zeros(600), 1.0)).years()["forecasts"]) == [250, 250, 100]
+    assert list(Track(TrackRecord.checked(np.zeros(600), 1.0)).years()["forecasts"]) == [
+        250,
+        250,
+        100,
+    ]
 
 
 def test_disagreements_name_their_cause():
@@ -88,6 +92,6 @@ def test_capital_is_the_larger_of_today_and_the_multiplied_mean():
 
 def test_basel_refuses_what_it_does_not_define(run):
     with pytest.raises(varcore.InputError, match="250 one-day forecasts at 99% only"):
-        supervisory_light(Record.checked(pd.Series(np.zeros(300)), 1.0, 0.95))
+        supervisory_light(TrackRecord.checked(pd.Series(np.zeros(300)), 1.0, 0.95))
     with pytest.raises(varcore.InputError, match="needs 5,059 returns"):
         recent_forecasts(run.run.subject, run.run.method, 5000)

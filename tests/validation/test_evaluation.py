@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import varcore
-from varcore.validation.record import Record
+from varcore.validation.track_record import TrackRecord
 from varcore.validation.verdict import judge
 
 NUMBERS = ["statistic", "p_value", "p_textbook"]
@@ -106,7 +106,7 @@ SCATTERED = [31, 95, 260, 275, 420, 610, 640, 705, 890, 960]
 )
 def test_the_verdict_names_the_fault(days, depth, label):
     realized = with_violations(1000, days, depth)
-    verdict = judge(Record.checked(realized, VAR, es=ES))
+    verdict = judge(TrackRecord.checked(realized, VAR, es=ES))
     assert verdict.label == label
     assert verdict.holds == (verdict.p_value > 0.05)
 
@@ -119,7 +119,7 @@ def test_one_marginal_test_is_mentioned_but_does_not_fail_the_model():
 
 
 def test_a_pass_on_few_independent_periods_is_called_weak():
-    verdict = judge(Record.checked(np.zeros(938), 1.0, 0.99, 63))
+    verdict = judge(TrackRecord.checked(np.zeros(938), 1.0, 0.99, 63))
     assert verdict.holds
     assert "about 15 independent periods, so a pass is weak evidence" in verdict.detail
 

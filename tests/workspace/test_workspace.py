@@ -4,6 +4,7 @@ import os
 import socket
 import tomllib
 import zipfile
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -13,15 +14,15 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import varcore
-from tests.desk import AWKWARD, simulated_prices, zipped
+from tests.workspace.examples import AWKWARD, simulated_prices, zipped
 from varcore import InputError, Workspace
+from varcore.cases.case import Case
 from varcore.data.options import ReadOptions
 from varcore.data.source import Source, Upload
 from varcore.portfolio.holdings import Bond, Holdings, Position
-from varcore.presentation.case import Terms
 from varcore.workspace import archive
-from varcore.workspace.entries import Entry, Setup
-from varcore.workspace.store import as_bytes, from_bytes
+from varcore.workspace.entries import Entry
+from varcore.workspace.workspace import as_bytes, from_bytes
 
 VERSION_1 = Path(__file__).with_name("version-1.zip")
 ONE = 'version = 1\n[[portfolios]]\nname = "One"\nmethod = "normal"\n'
@@ -43,7 +44,7 @@ sources = st.builds(
     Source, st.tuples(words), st.lists(uploads, max_size=2).map(tuple), st.none() | st.dates()
 )
 terms = st.builds(
-    Terms,
+    lambda *settings, **more: Case(*settings, **more),
     st.sampled_from(["normal", "garch:dist=t,seed=7"]),
     st.floats(0.8, 0.999),
     st.integers(1, 252),
@@ -55,12 +56,19 @@ holdings = st.builds(
     st.lists(st.builds(Position, words, st.floats(-1e9, 1e9)), max_size=2).map(tuple),
     bonds=st.lists(st.builds(Bond, words, amounts, st.dates()), max_size=1).map(tuple),
 )
-setups = st.builds(Setup, sources, terms, words) | st.builds(
-    Setup, sources, terms, st.none(), holdings, st.none() | uploads, st.just(True)
+cases = st.builds(replace, terms, source=sources, asset=words) | st.builds(
+    replace,
+    terms,
+    source=sources,
+    holdings=holdings,
+    curve=st.none() | uploads,
+    portfolio=st.just(True),
 )
-views = st.builds(Setup, sources, terms, words, holdings, portfolio=st.booleans())
+views = st.builds(
+    replace, terms, source=sources, asset=words, holdings=holdings, portfolio=st.booleans()
+)
 entries = st.lists(
-    st.builds(Entry, words, setups, st.none() | amounts), max_size=3, unique_by=lambda e: e.name
+    st.builds(Entry, words, cases, st.none() | amounts), max_size=3, unique_by=lambda e: e.name
 )
 
 
@@ -84,7 +92,7 @@ def test_the_version_1_file_still_opens_with_its_numbers():
     workspace = Workspace.load(VERSION_1)
     assert workspace.names == ("One asset", "Long and short", "Bonds")
     assert workspace.view.portfolio
-    assert workspace.entries[2].setup.holdings.bonds[0].maturity == datetime.date(2023, 6, 15)
+    assert workspace.entries[2].case.holdings.bonds[0].maturity == datetime.date(2023, 6, 15)
     file = io.BytesIO(zipfile.Path(VERSION_1, "data/1-prices.csv").read_bytes())
     close = pd.read_csv(file, sep=";", decimal=",", index_col=0)
     # The 99% normal VaR with zero mean, by hand.
@@ -201,7 +209,7 @@ def test_a_path_or_address_given_as_a_ticker_reads_nothing(tmp_path):
 def test_the_limits_hold_for_opening_and_for_saving(monkeypatch):
     monkeypatch.setattr(archive, "MAX_UNPACKED_BYTES", 2**20)
     assert "unpacks past" in refusal(zipped({"workspace.toml": SAMPLE, "a": bytes(2**20)}))
-    large = Setup(Source(uploads=(Upload("a.csv", bytes(2**20)),)))
+    large = Case(source=Source(uploads=(Upload("a.csv", bytes(2**20)),)))
     with pytest.raises(InputError, match="could not be reopened"):
         as_bytes(Workspace((Entry("Large", large),)))
     many = "".join(f'[[portfolios]]\nname = "{n}"\ndata = "sample:wti"\n' for n in range(101))
@@ -226,7 +234,7 @@ def test_add_takes_python_values(tmp_path):
     simulated_prices(["A"]).to_csv(path)
     workspace = Workspace().add("My  book", files=path, asset=None, limit=None, window=None)
     assert workspace.subject("My  book").assets == ("A",)
-    assert workspace.entries[0].setup.terms.window == "expanding"
+    assert workspace.entries[0].case.window == "expanding"
     with pytest.raises(InputError, match="name it in files"):
         workspace.add("Frame", data=simulated_prices())
 

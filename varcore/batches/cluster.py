@@ -2,19 +2,20 @@
 
 from collections.abc import Callable, Mapping, Sequence
 
-from varcore import __version__
-from varcore.batches.jobs import Job, Row, fault_row, run_job
+from varcore.batches.jobs import Row, fault_row, run_job
+from varcore.cases.case import Case
 from varcore.data.prices import Prices
 from varcore.errors import InputError
 from varcore.parallel import Progress
-from varcore.portfolio.book import Portfolio
+from varcore.portfolio.portfolio import Portfolio
+from varcore.version import __version__
 
 _PATIENCE_SECONDS = 15
 
 
 def run_on_cluster(
     address: str,
-    jobs: Sequence[Job],
+    jobs: Sequence[Case],
     subjects: Mapping[str, Prices | Portfolio],
     keep: Callable[[Row], None],
     progress: Progress,
@@ -43,7 +44,7 @@ def run_on_cluster(
         if versions != {__version__}:
             raise InputError(f"Some workers have another varcore. Install {__version__} on all.")
         # Each asset's data is a task of its own, so that it travels once and survives its worker.
-        data = {name: client.submit(_same, subjects[name]) for name in {j.asset for j in jobs}}
+        data = {name: client.submit(_same, subjects[str(name)]) for name in {j.asset for j in jobs}}
         futures = {client.submit(run_job, job, data[job.asset], pure=False): job for job in jobs}
         for done, future in enumerate(as_completed(futures, loop=client.loop), 1):
             try:

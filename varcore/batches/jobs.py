@@ -1,16 +1,15 @@
 """One backtest of a batch, and the row that it gives."""
 
-from dataclasses import dataclass
 from typing import Any
 
+from varcore.cases.case import Case
+from varcore.cases.job import Job
 from varcore.data.prices import Prices
 from varcore.errors import InputError
-from varcore.portfolio.book import Portfolio
-from varcore.presentation.case import Case, Terms
+from varcore.portfolio.portfolio import Portfolio
 from varcore.presentation.exports import plain_data
-from varcore.validation.losses import quantile_loss
-from varcore.validation.record import Record
-from varcore.validation.traffic_light import BASEL_DAYS, traffic_light
+from varcore.validation.comparison.losses import quantile_loss
+from varcore.validation.tests.traffic_light import BASEL_DAYS, traffic_light
 from varcore.validation.verdict import judge
 
 Row = dict[str, Any]
@@ -33,35 +32,29 @@ COLUMNS = {
 }
 
 
-@dataclass(frozen=True)
-class Job:
-    asset: str
-    terms: Terms
-
-    @property
-    def key(self) -> tuple[str, str, int]:
-        return self.asset, self.terms.method, self.terms.horizon
+def key_of(case: Case) -> tuple[str | None, str, int]:
+    return case.asset, case.method, case.horizon
 
 
-def run_job(job: Job, subject: Prices | Portfolio) -> Row:
+def run_job(case: Case, subject: Prices | Portfolio) -> Row:
     """Plain JSON values, so that a row read back from a journal equals a fresh one."""
     try:
-        outcome = _figures(Case.of(subject, job.terms))
+        outcome = _figures(Job.of(subject, case))
     except InputError as error:
         outcome = {"status": REFUSED, "note": str(error)}
     except Exception as error:
-        return fault_row(job, error)
-    return plain_data(dict(zip(KEYS, job.key, strict=True)) | outcome)
+        return fault_row(case, error)
+    return plain_data(dict(zip(KEYS, key_of(case), strict=True)) | outcome)
 
 
-def fault_row(job: Job, error: BaseException) -> Row:
+def fault_row(case: Case, error: BaseException) -> Row:
     note = f"It stopped with {type(error).__name__}: {error}"
-    return dict(zip(KEYS, job.key, strict=True)) | {"status": FAULT, "note": note}
+    return dict(zip(KEYS, key_of(case), strict=True)) | {"status": FAULT, "note": note}
 
 
-def _figures(case: Case) -> Row:
-    run, now = case.backtest(), case.outlook().forecast
-    record = Record.of(run)
+def _figures(job: Job) -> Row:
+    run, now = job.backtest(), job.forecast()
+    record = run.track_record
     verdict = judge(record)
     return {
         "status": DONE,
@@ -76,5 +69,5 @@ def _figures(case: Case) -> Row:
         "zone": traffic_light(record, BASEL_DAYS).zone,
         "mean_var": record.var.mean(),
         "quantile_loss": quantile_loss(record).mean(),
-        "note": " ".join(dict.fromkeys([*case.notes, *run.notes, *now.notes])),
+        "note": " ".join(dict.fromkeys([*job.notes, *run.notes, *now.notes])),
     }

@@ -6,17 +6,17 @@ from typing import Any
 
 import pandas as pd
 
-from varcore import __version__
 from varcore.batches.cluster import run_on_cluster
-from varcore.batches.jobs import COLUMNS, KEYS, Job, Row, run_job
+from varcore.batches.jobs import COLUMNS, KEYS, Row, key_of, run_job
 from varcore.batches.journal import Journal
+from varcore.cases.case import Case
 from varcore.data.prices import Prices
 from varcore.disk import PathLike
 from varcore.errors import InputError
 from varcore.methods.registry import DEFAULT_METHOD
 from varcore.parallel import Progress, no_progress, parallel_map, part_of
-from varcore.portfolio.book import Portfolio
-from varcore.presentation.case import Terms
+from varcore.portfolio.portfolio import Portfolio
+from varcore.version import __version__
 
 
 def batch(
@@ -38,11 +38,9 @@ def batch(
     from which the same call resumes; `.attrs["resumed"]` counts those. `scheduler` is the address
     of a Dask cluster.
     """
-    terms = Terms(level=level, refit_every=refit_every).sized(window, test_size)
+    case = Case(level=level, refit_every=refit_every).sized(window, test_size)
     subjects = subjects_of(prices)
-    return run_batch(
-        subjects, methods, horizons, terms, journal, scheduler, progress or no_progress
-    )
+    return run_batch(subjects, methods, horizons, case, journal, scheduler, progress or no_progress)
 
 
 def subjects_of(prices: Prices | Portfolio) -> dict[str, Prices | Portfolio]:
@@ -62,26 +60,34 @@ def run_batch(
     subjects: Mapping[str, Prices | Portfolio],
     methods: Iterable[str],
     horizons: Iterable[int],
-    terms: Terms,
+    case: Case,
     journal_path: PathLike | None,
     scheduler: str | None,
     progress: Progress,
 ) -> pd.DataFrame:
-    variants = _variants(terms, methods, horizons)
-    jobs = [Job(asset, variant) for asset in subjects for variant in variants]
+    variants = _variants(case, methods, horizons)
+    jobs = [replace(variant, asset=asset) for asset in subjects for variant in variants]
     inputs = {
         "version": __version__,
         "data": {name: subject.digest for name, subject in subjects.items()},
         "methods": sorted({variant.method for variant in variants}),
         "horizons": sorted({variant.horizon for variant in variants}),
-        "level": terms.level,
-        "window": terms.window,
-        "test size": terms.test_size,
-        "refit interval": terms.refit_every,
+        "level": case.level,
+        "window": case.window,
+        "test size": case.test_size,
+        "refit interval": case.refit_every,
     }
-    journal = None if journal_path is None else Journal(journal_path, inputs)
+
+    def again(row: Row) -> Row:
+        job = replace(case, asset=row["asset"], method=row["method"], horizon=row["horizon"])
+        return run_job(job, subjects[row["asset"]])
+
+    is_book = any(isinstance(subject, Portfolio) for subject in subjects.values())
+    journal = (
+        None if journal_path is None else Journal(journal_path, inputs, again if is_book else None)
+    )
     rows = dict(journal.rows) if journal else {}
-    waiting = [job for job in jobs if job.key not in rows]
+    waiting = [job for job in jobs if key_of(job) not in rows]
     resumed = len(jobs) - len(waiting)
 
     def keep(row: Row) -> None:
@@ -93,18 +99,20 @@ def run_batch(
     if scheduler is not None and waiting:
         run_on_cluster(scheduler, waiting, subjects, keep, rest)
     else:
-        parallel_map(lambda j: keep(run_job(j, subjects[j.asset])), waiting, rest, "Backtesting")
-    table = pd.DataFrame([rows[job.key] for job in jobs], columns=[*KEYS, *COLUMNS])
+        parallel_map(
+            lambda j: keep(run_job(j, subjects[str(j.asset)])), waiting, rest, "Backtesting"
+        )
+    table = pd.DataFrame([rows[key_of(job)] for job in jobs], columns=[*KEYS, *COLUMNS])
     table = table.astype(COLUMNS)
     table.attrs["resumed"] = resumed
     return table
 
 
-def _variants(terms: Terms, methods: Iterable[str], horizons: Iterable[int]) -> list[Terms]:
+def _variants(case: Case, methods: Iterable[str], horizons: Iterable[int]) -> list[Case]:
     names, spans = _several(methods), _several(horizons)
     if not names or not spans:
         raise InputError("A batch needs at least one method and one horizon.")
-    variants = (replace(terms, method=name, horizon=span) for name in names for span in spans)
+    variants = (replace(case, method=name, horizon=span) for name in names for span in spans)
     return list(dict.fromkeys(variants))
 
 

@@ -8,9 +8,10 @@ import pandas as pd
 
 from varcore.batches.jobs import DONE
 from varcore.data.prices import Prices
-from varcore.portfolio.book import Portfolio
-from varcore.presentation.formats import MISSING, counted, money, p_value_text, percent
-from varcore.validation.wording import about
+from varcore.data.wording import counted
+from varcore.portfolio.portfolio import Portfolio
+from varcore.presentation.formats import MISSING, money, p_value_text, percent
+from varcore.validation.tests.wording import about
 
 
 def summary_sentence(table: pd.DataFrame) -> str:

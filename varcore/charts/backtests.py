@@ -7,8 +7,8 @@ import plotly.graph_objects as go
 from varcore.charts import theme
 from varcore.presentation.formats import date_text, level_text
 from varcore.validation import breakdown
-from varcore.validation.record import Record
-from varcore.validation.traffic_light import BASEL_DAYS, traffic_light
+from varcore.validation.tests.traffic_light import BASEL_DAYS, traffic_light
+from varcore.validation.track_record import TrackRecord
 
 _HEIGHT = 340
 _EXPECTED = {"color": theme.GREY, "width": 1.2, "dash": "dash"}
@@ -16,15 +16,9 @@ _EXPECTED = {"color": theme.GREY, "width": 1.2, "dash": "dash"}
 
 def _add_range(figure: go.Figure, x: np.ndarray, band: pd.DataFrame) -> None:
     """The expected values inside the range that holds a correct model 95% of the time."""
-    figure.add_scatter(
-        x=np.concatenate([x, x[::-1]]),
-        y=np.concatenate([band["high"], band["low"].to_numpy()[::-1]]),
-        name="95% range of a correct model",
-        mode="none",
-        fill="toself",
-        fillcolor=theme.faded(theme.GREY, 0.22),
-        hoverinfo="skip",
-    )
+    y = np.concatenate([band["high"], band["low"].to_numpy()[::-1]])
+    label = "95% range of a correct model"
+    theme.add_area(figure, np.concatenate([x, x[::-1]]), y, label, theme.faded(theme.GREY, 0.22))
     figure.add_scatter(
         x=x, y=band["expected"], name="Expected", mode="lines", line=_EXPECTED, hoverinfo="skip"
     )
@@ -33,19 +27,23 @@ def _add_range(figure: go.Figure, x: np.ndarray, band: pd.DataFrame) -> None:
 def _add_steps(figure: go.Figure, counts: pd.Series) -> None:
     moved = counts.diff().ne(0).to_numpy(copy=True)
     moved[-1] = True
-    figure.add_scatter(
-        x=theme.axis_values(counts.index[moved]),
-        y=counts[moved],
-        name="Violations",
+    line = {"color": theme.BLUE, "width": 2.2, "shape": "hv"}
+    x = theme.axis_values(counts.index[moved])
+    hover = "%{x}: %{y} violations<extra></extra>"
+    theme.add_line(
+        figure,
+        x,
+        counts[moved],
+        "Violations",
+        line,
+        hover,
         mode="lines" if len(counts) > 1 else "markers",
-        line={"color": theme.BLUE, "width": 2.2, "shape": "hv"},
-        hovertemplate="%{x}: %{y} violations<extra></extra>",
     )
     if isinstance(counts.index, pd.DatetimeIndex):
         figure.update_xaxes(hoverformat="%Y-%m-%d")
 
 
-def running_count_chart(record: Record) -> go.Figure:
+def running_count_chart(record: TrackRecord) -> go.Figure:
     figure = theme.new_figure(theme.time_title(record.dates), "Violations so far", height=_HEIGHT)
     band = breakdown.running_band(record)
     _add_range(figure, theme.axis_values(band.index), band)
@@ -53,7 +51,7 @@ def running_count_chart(record: Record) -> go.Figure:
     return figure.update_layout(legend_traceorder="reversed")
 
 
-def rolling_light_chart(record: Record) -> go.Figure:
+def rolling_light_chart(record: TrackRecord) -> go.Figure:
     """Needs at least 250 forecasts."""
     counts, light = breakdown.rolling_count(record), traffic_light(record, BASEL_DAYS)
     figure = theme.new_figure(
@@ -79,43 +77,43 @@ def rolling_light_chart(record: Record) -> go.Figure:
     return figure.update_yaxes(range=(edges[0], top), showgrid=False, zeroline=False)
 
 
-def pit_chart(record: Record) -> go.Figure:
+def pit_chart(record: TrackRecord) -> go.Figure:
     bins = breakdown.pit_histogram(record)
     figure = theme.new_figure(
         "Forecast chance of a worse outcome (losses on the left)", "Outcomes", height=_HEIGHT
     )
-    figure.add_bar(
-        x=bins.index,
-        y=bins["count"],
-        name="Outcomes",
-        marker_color=theme.faded(theme.BLUE, 0.8),
-        hovertemplate="%{y} outcomes<extra></extra>",
-    )
+    hover = "%{y} outcomes<extra></extra>"
+    fill = theme.faded(theme.BLUE, 0.8)
+    theme.add_bars(figure, bins.index, bins["count"], "Outcomes", fill, hover)
     # Every bin has the same range, so their simulation errors are averaged away.
     _add_range(figure, np.array([0.0, 1.0]), pd.DataFrame([bins.mean()] * 2))
     return figure.update_layout(bargap=0.08, xaxis={"tickformat": ".0%", "range": (0, 1)})
 
 
-def tail_qq_chart(record: Record) -> go.Figure:
+def tail_qq_chart(record: TrackRecord) -> go.Figure:
     tail = breakdown.tail_quantiles(record)
     figure = theme.new_figure(
         "Expected (standard deviations)", "Observed (standard deviations)", height=_HEIGHT
     )
     _add_range(figure, tail["expected"].to_numpy(), tail)
-    figure.add_scatter(
-        x=tail["expected"],
-        y=tail["observed"],
-        name="Outcomes",
-        mode="markers",
-        marker={"color": theme.BLUE, "size": 6},
+    hover = "%{text}: a %{customdata:.2g}% event by its forecast<extra></extra>"
+    mark = {"color": theme.BLUE, "size": 6}
+    x = tail["expected"]
+    y = tail["observed"]
+    theme.add_marks(
+        figure,
+        x,
+        y,
+        "Outcomes",
+        mark,
+        hover,
         text=[date_text(date) for date in tail.index],
         customdata=100 * tail["pit"],
-        hovertemplate="%{text}: a %{customdata:.2g}% event by its forecast<extra></extra>",
     )
     return figure.update_layout(legend_traceorder="reversed")
 
 
-def record_chart(record: Record) -> go.Figure:
+def record_chart(record: TrackRecord) -> go.Figure:
     """P&L against VaR, in the record's own units."""
     dates, hits = theme.axis_values(record.dates), record.violated
     figure = theme.new_figure(
@@ -129,12 +127,5 @@ def record_chart(record: Record) -> go.Figure:
         lines["ES"] = (-record.es, {"color": theme.ES, "width": 1.2, "dash": "dot"})
     for name, (values, line) in lines.items():
         figure.add_scatter(x=dates, y=values, name=name, mode="lines", line=line)
-    figure.add_scatter(
-        x=dates[hits],
-        y=record.realized[hits],
-        name="Violations",
-        mode="markers",
-        marker={"color": theme.VIOLATION, "symbol": "triangle-down", "size": 11},
-        hoverinfo="skip",
-    )
+    theme.add_marks(figure, dates[hits], record.realized[hits], "Violations", theme.VIOLATION_MARK)
     return figure.update_layout(hovermode="x unified", yaxis_hoverformat=",.4~r")

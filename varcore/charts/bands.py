@@ -7,10 +7,11 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from varcore.charts import theme
+from varcore.forecasting.results import Backtest
+from varcore.limits import DEFAULT_POSITION
 from varcore.presentation.daily import beyond_upper, daily_figures
 from varcore.presentation.formats import horizon_text, level_text, money, percent
-from varcore.presentation.scale import DEFAULT_POSITION, Scale
-from varcore.validation.results import Backtest
+from varcore.presentation.scale import Scale
 
 _OTHER_LEVELS = (theme.ORANGE, theme.GREEN, theme.SKY, theme.OLIVE)
 
@@ -43,15 +44,7 @@ def bands_chart(
         return scale.money(outcomes) if in_money else 100 * scale.share(outcomes)
 
     def add_line(name: str, values: pd.Series, line: dict[str, object], **more: object) -> None:
-        figure.add_scatter(
-            x=dates,
-            y=drawn(values),
-            name=name,
-            mode="lines",
-            line=line,
-            hovertemplate=value,
-            **more,
-        )
+        theme.add_line(figure, dates, drawn(values), name, line, value, **more)
 
     level, band = level_text(run.level), {"color": theme.VAR, "width": 1.8}
     shade = {"fill": "tozeroy", "fillcolor": theme.faded(theme.VAR, 0.1)}
@@ -67,24 +60,20 @@ def bands_chart(
     if upper:
         add_line(f"Upper band {level}", run.upper, band | {"width": 1.2}, **shade)
         gains = beyond_upper(run).to_numpy()
-        figure.add_scatter(
-            x=dates[gains],
-            y=heights[gains],
-            name="Gains beyond the band",
-            mode="markers",
-            marker={"color": theme.GREEN, "symbol": "circle-open", "size": 8, "line_width": 1.6},
-            hoverinfo="skip",
-        )
+        mark = {"color": theme.GREEN, "symbol": "circle-open", "size": 8, "line_width": 1.6}
+        theme.add_marks(figure, dates[gains], heights[gains], "Gains beyond the band", mark)
     hits = table["violation"].to_numpy()
-    figure.add_scatter(
-        x=dates[hits],
-        y=heights[hits],
-        name="Violations",
-        mode="markers",
-        marker={"color": theme.VIOLATION, "symbol": "triangle-down", "size": 11},
+    hover = "<b>Violation</b><br>%{text}<extra></extra>"
+    mark = theme.VIOLATION_MARK
+    theme.add_marks(
+        figure,
+        dates[hits],
+        heights[hits],
+        "Violations",
+        mark,
+        hover,
         cliponaxis=False,
         text=_violation_texts(table[hits], currency),
-        hovertemplate="<b>Violation</b><br>%{text}<extra></extra>",
     )
     return figure.update_layout(
         hovermode="x unified",

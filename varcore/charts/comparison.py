@@ -8,10 +8,10 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from varcore.charts import theme
+from varcore.forecasting.results import Backtest
 from varcore.presentation.formats import horizon_text
 from varcore.presentation.scale import Scale
-from varcore.validation.results import Backtest
-from varcore.validation.wording import about
+from varcore.validation.tests.wording import about
 
 _HUES = tuple(colour for colour in theme.SERIES if colour != theme.RETURNS)
 
@@ -28,14 +28,16 @@ def overlay_chart(runs: Mapping[str, Backtest], shown: Sequence[str]) -> go.Figu
     )
 
     def add(name: str, values: pd.Series, line: dict[str, object], visible: bool = True) -> None:
-        figure.add_scatter(
-            x=dates,
-            y=100 * scale.share(values),
-            name=theme.plain(name),
-            mode="lines",
-            line=line,
+        y = 100 * scale.share(values)
+        label = theme.plain(name)
+        theme.add_line(
+            figure,
+            dates,
+            y,
+            label,
+            line,
+            "%{y:.2f}%",
             visible=visible or "legendonly",
-            hovertemplate="%{y:.2f}%",
             zorder=int(name == shown[0]),
         )
 

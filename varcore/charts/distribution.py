@@ -16,22 +16,12 @@ def histogram_chart(returns: pd.Series, *, log_scale: bool = False) -> go.Figure
     grid = np.linspace(edges[0], edges[-1], 400)
     density = np.exp(-0.5 * ((grid - values.mean()) / deviation) ** 2) / np.sqrt(2 * np.pi)
     figure = theme.new_figure("Log return", "Count (log scale)" if log_scale else "Count")
-    figure.add_bar(
-        x=edges[:-1] + width / 2,
-        y=counts,
-        width=width,
-        name="Observed",
-        marker={"color": theme.faded(theme.BLUE, 0.7), "line_width": 0},
-        hovertemplate="Near %{x:.2%}: %{y:,}<extra></extra>",
-    )
-    figure.add_scatter(
-        x=grid,
-        y=len(values) * width * density / deviation,
-        name="Normal",
-        mode="lines",
-        line={"color": theme.ORANGE, "width": 2},
-        hovertemplate="A normal expects %{y:,.1f} near %{x:.2%}<extra></extra>",
-    )
+    hover = "Near %{x:.2%}: %{y:,}<extra></extra>"
+    fill = theme.faded(theme.BLUE, 0.7)
+    theme.add_bars(figure, edges[:-1] + width / 2, counts, "Observed", fill, hover, width=width)
+    hover = "A normal expects %{y:,.1f} near %{x:.2%}<extra></extra>"
+    y = len(values) * width * density / deviation
+    theme.add_line(figure, grid, y, "Normal", {"color": theme.ORANGE, "width": 2}, hover)
     if log_scale:
         figure.update_yaxes(type="log", range=np.log10([0.5, 1.5 * counts.max()]), dtick=1)
     return figure.update_xaxes(tickformat=theme.PERCENT_TICKS)
@@ -47,25 +37,13 @@ def acf_chart(
     figure = theme.new_figure(f"Lag ({period}s)", "Autocorrelation")
     lags = np.arange(1, len(found.values) + 1)
     ends = [0.4, len(lags) + 0.6]
-    figure.add_scatter(
-        x=[*ends, *ends[::-1]],
-        y=[found.band, found.band, -found.band, -found.band],
-        name="95% band of chance",
-        mode="none",
-        fill="toself",
-        fillcolor=theme.faded(theme.GREY, 0.25),
-        hoverinfo="skip",
-        legendrank=2000,
-        zorder=-1,
-    )
+    y = [found.band, found.band, -found.band, -found.band]
+    fill = theme.faded(theme.GREY, 0.25)
+    x = [*ends, *ends[::-1]]
+    theme.add_area(figure, x, y, "95% band of chance", fill, legendrank=2000, zorder=-1)
     drawn = ((name, found, theme.BLUE), (f"Squared {name.lower()}", squares, theme.ORANGE))
     for label, series, colour in drawn:
         if series is not None:
-            figure.add_bar(
-                x=lags,
-                y=series.values,
-                name=theme.plain(label),
-                marker_color=colour,
-                hovertemplate="Lag %{x}: %{y:.3f}",
-            )
+            hover = "Lag %{x}: %{y:.3f}"
+            theme.add_bars(figure, lags, series.values, theme.plain(label), colour, hover)
     return figure.update_layout(barmode="group", legend_traceorder="normal")

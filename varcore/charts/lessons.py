@@ -24,14 +24,8 @@ def tail_chart(gains: Floats, var: float, es: float) -> go.Figure:
         ("Losses beyond the VaR", bins < 0, theme.VIOLATION),
         ("Other days", bins >= 0, theme.faded(theme.GREY, 0.7)),
     ):
-        figure.add_bar(
-            x=middles[kept],
-            y=days[kept],
-            width=_BIN_PERCENT,
-            name=name,
-            marker={"color": colour, "line_width": 0},
-            hovertemplate="%{y} days near %{x:.1f}%<extra></extra>",
-        )
+        hover = "%{y} days near %{x:.1f}%<extra></extra>"
+        theme.add_bars(figure, middles[kept], days[kept], name, colour, hover, width=_BIN_PERCENT)
     worst = 100 * gains[gains < -var]
     figure.add_scatter(
         x=worst,
@@ -79,14 +73,8 @@ def wild_days_chart(returns: pd.Series, wild: Bools, name: str, shuffled: bool) 
     figure = theme.new_figure("Shuffled order (simulated)" if shuffled else "Date", "Daily return")
     line = {"color": theme.RETURNS, "width": 0.8}
     figure.add_scatter(x=dates, y=values, name="Every day", line=line, hoverinfo="skip")
-    figure.add_scatter(
-        x=dates[wild],
-        y=values[wild],
-        name=name,
-        mode="markers",
-        marker={"color": theme.RED, "size": 7},
-        hovertemplate="%{y:.1f}%<extra></extra>",
-    )
+    mark = {"color": theme.RED, "size": 7}
+    theme.add_marks(figure, dates[wild], values[wild], name, mark, "%{y:.1f}%<extra></extra>")
     figure.update_xaxes(range=[dates[0], dates[-1]], showticklabels=not shuffled)
     return _large(figure.update_yaxes(ticksuffix="%"))
 
@@ -116,14 +104,9 @@ def rejections_chart(table: pd.DataFrame, expected: float) -> go.Figure:
         ("Fails the textbook test alone", textbook & ~valid, theme.ORANGE),
         ("Fails the valid test", valid, theme.PURPLE),
     ):
-        figure.add_bar(
-            x=table.index[kept],
-            y=table["backtests"][kept],
-            width=1,
-            name=name,
-            marker={"color": colour, "line_width": 0},
-            hovertemplate="%{y} backtests with %{x} violations<extra></extra>",
-        )
+        hover = "%{y} backtests with %{x} violations<extra></extra>"
+        y = table["backtests"][kept]
+        theme.add_bars(figure, table.index[kept], y, name, colour, hover, width=1)
     figure.add_vline(
         expected,
         line={"color": theme.GREY, "dash": "dot", "width": 2},
@@ -151,14 +134,16 @@ def _curve(
     figure: go.Figure, values: pd.Series, name: str, colour: str, dash: str, at: float, hover: str
 ) -> None:
     """A line with one dot, at the chosen setting."""
-    figure.add_scatter(
-        x=values.index,
-        y=values,
-        name=name,
+    line = {"color": colour, "width": _LINE, "dash": dash}
+    theme.add_line(
+        figure,
+        values.index,
+        values,
+        name,
+        line,
+        hover,
         mode="lines+markers",
-        line={"color": colour, "width": _LINE, "dash": dash},
         marker={"size": np.where(values.index == at, 16, 0), "opacity": 1, "line_width": 0},
-        hovertemplate=hover,
     )
 
 

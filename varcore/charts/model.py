@@ -25,13 +25,8 @@ def volatility_chart(fit: GarchFit, period: str) -> go.Figure:
         ("Size of the move", sizes, theme.faded(theme.GREY, 0.5), 0.8),
         ("Fitted volatility", fit.volatility, theme.BLUE, 1.8),
     ):
-        figure.add_scatter(
-            x=dates,
-            y=values.to_numpy(),
-            name=name,
-            mode="lines",
-            line={"color": colour, "width": width},
-            hovertemplate="%{y:.2%}",
+        theme.add_line(
+            figure, dates, values.to_numpy(), name, {"color": colour, "width": width}, "%{y:.2%}"
         )
     figure.update_layout(hovermode="x unified")
     return figure.update_yaxes(tickformat=theme.PERCENT_TICKS, rangemode="tozero")
@@ -48,27 +43,18 @@ def qq_chart(fit: GarchFit) -> go.Figure:
     figure.add_scatter(
         x=ends, y=ends, name="A perfect fit", mode="lines", line={"color": theme.GREY}
     )
-    return figure.add_scatter(
-        x=points["model"],
-        y=points["observed"],
-        name="Residuals",
-        mode="markers",
-        marker={"color": theme.BLUE, "size": 5},
-        hovertemplate="Expected %{x:.2f}, observed %{y:.2f}<extra></extra>",
-    )
+    hover = "Expected %{x:.2f}, observed %{y:.2f}<extra></extra>"
+    mark = {"color": theme.BLUE, "size": 5}
+    return theme.add_marks(figure, points["model"], points["observed"], "Residuals", mark, hover)
 
 
 def news_impact_chart(fit: GarchFit, period: str) -> go.Figure:
     figure = theme.new_figure(
         f"This {period}'s surprise (log return)", f"Next {period}'s volatility"
     )
-    figure.add_scatter(
-        x=fit.news_impact.index,
-        y=fit.news_impact.to_numpy(),
-        mode="lines",
-        line={"color": theme.BLUE, "width": 2.5},
-        hovertemplate="After %{x:.2%}: %{y:.2%}<extra></extra>",
-    )
+    hover = "After %{x:.2%}: %{y:.2%}<extra></extra>"
+    line = {"color": theme.BLUE, "width": 2.5}
+    theme.add_line(figure, fit.news_impact.index, fit.news_impact.to_numpy(), "", line, hover)
     return figure.update_xaxes(tickformat=theme.PERCENT_TICKS).update_yaxes(
         tickformat=theme.PERCENT_TICKS, rangemode="tozero"
     )
@@ -80,25 +66,13 @@ def horizon_chart(by_horizon: pd.DataFrame, period: str, base: str) -> go.Figure
     low, high = (by_horizon["simulated"] + side * by_horizon["error"] for side in (-2, 2))
     # An explosive fit has errors so large that they would flatten the lines.
     low = low.clip(lower=min(0.0, 2 * by_horizon["simulated"].min()))
-    figure.add_scatter(
-        x=[*horizons, *horizons[::-1]],
-        y=-np.expm1(-np.concatenate([low, high[::-1]])),
-        name="Two simulation errors",
-        mode="none",
-        fill="toself",
-        fillcolor=theme.faded(theme.BLUE, 0.2),
-        hoverinfo="skip",
-        legendrank=2000,
-    )
+    y = -np.expm1(-np.concatenate([low, high[::-1]]))
+    x = [*horizons, *horizons[::-1]]
+    fill = theme.faded(theme.BLUE, 0.2)
+    theme.add_area(figure, x, y, "Two simulation errors", fill, legendrank=2000)
     for rule, (name, colour, dash) in _RULES.items():
-        figure.add_scatter(
-            x=horizons,
-            y=-np.expm1(-by_horizon[rule]),
-            name=name,
-            mode="lines",
-            line={"color": colour, "dash": dash, "width": 2.2},
-            hovertemplate="%{y:.2%}",
-        )
+        line = {"color": colour, "dash": dash, "width": 2.2}
+        theme.add_line(figure, horizons, -np.expm1(-by_horizon[rule]), name, line, "%{y:.2%}")
     figure.update_layout(hovermode="x unified", legend_traceorder="normal")
     return figure.update_yaxes(tickformat=theme.PERCENT_TICKS, rangemode="tozero")
 
@@ -108,13 +82,7 @@ def outcomes_chart(outcomes: Outcomes, period: str, horizon: int) -> go.Figure:
     middles, chances = outcomes.chances.index.to_numpy(), outcomes.chances
     hover = "Near %{x:.1%}: %{y:.2%}"
     name, colour, _ = _RULES["simulated"]
-    figure.add_bar(
-        x=middles,
-        y=chances["simulated"],
-        name=name,
-        marker={"color": theme.faded(colour, 0.6), "line_width": 0},
-        hovertemplate=hover,
-    )
+    theme.add_bars(figure, middles, chances["simulated"], name, theme.faded(colour, 0.6), hover)
     name, colour, dash = _RULES["sqrt"]
     line = {"color": colour, "dash": dash, "width": 2}
     figure.add_scatter(

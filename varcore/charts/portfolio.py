@@ -3,7 +3,7 @@
 import pandas as pd
 import plotly.graph_objects as go
 
-from varcore.charts.theme import BLUE, DIVERGING, GREY, RED, faded, new_figure, plain
+from varcore.charts.theme import BLUE, DIVERGING, GREY, RED, add_bars, faded, new_figure, plain
 
 MOST_BARS = 20
 MOST_FACTORS = 40
@@ -45,13 +45,8 @@ def vertex_chart(mapped: pd.DataFrame, currency: str = "") -> go.Figure:
     """From `Portfolio.mapped_flows`."""
     totals = mapped.sum()
     figure = new_figure("Vertex", _in_money("Present value", currency), height=300)
-    figure.add_bar(
-        x=[plain(name) for name in totals.index],
-        y=totals.to_numpy(),
-        name="Present value",
-        marker_color=BLUE,
-        hovertemplate="%{x}: %{y:,.0f}<extra></extra>",
-    )
+    x = [plain(name) for name in totals.index]
+    add_bars(figure, x, totals.to_numpy(), "Present value", BLUE, "%{x}: %{y:,.0f}<extra></extra>")
     return figure.update_xaxes(type="category")
 
 

@@ -30,15 +30,7 @@ def counts_chart(frame: pd.DataFrame, names: Sequence[str]) -> go.Figure:
     }
     for key, (name, marker) in marks.items():
         if key in frame:
-            figure.add_scatter(
-                y=names,
-                x=frame[key],
-                name=name,
-                mode="markers",
-                marker=marker,
-                cliponaxis=False,
-                hovertemplate="%{x}",
-            )
+            theme.add_marks(figure, frame[key], names, name, marker, "%{x}", cliponaxis=False)
     figure.update_yaxes(range=[len(frame) - 0.5, -0.5], dtick=1, ticklabelstandoff=10)
     figure.update_xaxes(rangemode="tozero", showgrid=True)
     return figure.update_layout(hovermode="y unified", bargap=0.35)

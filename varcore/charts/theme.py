@@ -23,6 +23,7 @@ GREY = "#8792A2"
 SERIES = (BLUE, ORANGE, GREEN, PURPLE, RED, SKY, OLIVE, GREY)
 DASHES = ("solid", "dash", "dot", "dashdot")
 RETURNS, VAR, ES, VIOLATION = GREY, BLUE, PURPLE, RED
+VIOLATION_MARK = {"color": VIOLATION, "symbol": "triangle-down", "size": 11}
 # Ticks are round numbers, so spare decimals cost nothing; too few would repeat a label.
 PERCENT_TICKS = ".6~%"
 ZONES = {"green": GREEN, "amber": "#E0B000", "red": RED}
@@ -77,3 +78,27 @@ def styled(figure: go.Figure, *, height: int = 380) -> go.Figure:
         hoverlabel={"namelength": -1},
     )
     return figure.update_xaxes(grid).update_yaxes(grid)
+
+
+def add_line(
+    figure: go.Figure, x: Any, y: Any, name: str, line: Any, hover: str = "", **more: Any
+) -> go.Figure:
+    more = {"mode": "lines"} | ({"hovertemplate": hover} if hover else {"hoverinfo": "skip"}) | more
+    return figure.add_scatter(x=x, y=y, name=name, line=line, **more)
+
+
+def add_marks(
+    figure: go.Figure, x: Any, y: Any, name: str, marker: Any, hover: str = "", **more: Any
+) -> go.Figure:
+    return add_line(figure, x, y, name, None, hover, mode="markers", marker=marker, **more)
+
+
+def add_bars(
+    figure: go.Figure, x: Any, y: Any, name: str, colour: str, hover: str, **more: Any
+) -> go.Figure:
+    marker = {"color": colour, "line_width": 0}
+    return figure.add_bar(x=x, y=y, name=name, marker=marker, hovertemplate=hover, **more)
+
+
+def add_area(figure: go.Figure, x: Any, y: Any, name: str, colour: str, **more: Any) -> go.Figure:
+    return add_line(figure, x, y, name, None, mode="none", fill="toself", fillcolor=colour, **more)

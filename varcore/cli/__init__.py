@@ -8,42 +8,18 @@ module, so that `--help` answers at once.
 import argparse
 import traceback
 from collections.abc import Sequence
+from importlib import import_module
 
-from varcore import __version__
-from varcore.cli import (
-    backtest,
-    batch,
-    compare,
-    describe,
-    evaluate,
-    fit,
-    flags,
-    forecast,
-    methods,
-    monitor,
-    report,
-    serve,
-    study,
-)
+from varcore.cli import flags, serve
 from varcore.cli.output import printable
 from varcore.cli.streams import replace_closed, write_error
 from varcore.errors import InputError
+from varcore.version import __version__
 
 EXIT_INTERRUPTED = 130
 
-_COMMANDS = (
-    forecast,
-    backtest,
-    compare,
-    fit,
-    evaluate,
-    report,
-    monitor,
-    batch,
-    describe,
-    methods,
-    study,
-)
+# In the order of the help.
+_COMMANDS = "forecast backtest compare fit evaluate report monitor batch describe methods study"
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -57,13 +33,13 @@ def main(argv: Sequence[str] | None = None) -> int:
     parser.add_argument("--version", action="version", version=f"varcore {__version__}")
     serve.register(parser)
     commands = parser.add_subparsers(title="commands", metavar="COMMAND")
-    for command in _COMMANDS:
-        command.register(commands)
+    for command in _COMMANDS.split():
+        import_module(f"varcore.cli.{command}").register(commands)
     arguments = parser.parse_args(argv)
     try:
         return arguments.run(arguments)
     except InputError as error:
-        write_error(printable(f"varcore: {error}{flags.hint(error, arguments)}"))
+        write_error(printable(f"varcore: {flags.as_flags(error)}{flags.hint(error, arguments)}"))
     except KeyboardInterrupt:
         return EXIT_INTERRUPTED
     except Exception:

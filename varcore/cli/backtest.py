@@ -24,19 +24,20 @@ def register(commands: argparse._SubParsersAction) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     from varcore.cli.findings import findings
-    from varcore.cli.subjects import chosen_case, identity
+    from varcore.cli.subjects import chosen_job, identity
     from varcore.presentation.daily import daily_figures
+    from varcore.presentation.outlook import measure_text
     from varcore.presentation.track import Track
 
-    case = chosen_case(arguments)
+    job = chosen_job(arguments)
     with progress_bar() as progress:
-        result = case.backtest(progress)
-    track = Track.of(result, case.terms.position)
+        result = job.backtest(progress)
+    track = Track.of(result, job.case.position)
     figures, blocks = findings(track.record, result.tests)
-    notes = [*case.subject.notes, *case.notes, *result.notes]
-    record = identity(case) | {"method": result.method, "window": case.window, **figures}
+    notes = [*job.notes, *result.notes]
+    record = identity(job) | {"method": result.method, "window": job.window, **figures}
     record |= {"forecasts": result.forecasts, "notes": notes}
-    heading = f"{case.measure} of {case.name} by {result.method}: {track.span}."
-    daily = daily_figures(result, case.terms.position)
+    heading = f"{measure_text(job)} of {job.name} by {result.method}: {track.span}."
+    daily = daily_figures(result, job.case.position)
     emit(arguments, record, daily, [heading, *blocks, *noted(notes)])
     return 0

@@ -54,12 +54,12 @@ def run(arguments: argparse.Namespace) -> int:
     if output and Path(journal).resolve() == Path(output).resolve():
         raise InputError("The journal and the output are the same file. Rename one.")
     choice = choose(arguments)
-    terms, subjects = choice.terms, subjects_of(choice.subject)
-    plan = arguments.methods or [terms.method], arguments.horizons or [terms.horizon], terms
+    case, subjects = choice.case, subjects_of(choice.subject)
+    plan = arguments.methods or [case.method], arguments.horizons or [case.horizon], case
     with progress_bar() as progress:
         table = run_batch(subjects, *plan, journal, arguments.scheduler, progress)
     summary, notes = summary_sentence(table), [*choice.subject.notes, *choice.notes]
-    record = {"level": terms.level, "results": table, "notes": notes}
+    record = {"level": case.level, "results": table, "notes": notes}
     section = Section("", text_table(table, subjects))
     emit(arguments, record, table, [section, summary, *noted(notes)])
     if output or arguments.json or arguments.csv:

@@ -23,41 +23,31 @@ def register(commands: argparse._SubParsersAction) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from varcore.cli.subjects import chosen_case, identity
+    from varcore.cli.subjects import chosen_job, identity
+    from varcore.forecasting.contest import run_contest
+    from varcore.forecasting.leaderboard import Leaderboard
+    from varcore.presentation.outlook import measure_text
     from varcore.presentation.tables import standings_table
     from varcore.presentation.track import Track
-    from varcore.validation.comparison import Leaderboard
-    from varcore.validation.contest import run_contest
 
-    case = chosen_case(arguments)
-    terms = case.terms
-    settings = terms.level, terms.horizon, case.window, terms.test_size, terms.refit_every
+    job = chosen_job(arguments)
+    case = job.case
+    settings = case.level, case.horizon, job.window, case.test_size, case.refit_every
     with progress_bar() as progress:
-        contest = run_contest(case.subject, arguments.methods, *settings, progress)
+        contest = run_contest(job.subject, arguments.methods, *settings, progress)
     board = Leaderboard.of(contest)
-    notes = [
-        *case.subject.notes,
-        *case.notes,
-        *contest.notes,
-        *(f"{name} was left out. {reason}" for name, reason in contest.failures.items()),
-        *(
-            f"{name}: {remark}"
-            for name, remarks in board.remarks.items()
-            for remark in remarks
-            if remark not in contest.notes
-        ),
-    ]
-    record = identity(case) | {
-        "level": terms.level,
-        "horizon": terms.horizon,
-        "window": case.window,
+    notes = [*job.notes, *board.left_out, *board.notes]
+    record = identity(job) | {
+        "level": case.level,
+        "horizon": case.horizon,
+        "window": job.window,
         "recommended": board.recommended,
         "recommendation": board.recommendation,
         "methods": board.table,
         "notes": notes,
     }
     span = Track.of(contest.runs[board.recommended]).span
-    table = standings_table(board, case.currency)
-    section = Section(f"{case.measure} of {case.name}: the same {span}.", table)
+    table = standings_table(board, job.currency)
+    section = Section(f"{measure_text(job)} of {job.name}: the same {span}.", table)
     emit(arguments, record, board.table, [section, board.recommendation, *noted(notes)])
     return 0

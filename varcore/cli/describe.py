@@ -33,7 +33,8 @@ def run(arguments: argparse.Namespace) -> int:
     check_output(arguments.output, arguments)
     loaded = chosen_data(arguments)
     prices = selected(loaded.prices, arguments)
-    notes, about = [remark.text for remark in prices.remarks], {}
+    notes: list[str] = [*prices.remarks]
+    about = {}
     for asset in prices.assets:
         try:
             about[asset] = Description.of(prices.select(asset).log_returns())

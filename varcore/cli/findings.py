@@ -4,12 +4,12 @@ import pandas as pd
 
 from varcore.cli.output import Block, Section
 from varcore.presentation.tables import P_VALUE_READING, findings_tables
-from varcore.validation.record import Record
-from varcore.validation.traffic_light import BASEL_DAYS, traffic_light
+from varcore.validation.tests.traffic_light import BASEL_DAYS, traffic_light
+from varcore.validation.track_record import TrackRecord
 from varcore.validation.verdict import judge
 
 
-def findings(record: Record, tests: pd.DataFrame) -> tuple[dict[str, object], list[Block]]:
+def findings(record: TrackRecord, tests: pd.DataFrame) -> tuple[dict[str, object], list[Block]]:
     verdict, light = judge(record), traffic_light(record, BASEL_DAYS)
     figures = {
         "level": record.level,

@@ -8,7 +8,7 @@ from varcore.cli.output import Block, Section, emit, noted, progress_bar
 from varcore.errors import InputError
 
 if TYPE_CHECKING:
-    from varcore.presentation.case import Case
+    from varcore.cases.job import Job
 
 _EXAMPLES = """examples:
   varcore fit sample:sp500 --method garch:dist=t
@@ -34,32 +34,32 @@ def register(commands: argparse._SubParsersAction) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from varcore.cli.subjects import chosen_case
-    from varcore.presentation.case import EXPANDING
+    from varcore.cases.case import EXPANDING
+    from varcore.cli.subjects import chosen_job
 
     if arguments.max_order is not None and not arguments.rank:
         raise InputError("--max-order needs --rank. For one model, write it as garch:p=2,q=1.")
-    (_rank if arguments.rank else _estimate)(arguments, chosen_case(arguments, EXPANDING))
+    (_rank if arguments.rank else _estimate)(arguments, chosen_job(arguments, EXPANDING))
     return 0
 
 
-def _estimate(arguments: argparse.Namespace, case: "Case") -> None:
+def _estimate(arguments: argparse.Namespace, job: "Job") -> None:
     import pandas as pd
 
     from varcore.cli.subjects import identity
+    from varcore.forecasting.rolling import fit
     from varcore.methods.garch.result import GarchFit
     from varcore.presentation.model import diagnostics_table, fit_facts, parameter_table
-    from varcore.validation.rolling import fit
 
-    fitted = fit(case.subject, case.method, window=case.window)
+    fitted = fit(job.subject, job.method, window=job.window)
     names = ["method", "observations", "params", "std_errors", "loglik", "aic", "bic"]
-    record = identity(case) | {name: getattr(fitted, name) for name in names}
+    record = identity(job) | {name: getattr(fitted, name) for name in names}
     table = pd.DataFrame({"estimate": fitted.params, "std_error": fitted.std_errors})
     facts = pd.DataFrame(
-        fit_facts(fitted, case.subject.frequency), columns=["Measure", "Value", "Reading"]
+        fit_facts(fitted, job.subject.frequency), columns=["Measure", "Value", "Reading"]
     )
     blocks: list[Block] = [
-        Section(f"{fitted.method} on {case.name}", parameter_table(fitted)),
+        Section(f"{fitted.method} on {job.name}", parameter_table(fitted)),
         Section("The fit", facts.set_index("Measure")),
     ]
     if isinstance(fitted, GarchFit):
@@ -67,23 +67,23 @@ def _estimate(arguments: argparse.Namespace, case: "Case") -> None:
         record |= {n: getattr(fitted, n) for n in ("robust_errors", "persistence", "half_life")}
         record["diagnostics"] = fitted.diagnostics.rename_axis("test")
         blocks.append(Section("The standardised residuals", diagnostics_table(fitted)))
-    notes = record["notes"] = [*case.subject.notes, *case.notes, *fitted.notes]
+    notes = record["notes"] = [*job.notes, *fitted.notes]
     emit(arguments, record, table.rename_axis("parameter"), [*blocks, *noted(notes)])
 
 
-def _rank(arguments: argparse.Namespace, case: "Case") -> None:
+def _rank(arguments: argparse.Namespace, job: "Job") -> None:
     from varcore.cli.subjects import identity
+    from varcore.forecasting.model_ranking import rank_models
     from varcore.presentation.model import ranking_table, winner
-    from varcore.validation.selection import rank_models
 
     orders = {} if arguments.max_order is None else {"max_order": arguments.max_order}
     with progress_bar() as progress:
         ranking = rank_models(
-            case.subject, case.method, window=case.window, progress=progress, **orders
+            job.subject, job.method, window=job.window, progress=progress, **orders
         )
     best, sentence = winner(ranking, "bic")
-    notes = [*case.subject.notes, *case.notes]
-    record = identity(case) | {"best": best, "models": ranking, "notes": notes}
-    section = Section(f"GARCH models of {case.name}", ranking_table(ranking, "bic"))
+    notes = [*job.subject.notes, *job.notes]
+    record = identity(job) | {"best": best, "models": ranking, "notes": notes}
+    section = Section(f"GARCH models of {job.name}", ranking_table(ranking, "bic"))
     advice = f"{sentence} To use it: --method {best}"
     emit(arguments, record, ranking, [section, advice, *noted(notes)])

@@ -3,8 +3,10 @@
 import argparse
 import os
 from collections.abc import Callable
+from typing import Any
 
-from varcore.errors import InputError
+from varcore.cases.case import SETTINGS, Case
+from varcore.errors import InputError, respelled
 
 EXIT_ERROR = 2  # as argparse uses for a bad flag
 
@@ -103,26 +105,18 @@ def add_reader(parser: argparse.ArgumentParser, of_prices: bool = True) -> None:
 
 def add_model(parser: argparse.ArgumentParser, *names: str, window: str = "1000") -> None:
     """The named settings, or all. None has a default here, so that a workspace's can stand."""
-    settings: dict[str, tuple[Callable[[str], object], str, str]] = {
-        "method": (str, "M", "name[:key=value,...]; varcore methods lists them"),
-        "level": (float, "L", "0.80 to 0.999 (default: 0.99)"),
-        "horizon": (int, "H", "periods ahead (default: 1)"),
-        "window": (_window, "N", f"returns behind each forecast, or all (default: {window})"),
-        "test_size": (int, "N", "forecasts to test (default: 1000)"),
-        "refit_every": (int, "N", "periods between fits (default: 1)"),
-        "position": (float, "AMOUNT", "money held in one asset (default: 1000000)"),
-    }
     group = parser.add_argument_group("model")
-    for name in names or settings:
-        if name in ("methods", "horizons"):
-            kind, placeholder, text = settings[name[:-1]]
-            spellings = (_flag(name), _flag(name[:-1]))
-            group.add_argument(
-                *spellings, nargs="+", action="extend", type=kind, metavar=placeholder, help=text
-            )
-        else:
-            kind, placeholder, text = settings[name]
-            group.add_argument(_flag(name), type=kind, metavar=placeholder, help=text)
+    for name in names or SETTINGS:
+        one = name if name in SETTINGS else name.removesuffix("s")
+        setting, default = SETTINGS[one], window if one == "window" else getattr(Case, one)
+        several: dict[str, Any] = {} if one == name else {"nargs": "+", "action": "extend"}
+        group.add_argument(
+            *dict.fromkeys([_flag(name), _flag(one)]),
+            type=setting.parse,
+            metavar=setting.placeholder,
+            help=f"{setting.help} (default: {str(default).removesuffix('.0')})",
+            **several,
+        )
 
 
 def add_output(parser: argparse.ArgumentParser, rows: str) -> None:
@@ -143,14 +137,20 @@ def reader_options(arguments: argparse.Namespace) -> dict[str, object]:
     return {n: value for n in READER if (value := getattr(arguments, n, None)) is not None}
 
 
+def as_flags(message: object) -> str:
+    """With each of the reader's options that it names spelled as a flag."""
+    return respelled(message, lambda name, _: _flag(name) if name in READER else None)
+
+
 def hint(error: InputError, arguments: argparse.Namespace) -> str:
-    """The flag that would settle a refusal of the reader."""
+    """The flag that would settle a refusal."""
     if error.option == "source" and getattr(arguments, "methods", None):
         return " Put it before --methods, which takes every word that follows."
     if error.option not in READER or not hasattr(arguments, error.option):
         return ""
     choices = " or ".join(map(repr, error.choices)) if len(error.choices) <= 5 else ""
-    return f" Use {_flag(error.option)} {choices}".rstrip() + "."
+    named = _flag(error.option) in as_flags(error)
+    return "" if named and not choices else f" Use {_flag(error.option)} {choices}".rstrip() + "."
 
 
 def _flag(name: str) -> str:
@@ -164,12 +164,3 @@ def _output(text: str) -> str | None:
             "this command writes text, .csv or .json; for .xlsx or .html, use varcore report"
         )
     return None if text in ("-", "/dev/stdout", "/dev/fd/1") else os.path.expanduser(text)
-
-
-def _window(text: str) -> int | str:
-    if text in ("all", "expanding"):
-        return "expanding"
-    try:
-        return int(text)
-    except ValueError:
-        raise argparse.ArgumentTypeError(f"give a number of returns or all, not {text!r}") from None

@@ -30,24 +30,25 @@ def register(commands: argparse._SubParsersAction) -> None:
 def run(arguments: argparse.Namespace) -> int:
     import pandas as pd
 
-    from varcore.cli.subjects import chosen_case, identity
-    from varcore.portfolio.book import Portfolio
-    from varcore.portfolio.decomposition import decompose
+    from varcore.cases.case import EXPANDING
+    from varcore.cli.subjects import chosen_job, identity
+    from varcore.portfolio.analysis.decomposition import decompose
+    from varcore.portfolio.portfolio import Portfolio
     from varcore.presentation import tables
-    from varcore.presentation.case import EXPANDING
     from varcore.presentation.contributions import split_reading
+    from varcore.presentation.outlook import Outlook
 
-    case = chosen_case(arguments, EXPANDING)
-    book = case.subject if isinstance(case.subject, Portfolio) else None
+    job = chosen_job(arguments, EXPANDING)
+    book = job.subject if isinstance(job.subject, Portfolio) else None
     with progress_bar() as progress:
-        outlook = case.outlook(progress)
-        parts = decompose(book, *case.model, progress=progress) if book else None
+        outlook = Outlook.of_job(job, progress)
+        parts = decompose(book, *job.model, progress=progress) if book else None
     now = outlook.forecast
-    row = identity(case) | {
+    row = identity(job) | {
         "method": now.method,
         "level": now.level,
         "horizon": now.horizon,
-        "window": case.window,
+        "window": job.window,
         "origin": now.origin,
         "var": now.var,
         "es": now.es,
@@ -58,21 +59,21 @@ def run(arguments: argparse.Namespace) -> int:
         "simulation_error": now.simulation_error,
         "status": now.status,
     }
-    notes = [*case.subject.notes, *case.notes, *now.notes]
+    notes = [*outlook.notes(), *job.notes]
     record = dict(row)
     used = now.run.windows.ends[0] - now.run.windows.starts[0]
     basis = f"Method: {now.method}, on the last {used:,} returns."
-    blocks: list[Block] = [outlook.headline(case.name), basis]
+    blocks: list[Block] = [outlook.headline(job.name), basis]
     if book is not None and parts is not None:
         crises = book.crises()
         notes += parts.attrs["notes"]
         record |= {"decomposition": parts, "crises": crises.rename_axis("crisis")}
         blocks += [
             Section("Where the risk comes from", tables.parts_table(parts, book.gross)),
-            split_reading(parts, "VaR", case.currency),
+            split_reading(parts, "VaR", job.currency),
             Section(tables.STRESS_READING, tables.stress_table(crises)),
         ]
-    record["notes"] = list(dict.fromkeys(notes))
-    blocks += noted([outlook.simulation_note, *notes])
+    record["notes"] = notes
+    blocks += noted(notes)
     emit(arguments, record, pd.DataFrame([row]), blocks)
     return 0

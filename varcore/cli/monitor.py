@@ -39,7 +39,7 @@ def run(arguments: argparse.Namespace) -> int:
     from varcore.monitoring.checking import check, status_table
     from varcore.monitoring.status import BREACH, ERROR
     from varcore.monitoring.wording import stale_sentence, summary_sentence, text_table
-    from varcore.workspace.store import EXAMPLE_PATH, Workspace
+    from varcore.workspace.workspace import EXAMPLE_PATH, Workspace
 
     check_output(arguments.output, arguments)
     workspace = Workspace.load(EXAMPLE_PATH if arguments.example else arguments.file)
@@ -54,7 +54,7 @@ def run(arguments: argparse.Namespace) -> int:
     elif ERROR in states or (stale and arguments.fail_stale):
         outcome, code = ERROR, flags.EXIT_ERROR
     table, summary = status_table(statuses), summary_sentence(statuses)
-    notes = [f"{status.entry.name}: {note}" for status in statuses for note in status.notes]
+    notes = [note.about(status.entry.name) for status in statuses for note in status.notes]
     blocks = [summary, Section("", text_table(statuses)), stale, *noted(notes)]
     emit(arguments, {"status": outcome, "summary": summary, "portfolios": table}, table, blocks)
     if code and (arguments.output or arguments.json or arguments.csv):

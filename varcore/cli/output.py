@@ -12,9 +12,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from varcore.cli.flags import as_flags
 from varcore.cli.streams import write_error, write_out
 from varcore.disk import check_writable, write_atomically
 from varcore.errors import InputError
+from varcore.notes import WARNING, as_notes, warnings_in
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -47,7 +49,15 @@ def printable(text: object) -> str:
 
 
 def noted(notes: Iterable[str | None]) -> list[str]:
-    return [f"Note: {note}" for note in dict.fromkeys(notes) if note]
+    ranked = sorted(as_notes(notes), key=lambda note: note.severity != WARNING)
+    return [f"{'Warning' if n.severity == WARNING else 'Note'}: {as_flags(n)}" for n in ranked]
+
+
+def note_keys(notes: Iterable[str | None]) -> dict[str, object]:
+    """For a command's JSON: every note as text, and the warnings again with their kinds."""
+    said = as_notes(notes)
+    warnings = [{"kind": note.kind, "text": as_flags(note)} for note in warnings_in(said)]
+    return {"notes": [note.but(as_flags(note)) for note in said], "warnings": warnings}
 
 
 def check_output(path: str | None, arguments: argparse.Namespace) -> None:
@@ -57,7 +67,7 @@ def check_output(path: str | None, arguments: argparse.Namespace) -> None:
     target = Path(os.path.expanduser(path))
     if not target.is_file():
         return
-    from varcore.workspace.store import files_beside
+    from varcore.workspace.workspace import files_beside
 
     named = [getattr(arguments, n, None) for n in ("file", "positions", "bonds", "curve")]
     given = filter(None, [*getattr(arguments, "source", ()), *named])
@@ -79,11 +89,12 @@ def emit(
 
     path = arguments.output
     suffix = Path(path or "").suffix.lower()
+    if isinstance(notes := record.get("notes"), list | tuple):
+        record = record | note_keys(notes)
     if arguments.json or (suffix == ".json" and not arguments.csv):
         text = json_text(record)
     elif arguments.csv or suffix == ".csv":
         text = csv_text(table)
-        notes = record.get("notes")
         for line in noted(notes if isinstance(notes, list | tuple) else ()):
             write_error(printable(line))
     else:

@@ -3,7 +3,7 @@
 import argparse
 
 from varcore.cli import flags
-from varcore.cli.output import printable, progress_bar
+from varcore.cli.output import note_keys, printable, progress_bar
 from varcore.cli.streams import write_out
 
 _EXAMPLES = """examples:
@@ -34,7 +34,7 @@ def register(commands: argparse._SubParsersAction) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from varcore.cli.subjects import case_of, choose, identity
+    from varcore.cli.subjects import choose, identity, job_of
     from varcore.disk import write_atomically
     from varcore.presentation.exports import json_text, report_stem
     from varcore.reports.dossier import Dossier
@@ -42,17 +42,17 @@ def run(arguments: argparse.Namespace) -> int:
 
     writers = {path: writer_for(path) for path in arguments.output or ()}
     choice = choose(arguments)
-    case = case_of(choice)
+    job = job_of(choice)
     with progress_bar() as progress:
-        dossier = Dossier.of(case, choice.limit, progress)
+        dossier = Dossier.of(job, choice.limit, progress)
     now = dossier.outlook.forecast
-    stem = report_stem(case.name, now.origin)
+    stem = report_stem(job.name, now.origin)
     writers = writers or {stem + suffix: write for suffix, write in WRITERS.items()}
     for path, write in writers.items():
         write_atomically(path, write(dossier))
     if arguments.json:
-        record = identity(case) | {"var": now.var, "es": now.es, "files": list(writers)}
-        write_out(json_text(record))
+        record = identity(job) | {"var": now.var, "es": now.es, "files": list(writers)}
+        write_out(json_text(record | note_keys(dossier.notes)))
     else:
         write_out("".join(f"{printable(path)}\n" for path in writers))
     return 0

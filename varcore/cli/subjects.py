@@ -2,9 +2,12 @@
 
 import argparse
 import sys
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
+from varcore.cases.case import SETTINGS, Case
+from varcore.cases.job import Job
+from varcore.cases.loading import load_subject
 from varcore.cli.flags import CONVENTIONS, reader_options
 from varcore.cli.output import check_output
 from varcore.data.frequency import as_day
@@ -16,14 +19,13 @@ from varcore.data.wording import listed, quoted
 from varcore.disk import read_file
 from varcore.errors import InputError
 from varcore.limits import MAX_UPLOAD_BYTES
-from varcore.portfolio.book import Portfolio
+from varcore.notes import as_notes
 from varcore.portfolio.holdings import DEFAULT_VALUE, Conventions, Holdings
-from varcore.portfolio.reading import read_bonds, read_positions
+from varcore.portfolio.portfolio import Portfolio
 from varcore.portfolio.sourcing import open_book
-from varcore.presentation.case import Case, Terms
+from varcore.portfolio.statements.reading import read_bonds, read_positions
 from varcore.workspace.archive import is_workspace
-from varcore.workspace.entries import Setup
-from varcore.workspace.store import Workspace, entry_of
+from varcore.workspace.workspace import Workspace, entry_of
 
 _BOOK_FLAGS = ("positions", "bonds", "curve", "base", "value", *CONVENTIONS)
 
@@ -31,26 +33,26 @@ _BOOK_FLAGS = ("positions", "bonds", "curve", "base", "value", *CONVENTIONS)
 @dataclass(frozen=True, eq=False)
 class Choice:
     subject: Prices | Portfolio  # prices may hold several assets
-    terms: Terms
+    case: Case
     name: str = ""
     limit: float | None = None
     notes: tuple[str, ...] = ()  # on how the lists were read
 
 
-def chosen_case(arguments: argparse.Namespace, window: str | None = None) -> Case:
+def chosen_job(arguments: argparse.Namespace, window: str | None = None) -> Job:
     """`window` is the default, where neither a flag nor a workspace sets one."""
-    return case_of(choose(arguments, window))
+    return job_of(choose(arguments, window))
 
 
-def case_of(choice: Choice) -> Case:
+def job_of(choice: Choice) -> Job:
     subject = choice.subject
     if isinstance(subject, Prices) and len(subject.assets) > 1:
         raise InputError(
             f"The source holds {listed(subject.assets, 12)}. Choose one with --asset, or combine "
             "them with --positions."
         )
-    case = Case.of(subject, choice.terms, choice.name)
-    return replace(case, notes=(*choice.notes, *case.notes))
+    job = Job.of(subject, choice.case, choice.name)
+    return replace(job, notes=as_notes((*choice.notes, *job.notes), "reading"))
 
 
 def choose(arguments: argparse.Namespace, window: str | None = None) -> Choice:
@@ -60,12 +62,12 @@ def choose(arguments: argparse.Namespace, window: str | None = None) -> Choice:
         choice = _from_workspace(arguments)
     else:
         _refuse(arguments, ("portfolio",), "needs a workspace as the source")
-        terms = _with_flags(Terms(window=window), arguments)
+        case = _with_flags(Case(window=window), arguments)
         if arguments.positions or arguments.bonds:
-            choice = _from_lists(arguments, terms)
+            choice = _from_lists(arguments, case)
         else:
             _refuse(arguments, _BOOK_FLAGS, "needs --positions or --bonds")
-            choice = Choice(selected(chosen_data(arguments).prices, arguments), terms)
+            choice = Choice(selected(chosen_data(arguments).prices, arguments), case)
     if isinstance(choice.subject, Portfolio):
         _refuse(arguments, ("asset", "position"), "is for one asset, and this is a portfolio")
     return choice
@@ -89,11 +91,11 @@ def upload_of(path: str) -> Upload:
     return Upload(Path(path).name, read_file(path))
 
 
-def identity(case: Case) -> dict[str, object]:
+def identity(job: Job) -> dict[str, object]:
     """The keys that open a command's JSON."""
-    if isinstance(case.subject, Portfolio):
-        return {"portfolio": case.name, "currency": case.currency}
-    return {"asset": case.subject.assets[0], "currency": case.currency}
+    if isinstance(job.subject, Portfolio):
+        return {"portfolio": job.name, "currency": job.currency}
+    return {"asset": job.subject.assets[0], "currency": job.currency}
 
 
 def _price_file(path: str, options: ReadOptions) -> Upload:
@@ -118,25 +120,23 @@ def _from_workspace(arguments: argparse.Namespace) -> Choice:
     workspace, name = Workspace.load(arguments.source[0]), arguments.portfolio
     if name is not None or len(workspace.names) == 1:
         entry = entry_of(workspace, workspace.names[0] if name is None else name)
-        choice = _from_setup(entry.setup, arguments)
+        choice = _from_case(entry.case, arguments)
         # The limit is on the VaR as the workspace defines it.
-        applies = _measure(choice.terms) == _measure(entry.setup.terms)
+        applies = _measure(choice.case) == _measure(entry.case)
         return replace(choice, name=entry.name, limit=entry.limit if applies else None)
     if workspace.view is None:
         held = listed(map(quoted, workspace.names), 12) or "no portfolio"
         raise InputError(f"The workspace holds {held}. Choose one with --portfolio.")
     note = "This is what the dashboard showed when the workspace was saved; see --portfolio."
-    return replace(_from_setup(workspace.view, arguments), notes=(note,))
+    return replace(_from_case(workspace.view, arguments), notes=(note,))
 
 
-def _from_setup(setup: Setup, arguments: argparse.Namespace) -> Choice:
-    asked = replace(
-        setup, source=_cut(setup.source, arguments), asset=arguments.asset or setup.asset
-    )
-    return Choice(asked.subject(arguments.refresh), _with_flags(setup.terms, arguments))
+def _from_case(case: Case, arguments: argparse.Namespace) -> Choice:
+    asked = replace(case, source=_cut(case.source, arguments), asset=arguments.asset or case.asset)
+    return Choice(load_subject(asked, arguments.refresh), _with_flags(case, arguments))
 
 
-def _from_lists(arguments: argparse.Namespace, terms: Terms) -> Choice:
+def _from_lists(arguments: argparse.Namespace, case: Case) -> Choice:
     value = DEFAULT_VALUE if arguments.value is None else arguments.value
     holdings, notes = Holdings(base=arguments.base or "", value=value), []
     if not arguments.bonds:
@@ -159,16 +159,16 @@ def _from_lists(arguments: argparse.Namespace, terms: Terms) -> Choice:
     curve = upload_of(arguments.curve) if arguments.curve else None
     span, refresh = _cut(Source(), arguments), arguments.refresh
     book = open_book(holdings, prices, curve, start=span.start, end=span.end, refresh=refresh)
-    return Choice(book, terms, notes=tuple(notes))
+    return Choice(book, case, notes=tuple(notes))
 
 
-def _with_flags(terms: Terms, arguments: argparse.Namespace) -> Terms:
-    given = {entry.name: getattr(arguments, entry.name, None) for entry in fields(Terms)}
-    return replace(terms, **{name: value for name, value in given.items() if value is not None})
+def _with_flags(case: Case, arguments: argparse.Namespace) -> Case:
+    given = {name: getattr(arguments, name, None) for name in SETTINGS}
+    return replace(case, **{name: value for name, value in given.items() if value is not None})
 
 
-def _measure(terms: Terms) -> tuple[float, int]:
-    return terms.level, terms.horizon
+def _measure(case: Case) -> tuple[float, int]:
+    return case.level, case.horizon
 
 
 def _cut(source: Source, arguments: argparse.Namespace) -> Source:

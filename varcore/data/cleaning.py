@@ -10,7 +10,7 @@ import pandas as pd
 
 from varcore.arrays import Bools, Floats, Ints
 from varcore.data.frequency import days_between, detect_frequency
-from varcore.data.prices import RANGE_FIELDS, Prices, Remark
+from varcore.data.prices import RANGE_FIELDS, Prices
 from varcore.data.quality import Flag
 from varcore.data.quotes import Quotes
 from varcore.data.refusals import PastLimit
@@ -19,6 +19,7 @@ from varcore.data.tables.cells import MAX_CELLS
 from varcore.data.wording import counted, day, listed, quoted
 from varcore.errors import InputError
 from varcore.limits import MAX_ASSETS
+from varcore.notes import INFO, Note, as_notes
 
 _DAILY_RULES = {"open": "first", "high": "max", "low": "min", "close": "last"}
 _LONGEST_PERIOD = 45  # days
@@ -78,10 +79,10 @@ def to_prices(every: Sequence[Quotes]) -> Prices:
     index = _index(np.unique(np.concatenate([one.stamps for one in series])))
     check_panel(len(index), len(series))
     names = [one.quotes.name for one in series]
-    remarks = _merged([Remark(n, (one.quotes.name,)) for one in series for n in one.notes])
+    remarks = _remarks(series)
     if refused:
         cause = str(next(iter(refused.values())))
-        remarks.append(Remark(f"Left out: {listed(refused)}. {cause}", tuple(refused)))
+        remarks.append(Note(f"Left out: {listed(refused)}. {cause}", "left out", INFO, (*refused,)))
     stated = next((quotes.frequency for quotes in every if quotes.frequency), None)
     frames: dict[str, Any] = {f: _frame(series, f, index) for f in ("close", *RANGE_FIELDS)}
     return Prices(
@@ -99,11 +100,13 @@ def to_prices(every: Sequence[Quotes]) -> Prices:
     )
 
 
-def _merged(remarks: list[Remark]) -> list[Remark]:
-    assets: dict[str, list[str]] = defaultdict(list)
-    for remark in remarks:
-        assets[remark.text] += remark.assets
-    return [Remark(text, tuple(names)) for text, names in assets.items()]
+def _remarks(series: Sequence[_Series]) -> list[Note]:
+    """Each once, with the assets that it concerns."""
+    assets: dict[Note, tuple[str, ...]] = defaultdict(tuple)
+    for one in series:
+        for note in as_notes(one.notes, "reading"):
+            assets[note] += (one.quotes.name,)
+    return [note.but(assets=names) for note, names in assets.items()]
 
 
 def _frame(series: list[_Series], name: str, index: pd.Index) -> pd.DataFrame | None:
@@ -156,7 +159,7 @@ def _drop_unpriced(series: _Series, order: Ints) -> None:
             raise _Unusable(
                 f"{quotes.name} has {counted(int(invalid.sum()), 'zero or negative value')}, the "
                 f"first on {first}, and prices must be positive. If they are returns, set the "
-                "option values."
+                "option `values`."
             )
         series.flag("non-positive", series.stamps[invalid], [f"{v:g}" for v in close[invalid]])
         priced &= ~invalid
@@ -187,7 +190,7 @@ def _drop_repeats(series: _Series, intraday: bool) -> None:
         raise InputError(
             f"{quoted(series.quotes.name)} has several prices for most dates, such as "
             f"{day(_index(stamps[1:][differing])[0])}. Name the column that tells the assets apart "
-            "with the option asset_column, or add the time of each bar.",
+            "with the option `asset_column`, or add the time of each bar.",
             "asset_column",
         )
     if not are_trades:
@@ -245,7 +248,7 @@ def _check_span(series: _Series) -> None:
         if step > _LONGEST_PERIOD:
             raise _Unusable(
                 f"The dates of {name} lie about {step:,.0f} days apart. Use daily, weekly or "
-                "monthly prices, or check the option date_order."
+                "monthly prices, or check the option `date_order`."
             )
 
 

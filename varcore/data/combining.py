@@ -59,7 +59,7 @@ def _renamed(part: Prices, taken: set[str]) -> Prices:
         part,
         **changes,
         remarks=tuple(
-            replace(remark, assets=tuple(names.get(a, a) for a in remark.assets or part.assets))
+            remark.but(assets=tuple(names.get(a, a) for a in remark.assets or part.assets))
             for remark in part.remarks
         ),
         dropped=tuple(replace(flag, asset=names[flag.asset]) for flag in part.dropped),

@@ -147,7 +147,7 @@ def _unreadable(table: Table, label: str, values: Floats, strict: bool = True) -
         raise InputError(
             f"Column {quoted(label)} has {counted(len(rows), 'cell')} that cannot be read as "
             f"numbers, starting with {quoted(cells.shown(rows[0]))} in row {rows[0] + 1:,}. Write "
-            "them all one way, or set the option decimal."
+            "them all one way, or set the option `decimal`."
         )
     texts = cells.text.take(rows).to_pylist()
     return {int(place): quoted(text, 20) for place, text in zip(places, texts, strict=True)}
@@ -206,7 +206,7 @@ def _layout_notes(
         if is_wide or meaning.field in RANGE_FIELDS or (meaning.name and not meaning.says("extra"))
     ]
     if unused:
-        yield f"Not used: {listed(unused)}. The option columns chooses the columns to read."
+        yield f"Not used: {listed(unused)}. The option `columns` chooses the columns to read."
 
 
 def _holds_digits(table: Table, label: str) -> bool:

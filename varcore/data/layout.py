@@ -65,7 +65,7 @@ def find_layout(table: Table, keys: tuple[str, ...], rows: Ints) -> list[AssetCo
         labels = tuple(column.label for column in free)
         raise InputError(
             f"No column holds prices; it has {listed(table.labels)}. Add a column of closing "
-            "prices, or name it with the option columns.",
+            "prices, or name it with the option `columns`.",
             "columns",
             labels,
         )
@@ -216,7 +216,7 @@ def _with_unusual_close(
     if not inside:
         raise InputError(
             "It has a high and a low, but no close. Add one, or name the column to use with the "
-            "option columns.",
+            "option `columns`.",
             "columns",
             tuple(column.label for column in columns),
         )

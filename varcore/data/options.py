@@ -83,7 +83,7 @@ NO_OPTIONS = ReadOptions()
 
 def _check(name: str, value: object, valid: bool, expected: str) -> None:
     if not valid:
-        raise InputError(f"The option {name} must be {expected}, not {quoted(value)}.", name)
+        raise InputError(f"The option `{name}` must be {expected}, not {quoted(value)}.", name)
 
 
 def _is_encoding(name: str) -> bool:

@@ -1,7 +1,7 @@
 """Prices: what every source becomes."""
 
 import hashlib
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 from functools import cached_property
@@ -13,20 +13,12 @@ import pandas as pd
 
 from varcore.arrays import Bools
 from varcore.data.frequency import PERIOD_NAMES, as_day, detect_frequency, frequency_note
-from varcore.data.quality import Flag, find_flags, flag_sentences
+from varcore.data.quality import Calendar, Flag, find_flags, flag_notes
 from varcore.data.wording import counted, day, listed, quoted
 from varcore.errors import InputError
+from varcore.notes import Note, as_notes
 
 RANGE_FIELDS = ("open", "high", "low")
-
-
-@dataclass(frozen=True)
-class Remark:
-    """Something assumed or dropped. It lasts while one of its assets does; none means all."""
-
-    text: str
-    assets: tuple[str, ...] = ()
-    urgent: bool = False  # the data is not what was asked for
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -44,7 +36,7 @@ class Prices:
     frequency: str = "daily"  # or "seven-day", "weekly", "monthly"
     currencies: Mapping[str, str] = field(default_factory=dict)  # ISO codes, where known
     titles: Mapping[str, str] = field(default_factory=dict)
-    remarks: tuple[Remark, ...] = ()
+    remarks: tuple[Note, ...] = ()  # what was assumed or dropped on the way in
     dropped: tuple[Flag, ...] = ()  # rows of the source that `close` no longer shows
     given_returns: pd.Series | None = (
         None  # one asset's log returns, where `close` derives from them
@@ -69,11 +61,10 @@ class Prices:
         return self.titles.get(asset, asset)
 
     @cached_property
-    def notes(self) -> tuple[str, ...]:
-        """What was assumed, dropped or flagged in these assets, as sentences."""
-        sentences = [frequency_note(self.frequency), *(remark.text for remark in self.remarks)]
-        sentences += flag_sentences(self.flags, len(self.assets) > 1)
-        return tuple(dict.fromkeys(filter(None, sentences)))
+    def notes(self) -> tuple[Note, ...]:
+        """What was assumed, dropped or flagged in these assets."""
+        flagged = flag_notes(self.flags, len(self.assets) > 1)
+        return as_notes([frequency_note(self.frequency), *self.remarks, *flagged], "frequency")
 
     @cached_property
     def flags(self) -> tuple[Flag, ...]:
@@ -83,10 +74,13 @@ class Prices:
         tables = {name: getattr(self, name) for name in ("close", *RANGE_FIELDS)}
         arrays = {name: t.to_numpy(np.float64) for name, t in tables.items() if t is not None}
         found = list(self.dropped)
+        calendars: dict[bytes, Calendar] = {}  # most assets of a panel share theirs
         for place, asset in enumerate(self.assets):
             rows = arrays["close"][:, place] > 0
             fields = {name: values[rows, place] for name, values in arrays.items()}
-            found += find_flags(asset, self.close.index[rows], fields)
+            if (key := rows.tobytes()) not in calendars:
+                calendars[key] = Calendar(self.close.index[rows])
+            found += find_flags(asset, calendars[key], fields)
         return tuple(found)
 
     @cached_property
@@ -111,7 +105,7 @@ class Prices:
         if not assets:
             raise InputError(f"Name an asset to select. The data holds {listed(self.assets)}.")
         for asset in assets:
-            if asset not in self.assets:
+            if not isinstance(asset, Hashable) or asset not in self.close.columns:
                 raise self._unknown(asset)
         close = self.close[list(dict.fromkeys(assets))].dropna(how="all")
         if close.empty:
@@ -188,7 +182,7 @@ class Prices:
             f"quote, {day(dates[0])} to {day(dates[-1])}. That leaves out {counted(lost, 'date')} "
             f"within this span and {outside:,} outside it; no price is carried forward."
         )
-        remarks = (*cut.remarks, Remark(note))
+        remarks = (*cut.remarks, Note(note, "calendar"))
         prices = replace(cut, frequency=self._frequency_on(dates), remarks=remarks)
         return Alignment(prices, lost, outside, note)
 

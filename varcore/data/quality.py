@@ -1,7 +1,8 @@
 """Quality flags: what looks wrong in a series. Flagging changes no price."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,6 +10,7 @@ import pandas as pd
 from varcore.arrays import Bools, Floats
 from varcore.data.frequency import days_between, detect_frequency
 from varcore.data.wording import counted, day, listed
+from varcore.notes import INFO, WARNING, Note
 
 # By kind: its name, what one of its dates is, and what it means for the user.
 KINDS = {
@@ -47,10 +49,13 @@ KINDS = {
         "Estimators that use the open see no overnight move there.",
     ),
 }
-SERIOUS = ("unit", "split", "non-positive", "duplicate", "unreadable")  # these can move a VaR
+_SERIOUS = ("unit", "split", "non-positive")  # these can decide a VaR
+# The kinds that concern columns other than the close.
+_COLUMNS = {"impossible": {"high"}, "no range": {"high"}, "repeated open": {"open"}}
 _LONGEST_STEP = {"daily": 7, "seven-day": 3, "weekly": 15, "monthly": 45}  # calendar days
 _JUMPS = ("unit", "split", "move")
 _DROPPED = ("non-positive", "unreadable", "unquoted")
+_LEAST_JUMP = 0.2
 _STALE_RUN = 5
 _STRETCH = 60
 _ROUNDING = 1e-6
@@ -85,39 +90,63 @@ class Flag:
         return Flag(self.kind, self.asset, self.dates[kept], details)
 
 
-def flag_sentences(flags: Sequence[Flag], several_assets: bool) -> Iterator[str]:
-    """A sentence for each flag, or one for a kind that many assets share."""
+def flags_on(flags: Sequence[Flag], first: Any, last: Any, columns: Collection[str]) -> list[Flag]:
+    """Those that bear on the returns from `first` to `last`, for one who reads these columns."""
+    read = (flag for flag in flags if _COLUMNS.get(flag.kind, set()) <= set(columns))
+    cut = (flag.keeping((flag.dates >= first) & (flag.dates <= last)) for flag in read)
+    return [flag for flag in cut if len(flag.dates)]
+
+
+def flag_notes(flags: Sequence[Flag], several_assets: bool) -> Iterator[Note]:
+    """A note for each flag, or one for a kind that many assets share."""
     for kind, (title, noun, advice) in KINDS.items():
         found = [flag for flag in flags if flag.kind == kind]
+        severity = WARNING if kind in _SERIOUS else INFO
         if len(found) > 2:
             total = counted(sum(len(flag.dates) for flag in found), noun)
-            yield f"{title} in {listed((flag.asset for flag in found), 5)}: {total}. {advice}"
+            assets = tuple(flag.asset for flag in found)
+            yield Note(f"{title} in {listed(assets, 5)}: {total}. {advice}", kind, severity, assets)
             continue
         for flag in found:
             whose = f" in {flag.asset}" if several_assets else ""
-            yield f"{title}{whose}: {flag.where}. {advice}"
+            yield Note(f"{title}{whose}: {flag.where}. {advice}", kind, severity, (flag.asset,))
 
 
-def find_flags(asset: str, dates: pd.Index, fields: Mapping[str, Floats]) -> list[Flag]:
+class Calendar:
+    """The dates on which an asset is quoted, with their gaps and weekends."""
+
+    def __init__(self, dates: pd.Index) -> None:
+        self.dates, self.flags = dates, []
+        if isinstance(dates, pd.DatetimeIndex) and len(dates) > 1:
+            frequency, steps = detect_frequency(dates), days_between(dates)
+            long = steps > _LONGEST_STEP[frequency]
+            gaps = Flag("gap", "", dates[1:][long], tuple(f"after {n} days" for n in steps[long]))
+            weekends = Flag("weekend", "", dates[(dates.day_of_week >= 5) & (frequency == "daily")])
+            self.flags = [flag for flag in (gaps, weekends) if len(flag.dates)]
+
+
+def find_flags(asset: str, calendar: Calendar, fields: Mapping[str, Floats]) -> list[Flag]:
     """`fields` holds the close, and any of open, high and low, on the quoted dates."""
     close = fields["close"]
     if len(close) < 2:
         return []
-    returns = np.diff(np.log(close), prepend=np.nan)
+    returns = np.append(np.nan, np.diff(np.log(close)))
     masks = {**_jumps(returns), "stale": _stale(close), **_bars(fields)}
     flags = [
-        Flag(kind, asset, dates[mask], _sizes(returns[mask]) if kind in _JUMPS else ())
+        Flag(kind, asset, calendar.dates[mask], _sizes(returns[mask]) if kind in _JUMPS else ())
         for kind, mask in masks.items()
         if mask.any()
     ]
-    return flags + (_calendar(asset, dates) if isinstance(dates, pd.DatetimeIndex) else [])
+    return flags + [replace(flag, asset=asset) for flag in calendar.flags]
 
 
 def _jumps(returns: Floats) -> dict[str, Bools]:
     size = np.abs(returns)
+    if not (size > _LEAST_JUMP).any():
+        return {}
     moving = size[size > 0]
     usual = 1.4826 * float(np.median(moving)) if len(moving) > 2 else 0.0
-    large = size > np.clip(10 * usual, 0.2, max(0.4, 5 * usual))
+    large = size > np.clip(10 * usual, _LEAST_JUMP, max(0.4, 5 * usual))
     factor = np.exp(np.minimum(size, 50))
     unit = factor >= 8
     split = large & ~unit & (factor > 1.8) & (np.abs(factor / np.round(factor) - 1) < 0.06)
@@ -134,7 +163,9 @@ def _sizes(returns: Floats) -> tuple[str, ...]:
 
 
 def _stale(close: Floats) -> Bools:
-    changed = np.diff(close, prepend=np.nan) != 0
+    changed = np.append(True, close[1:] != close[:-1])
+    if changed.all():
+        return ~changed
     run = np.cumsum(changed)
     return ~changed & (np.bincount(run)[run] >= _STALE_RUN)
 
@@ -159,12 +190,3 @@ def _prevailing(mask: Bools) -> Bools:
     width = min(_STRETCH, len(mask))
     share = np.convolve(mask, np.ones(width) / width, "same")
     return mask & (share > 0.4) & (len(mask) >= 10)
-
-
-def _calendar(asset: str, dates: pd.DatetimeIndex) -> list[Flag]:
-    frequency, steps = detect_frequency(dates), days_between(dates)
-    long = steps > _LONGEST_STEP[frequency]
-    lengths = tuple(f"after {step} days" for step in steps[long])
-    weekend = (dates.day_of_week >= 5) & (frequency == "daily")
-    flags = [Flag("gap", asset, dates[1:][long], lengths), Flag("weekend", asset, dates[weekend])]
-    return [flag for flag in flags if len(flag.dates)]

@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 
 from varcore.data.frequency import detect_frequency, period_before
-from varcore.data.prices import Prices, Remark
+from varcore.data.prices import Prices
 from varcore.data.wording import counted, day
 from varcore.errors import InputError
+from varcore.notes import WARNING, Note
 
 BASE_VALUE = 100.0
 _LARGEST_EXPONENT = 690.0  # exp overflows a little above this
@@ -34,12 +35,16 @@ def from_returns(log_returns: Any, dates: Any = None) -> Prices:
         )
     name = series.name if isinstance(series.name, str) and series.name else "returns"
     close = cumulate(series)
-    remarks = [Remark("The data is a series of returns; the price shown is an index from 100.")]
+    remarks = [
+        Note("The data is a series of returns; the price shown is an index from 100.", "index")
+    ]
     if series.std() > 0.25:
         remarks.append(
-            Remark(
+            Note(
                 "The returns are large enough to be percentages. They are used as given, so "
-                "results are in the same unit; divide by 100 for shares of a position."
+                "results are in the same unit; divide by 100 for shares of a position.",
+                "units",
+                WARNING,
             )
         )
     return Prices(

@@ -6,9 +6,10 @@ from pathlib import Path
 
 import pandas as pd
 
-from varcore.data.prices import RANGE_FIELDS, Prices, Remark
+from varcore.data.prices import RANGE_FIELDS, Prices
 from varcore.data.wording import listed, quoted
 from varcore.errors import InputError
+from varcore.notes import Note
 
 # Those on offer in the dashboard. Any other pair of ECB currencies loads too.
 SAMPLES = {
@@ -49,7 +50,7 @@ def load_sample(name: str) -> Prices:
         close.to_frame(key),
         currencies={key: quote},
         titles={key: SAMPLES.get(key, f"{base} in {quote}")},
-        remarks=(Remark(f"{base}/{quote} is the ECB's daily reference rate{crossed}.", (key,)),),
+        remarks=(Note(f"{base}/{quote} is the ECB's daily reference rate{crossed}.", "source"),),
     )
 
 

@@ -9,11 +9,12 @@ from typing import Any
 from varcore.data.cleaning import check_assets, to_prices
 from varcore.data.combining import combine
 from varcore.data.files import FileError, Harvest, Reading, Upload, read_upload
-from varcore.data.prices import Prices, Remark
+from varcore.data.prices import Prices
 from varcore.data.providers.tickers import load_names
 from varcore.data.quotes import spliced
 from varcore.data.wording import listed
 from varcore.errors import InputError
+from varcore.notes import INFO, WARNING, Note
 
 __all__ = ["Loaded", "Source", "Upload", "gather", "load_source"]
 
@@ -30,11 +31,6 @@ class Source:
 class Loaded:
     prices: Prices
     readings: tuple[Reading, ...] = ()
-
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        """Tickers that were left out, or served from an old copy."""
-        return tuple(remark.text for remark in self.prices.remarks if remark.urgent)
 
 
 def load_source(source: Source, *, refresh: bool = False) -> Loaded:
@@ -56,7 +52,7 @@ def gather(
         raise InputError("There is nothing to load. Name a file, a sample or a ticker.", "source")
     check_assets(len(items))
     named = load_names([item for item in items if isinstance(item, str)], start, end, refresh)
-    failures = [outcome for outcome in named.values() if isinstance(outcome, InputError)]
+    failures = {name: got for name, got in named.items() if isinstance(got, InputError)}
     parts: list[Prices] = []
     readings: list[Reading] = []
     read = (read_upload(item) if isinstance(item, Upload) else item for item in items)
@@ -69,11 +65,11 @@ def gather(
         outcomes = [named.pop(item, None) if isinstance(item, str) else item for item in run]
         parts += [outcome for outcome in outcomes if isinstance(outcome, Prices)]
     if not parts:
-        first = failures[0]
-        raise first if len(failures) == 1 else InputError(" ".join(map(str, failures[:5])))
+        errors = list(failures.values())
+        raise errors[0] if len(errors) == 1 else InputError(" ".join(map(str, errors[:5])))
     prices = _within(combine(parts), start, end)
     if failures:
-        left_out = (Remark(f"Left out: {failure}", urgent=True) for failure in failures)
+        left_out = (Note(f"Left out: {e}", "left out", WARNING, (n,)) for n, e in failures.items())
         prices = replace(prices, remarks=(*left_out, *prices.remarks))
     return Loaded(prices, tuple(readings))
 
@@ -82,13 +78,15 @@ def _within(prices: Prices, start: Any, end: Any) -> Prices:
     """Without the assets that have no return in the period."""
     cut = prices.between(start, end)
     counts = cut.close.count()
-    short, kept = list(counts.index[counts < 2]), list(counts.index[counts >= 2])
+    short, kept = tuple(counts.index[counts < 2]), list(counts.index[counts >= 2])
     if not kept:
         raise InputError("The period is too short: a return needs two prices. Widen it.", "start")
     if not short:
         return cut
     cut = cut.select(*kept)
-    remark = Remark(f"Left out, with no return in this period: {listed(short)}.", tuple(short))
+    remark = Note(
+        f"Left out, with no return in this period: {listed(short)}.", "left out", INFO, short
+    )
     return replace(cut, remarks=(*cut.remarks, remark))
 
 

@@ -9,6 +9,7 @@ from varcore.data.options import CHOICES
 from varcore.data.tables.labels import Label, normalised
 from varcore.data.wording import quoted
 from varcore.errors import InputError
+from varcore.notes import Note
 
 MISSING_CODES = (-99.99, -999.0, -9999.0)  # as in Kenneth French's files
 # A deviation between the two could be 20% in decimals, or 0.2% in percent.
@@ -56,7 +57,7 @@ def check_prices(values: Floats, label: Label, name: str) -> None:
     if label.says("log") and label.says("price", "close"):
         raise InputError(
             f"{quoted(name)} is labelled as the logarithm of a price. Give the prices themselves, "
-            "or set the option values to 'prices' if that is what it holds.",
+            "or set the option `values` to 'prices' if that is what it holds.",
             "values",
             ("prices",),
         )
@@ -65,7 +66,7 @@ def check_prices(values: Floats, label: Label, name: str) -> None:
     if label.says("return", "change") and not (values > 20).any() and np.isfinite(values).any():
         raise InputError(
             f"{quoted(name)} is labelled as returns but does not move like them; it may be "
-            "cumulative, or 1 + return. Set the option values to say what it holds.",
+            "cumulative, or 1 + return. Set the option `values` to say what it holds.",
             "values",
             ("prices", "returns", "percent-returns"),
         )
@@ -89,7 +90,7 @@ def kind_of_returns(columns: list[Floats], label: Label, name: str, percent_sign
         return kind
     raise InputError(
         f"The returns in {quoted(name)} have a deviation of {deviation:.2f}, which may be decimal "
-        f"or percent. Set the option values to {kind!r} or 'percent-{kind}'.",
+        f"or percent. Set the option `values` to {kind!r} or 'percent-{kind}'.",
         "values",
         (kind, f"percent-{kind}"),
     )
@@ -102,16 +103,17 @@ def as_log_returns(values: Floats, kind: str, name: str) -> Floats:
     if impossible.any():
         raise InputError(
             f"{quoted(name)} holds {values[impossible][0]:g}, which is impossible among "
-            f"{CHOICES['values'][kind].lower()}. Correct it, or set the option values. For profits "
-            "and losses in money, use the Backtest page or evaluate.",
+            f"{CHOICES['values'][kind].lower()}. Correct it, or set the option `values`. For "
+            "profits and losses in money, use the Backtest page or evaluate.",
             "values",
         )
     return returns if "log" in kind else np.log1p(returns)
 
 
-def returns_note(kind: str) -> str:
+def returns_note(kind: str) -> Note:
     form, unit = CHOICES["values"][kind].lower().split(", ")
-    return (
+    return Note(
         f"The values were read as {form} in {unit} form; the price shown is an index from 100. "
-        "The option values changes that."
+        "The option `values` changes that.",
+        "returns",
     )

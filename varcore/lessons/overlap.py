@@ -8,9 +8,9 @@ from varcore.charts.lessons import rejections_chart
 from varcore.lessons.lesson import Control, Lesson, Scene
 from varcore.limits import tail_probability
 from varcore.presentation.formats import percent
-from varcore.validation.coverage import kupiec
-from varcore.validation.finding import SIGNIFICANCE
-from varcore.validation.record import Record
+from varcore.validation.tests.coverage import kupiec
+from varcore.validation.tests.finding import SIGNIFICANCE
+from varcore.validation.track_record import TrackRecord
 
 BACKTESTS, FORECASTS, LEVEL = 2000, 504, 0.95
 
@@ -23,7 +23,7 @@ def backtests(horizon: int) -> pd.DataFrame:
     counts, examples, times = np.unique(
         (outcomes < -var).sum(axis=1), return_index=True, return_counts=True
     )
-    tests = [kupiec(Record.checked(outcomes[row], var, LEVEL, horizon)) for row in examples]
+    tests = [kupiec(TrackRecord.checked(outcomes[row], var, LEVEL, horizon)) for row in examples]
     columns = {
         "backtests": times,
         "textbook": [test.p_textbook <= SIGNIFICANCE for test in tests],

@@ -6,10 +6,10 @@ import pandas as pd
 
 from varcore.charts.lessons import scaling_chart
 from varcore.data.samples import load_sample
+from varcore.forecasting.rolling import forecast
 from varcore.lessons.lesson import Control, Lesson, Scene
 from varcore.presentation.formats import percent
 from varcore.presentation.scale import Scale
-from varcore.validation.rolling import forecast
 
 HORIZONS = (1, 2, 5, 10, 21, 42, 63, 95, 126)
 DAYS = {"calm": "2017-10-18", "stormy": "2018-02-08"}

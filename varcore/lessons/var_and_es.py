@@ -4,10 +4,10 @@ import numpy as np
 
 from varcore.charts.lessons import tail_chart
 from varcore.data.samples import load_sample
+from varcore.forecasting.rolling import forecast
 from varcore.lessons.lesson import Control, Lesson, Scene, sp500_returns
 from varcore.presentation.formats import level_text, percent
 from varcore.presentation.scale import Scale
-from varcore.validation.rolling import forecast
 
 
 def scene(level: float) -> Scene:

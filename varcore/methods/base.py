@@ -1,6 +1,7 @@
 """The one abstraction: a method turns history into a distribution of the H-day return."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Collection
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, ClassVar, Self
 
@@ -12,6 +13,7 @@ from varcore.data.prices import Prices
 from varcore.errors import InputError
 from varcore.methods.distributions import Predictive
 from varcore.methods.options import Option, as_text
+from varcore.notes import as_notes
 from varcore.parallel import Progress
 
 OK = "ok"
@@ -72,7 +74,7 @@ class Prediction:
 
     distribution: Predictive
     status: np.ndarray | None = None  # a word per origin; None when all are OK
-    notes: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()  # bare text becomes a Note of the kind "method"
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,6 +87,9 @@ class Fit:
     loglik: float
     observations: int
     notes: tuple[str, ...] = field(default=(), kw_only=True)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "notes", as_notes(self.notes, "fit"))
 
     @property
     def aic(self) -> float:
@@ -131,6 +136,10 @@ class Method(ABC):
     def unavailable(self, prices: Prices | None) -> str | None:
         """Why this data cannot support the method, if so. None stands for returns alone."""
         return None
+
+    def reads(self, prices: Prices) -> Collection[str]:
+        """Which of open, high and low it reads beside the close, so that their flags reach it."""
+        return ()
 
     @property
     def estimates_parameters(self) -> bool:

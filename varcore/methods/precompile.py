@@ -4,9 +4,9 @@ from contextlib import suppress
 
 from varcore.data.loading import load
 from varcore.errors import InputError
+from varcore.forecasting.rolling import backtest, fit
 from varcore.methods.garch.innovations import DISTRIBUTIONS
 from varcore.methods.registry import DEFAULT_METHOD, METHODS
-from varcore.validation.rolling import backtest, fit
 
 
 def precompile() -> None:

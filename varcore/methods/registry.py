@@ -5,6 +5,7 @@ from difflib import get_close_matches
 from typing import Any
 
 from varcore.errors import InputError
+from varcore.limits import DEFAULT_METHOD as DEFAULT_METHOD
 from varcore.methods.base import Method
 from varcore.methods.cornish_fisher import CornishFisher
 from varcore.methods.ewma import Ewma
@@ -21,8 +22,6 @@ from varcore.methods.ranges.har import Har
 from varcore.methods.regressions.arls import Arls
 from varcore.methods.regressions.megarch import Megarch
 from varcore.methods.student import Student
-
-DEFAULT_METHOD = "gjr:dist=skewt,tail=empirical"
 
 _REGISTERED: tuple[type[Method], ...] = (
     Historical,

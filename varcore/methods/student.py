@@ -8,10 +8,10 @@ import pandas as pd
 from varcore.errors import InputError
 from varcore.methods.base import Card, Fit, History, Method, Prediction
 from varcore.methods.distributions import Scaled, StudentT
-from varcore.methods.garch.family import Start
 from varcore.methods.garch.innovations import NU_RANGE
 from varcore.methods.garch.kernels import layout as at
 from varcore.methods.garch.models.garch import Garch
+from varcore.methods.garch.specification import Start
 from varcore.methods.moments import mean_and_deviation
 from varcore.methods.options import auto_option, mean_option
 from varcore.parallel import Progress
@@ -59,7 +59,7 @@ class Student(Method):
 
     def fit(self, history: History, dates: pd.Index) -> Fit:
         if self.nu is not None:
-            raise InputError("With nu given, student estimates nothing. Set nu=auto to fit it.")
+            raise InputError("With nu given, student estimates nothing. Set `nu=auto` to fit it.")
         full = self._likelihood.fit(history, dates)
         return Fit(
             str(self), full.params, full.std_errors, full.loglik, len(dates), notes=full.notes

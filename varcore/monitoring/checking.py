@@ -5,11 +5,13 @@ from typing import Any
 
 import pandas as pd
 
+from varcore.cases.loading import load_subject
 from varcore.data.source import load_source
 from varcore.disk import PathLike
-from varcore.monitoring.status import Gauge, Status, by_urgency
+from varcore.monitoring.status import Snapshot, Status, by_urgency
+from varcore.notes import warnings_in
 from varcore.parallel import Progress, no_progress, part_of
-from varcore.workspace.store import Workspace
+from varcore.workspace.workspace import Workspace
 
 _COLUMNS = {
     "status": "str",
@@ -28,6 +30,7 @@ _COLUMNS = {
     "level": "float64",
     "horizon": "int64",
     "note": "str",
+    "warning": "str",
 }
 
 
@@ -49,8 +52,8 @@ def check(workspace: Workspace, refresh: bool, progress: Progress) -> list[Statu
     return by_urgency(
         Status.of(
             entry,
-            partial(entry.setup.subject, refresh, load),
-            partial(Gauge.of, progress=part_of(progress, place / count, (place + 1) / count)),
+            partial(load_subject, entry.case, refresh, load),
+            partial(Snapshot.of, progress=part_of(progress, place / count, (place + 1) / count)),
         )
         for place, entry in enumerate(workspace.entries)
     )
@@ -62,22 +65,23 @@ def status_table(statuses: list[Status]) -> pd.DataFrame:
 
 
 def _row(status: Status) -> dict[str, Any]:
-    row = vars(status.entry.setup.terms) | {
+    row = status.entry.case.settings | {
         "status": status.state,
         "limit": status.entry.limit,
         "used": status.used,
         "stale": status.stale,
         "note": " ".join(status.notes),
+        "warning": " ".join(warnings_in(status.notes)),
     }
-    if (gauge := status.gauge) is None:
+    if (snapshot := status.snapshot) is None:
         return row
     return row | {
-        "var": gauge.outlook.var_money,
-        "es": gauge.outlook.es_money,
-        "currency": gauge.outlook.currency,
-        "change": gauge.change,
-        "violation": gauge.violation,
-        "zone": gauge.light and gauge.light.zone,
-        "violations": gauge.light and gauge.light.violations,
-        "date": gauge.date,
+        "var": snapshot.outlook.var_money,
+        "es": snapshot.outlook.es_money,
+        "currency": snapshot.outlook.currency,
+        "change": snapshot.change,
+        "violation": snapshot.violation,
+        "zone": snapshot.light and snapshot.light.zone,
+        "violations": snapshot.light and snapshot.light.violations,
+        "date": snapshot.date,
     }

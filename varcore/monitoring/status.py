@@ -10,17 +10,17 @@ import numpy as np
 import pandas as pd
 
 from varcore.arrays import Floats, Ints
+from varcore.cases.job import Job
 from varcore.data.prices import Prices
-from varcore.data.quality import SERIOUS, flag_sentences
+from varcore.data.quality import KINDS
 from varcore.errors import InputError
+from varcore.forecasting.subject import Windows
+from varcore.notes import WARNING, Note
 from varcore.parallel import Progress, no_progress, part_of
-from varcore.portfolio.book import Portfolio
-from varcore.presentation.case import Case
-from varcore.presentation.outlook import Outlook
+from varcore.portfolio.portfolio import Portfolio
+from varcore.presentation.outlook import Outlook, measure_text
 from varcore.presentation.scale import Scale
-from varcore.validation.record import Record
-from varcore.validation.subject import Windows
-from varcore.validation.traffic_light import BASEL_DAYS, TrafficLight, traffic_light
+from varcore.validation.tests.traffic_light import BASEL_DAYS, TrafficLight, traffic_light
 from varcore.workspace.entries import Entry
 
 BREACH, ERROR, NEAR, WITHIN, UNLIMITED = STATES = ("breach", "error", "near", "ok", "no limit")
@@ -31,7 +31,7 @@ _FRESH_DAYS = {"daily": 3, "seven-day": 2, "weekly": 13, "monthly": 62}
 
 
 @dataclass(frozen=True, eq=False)
-class Gauge:
+class Snapshot:
     """A case's latest figures. They do not depend on its name, its limit or today's date."""
 
     outlook: Outlook
@@ -39,25 +39,23 @@ class Gauge:
     trail: Floats  # the VaR in money at the latest origins, ending with today's
     violation: bool | None  # of the last outcome; None where history allows no backtest
     light: TrafficLight | None
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
 
     @classmethod
-    def of(cls, case: Case, progress: Progress = no_progress) -> Self:
-        outlook = case.outlook(part_of(progress, 0.0, 0.1))
-        trail = np.append(_earlier(case, outlook, part_of(progress, 0.1, 0.3)), outlook.var_money)
-        notes = (*_breaks(case, outlook), *case.notes, *outlook.forecast.notes)
+    def of(cls, job: Job, progress: Progress = no_progress) -> Self:
+        outlook = Outlook.of_job(job, part_of(progress, 0.0, 0.1))
+        trail = np.append(_earlier(job, outlook, part_of(progress, 0.1, 0.3)), outlook.var_money)
         # With rarer refits the first origin sets their dates, so the Risk page's test size stays.
-        size = max(BASEL_DAYS, case.terms.test_size * (case.terms.refit_every > 1))
-        year = replace(case, terms=replace(case.terms, test_size=size))
+        size = max(BASEL_DAYS, job.case.test_size * (job.case.refit_every > 1))
         try:
-            run = year.backtest(part_of(progress, 0.3, 1.0))
+            run = job.but(test_size=size).backtest(part_of(progress, 0.3, 1.0))
         except InputError as error:
-            return cls(outlook, case.measure, trail, None, None, (*notes, f"No backtest. {error}"))
-        record = Record.of(run)
+            notes = (*outlook.notes(), *job.notes, Note(f"No backtest. {error}", "test size"))
+            return cls(outlook, measure_text(job), trail, None, None, notes)
+        of_method = tuple(note for note in run.notes if note.kind not in KINDS)
+        record, notes = run.track_record, (*outlook.notes(of_method), *job.notes)
         light = traffic_light(record, BASEL_DAYS)
-        return cls(
-            outlook, case.measure, trail, bool(record.violated[-1]), light, notes + run.notes
-        )
+        return cls(outlook, measure_text(job), trail, bool(record.violated[-1]), light, notes)
 
     @property
     def change(self) -> float | None:
@@ -73,8 +71,8 @@ class Gauge:
 @dataclass(frozen=True, eq=False)
 class Status:
     entry: Entry
-    gauge: Gauge | None  # None where the portfolio is broken
-    notes: tuple[str, ...]  # then, the reason
+    snapshot: Snapshot | None  # None where the portfolio is broken
+    notes: tuple[Note, ...]  # then, the reason
     today: datetime.date
 
     @classmethod
@@ -82,32 +80,32 @@ class Status:
         cls,
         entry: Entry,
         open_subject: Callable[[], Prices | Portfolio],
-        gauge_of: Callable[[Case], Gauge],
+        snapshot_of: Callable[[Job], Snapshot],
     ) -> Self:
         """Whatever goes wrong stays in this row."""
         today = datetime.date.today()
         try:
-            case = Case.of(open_subject(), entry.setup.terms)
-            gauge = gauge_of(case)
-            if not np.isfinite([gauge.outlook.var_money, gauge.outlook.es_money]).all():
+            job = Job.of(open_subject(), entry.case)
+            snapshot = snapshot_of(job)
+            if not np.isfinite([snapshot.outlook.var_money, snapshot.outlook.es_money]).all():
                 raise InputError("The method gave no finite VaR and ES. Choose another method.")
         except InputError as error:
-            return cls(entry, None, (str(error),), today)
+            return cls(entry, None, (Note(str(error), ERROR, WARNING),), today)
         except Exception:
             logging.getLogger("varcore").exception("A portfolio could not be measured")
-            return cls(entry, None, ("A fault in varcore stopped it. The log has more.",), today)
-        notes = tuple(dict.fromkeys((*_warnings(case.subject), *gauge.notes)))
-        return cls(entry, gauge, notes, today)
+            fault = Note("A fault in varcore stopped it. The log has more.", ERROR, WARNING)
+            return cls(entry, None, (fault,), today)
+        return cls(entry, snapshot, snapshot.notes, today)
 
     @property
     def used(self) -> float | None:
-        if self.gauge is None or self.entry.limit is None:
+        if self.snapshot is None or self.entry.limit is None:
             return None
-        return self.gauge.outlook.var_money / self.entry.limit
+        return self.snapshot.outlook.var_money / self.entry.limit
 
     @property
     def state(self) -> str:
-        if self.gauge is None:
+        if self.snapshot is None:
             return ERROR
         if self.used is None:
             return UNLIMITED
@@ -116,9 +114,9 @@ class Status:
     @property
     def stale(self) -> bool | None:
         """None where there is no date to judge."""
-        if self.gauge is None or (date := self.gauge.date) is None:
+        if self.snapshot is None or (date := self.snapshot.date) is None:
             return None
-        return is_stale(date, self.today, self.gauge.outlook.forecast.run.subject.frequency)
+        return is_stale(date, self.today, self.snapshot.outlook.forecast.run.subject.frequency)
 
 
 def is_stale(date: datetime.date, today: datetime.date, frequency: str) -> bool:
@@ -130,18 +128,18 @@ def by_urgency(statuses: Iterable[Status]) -> list[Status]:
     return sorted(statuses, key=lambda status: (STATES.index(status.state), -(status.used or 0)))
 
 
-def _earlier(case: Case, outlook: Outlook, progress: Progress) -> Floats:
+def _earlier(job: Job, outlook: Outlook, progress: Progress) -> Floats:
     """The VaR, in money, that each of the latest origins before today gave."""
-    today, terms = outlook.forecast.run, case.terms
+    today, case = outlook.forecast.run, job.case
     end = int(today.windows.ends[0])
-    first = case.window or today.method.shortest_window(terms.horizon, terms.level)
+    first = job.window or today.method.shortest_window(case.horizon, case.level)
     ends = np.arange(max(first, end - TRAIL_LENGTH + 1), end, dtype=np.int64)
 
     def losses(ends: Ints) -> Floats:
-        windows = Windows(np.zeros_like(ends) if case.window is None else ends - first, ends)
-        law = today.subject.predict(today.method, windows, terms.horizon, progress).distribution
+        windows = Windows(np.zeros_like(ends) if job.window is None else ends - first, ends)
+        law = today.subject.predict(today.method, windows, case.horizon, progress).distribution
         run = replace(today, windows=windows, distribution=law)
-        return Scale(terms.position, run.gross_exposure).loss_money(run.var_and_es(terms.level)[0])
+        return Scale(case.position, run.gross_exposure).loss_money(run.var_and_es(case.level)[0])
 
     try:
         # The last is fitted alone, as a forecast is, so the change is from yesterday's very figure.
@@ -149,18 +147,3 @@ def _earlier(case: Case, outlook: Outlook, progress: Progress) -> Floats:
     except InputError:
         parts = []  # The backtest meets the same refusal, and reports it.
     return np.concatenate([np.empty(0), *parts])
-
-
-def _breaks(case: Case, outlook: Outlook) -> Iterable[str]:
-    """Faults of the data within today's window: a split can pass for a breach."""
-    subject, run = case.subject, outlook.forecast.run
-    first = run.subject.return_dates[run.windows.starts[0]]
-    flags = subject.ledger.flags if isinstance(subject, Portfolio) else subject.flags
-    recent = (flag.keeping(flag.dates >= first) for flag in flags if flag.kind in SERIOUS)
-    return flag_sentences([f for f in recent if len(f.dates)], isinstance(subject, Portfolio))
-
-
-def _warnings(subject: Prices | Portfolio) -> Iterable[str]:
-    if isinstance(subject, Portfolio):
-        return subject.ledger.warnings
-    return (remark.text for remark in subject.remarks if remark.urgent)

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from varcore.data.wording import listed
-from varcore.monitoring.status import BREACH, ERROR, NEAR, UNLIMITED, WITHIN, Gauge, Status
-from varcore.presentation.formats import MISSING, counted, date_text, money, number, percent
+from varcore.data.wording import counted, listed
+from varcore.monitoring.status import BREACH, ERROR, NEAR, UNLIMITED, WITHIN, Snapshot, Status
+from varcore.presentation.formats import MISSING, date_text, money, number, percent
 
 STATE_TITLES = {
     BREACH: "Breach",
@@ -39,7 +39,7 @@ def summary_sentence(statuses: Sequence[Status]) -> str:
 
 def stale_sentence(statuses: Sequence[Status]) -> str | None:
     """One warning for all, so that it does not drown the rows."""
-    dates = [s.gauge.date for s in statuses if s.stale and s.gauge and s.gauge.date]
+    dates = [s.snapshot.date for s in statuses if s.stale and s.snapshot and s.snapshot.date]
     if not dates:
         return None
     first, last = date_text(min(dates)), date_text(max(dates))
@@ -49,15 +49,15 @@ def stale_sentence(statuses: Sequence[Status]) -> str | None:
     )
 
 
-def change_text(gauge: Gauge) -> str:
-    if gauge.change is None:
+def change_text(snapshot: Snapshot) -> str:
+    if snapshot.change is None:
         return MISSING
-    text = number(gauge.change, 0 if abs(gauge.outlook.var_money) >= 1000 else 2)
-    return f"+{text}" if gauge.change > 0 and text.strip("0.") else text
+    text = number(snapshot.change, 0 if abs(snapshot.outlook.var_money) >= 1000 else 2)
+    return f"+{text}" if snapshot.change > 0 and text.strip("0.") else text
 
 
-def violation_text(gauge: Gauge) -> str:
-    return {True: "Violation", False: "No violation", None: MISSING}[gauge.violation]
+def violation_text(snapshot: Snapshot) -> str:
+    return {True: "Violation", False: "No violation", None: MISSING}[snapshot.violation]
 
 
 def text_table(statuses: Sequence[Status]) -> pd.DataFrame:
@@ -67,15 +67,15 @@ def text_table(statuses: Sequence[Status]) -> pd.DataFrame:
 
 def _cells(status: Status) -> dict[str, str]:
     cells = {"Status": STATE_TITLES[status.state], "Limit": money(status.entry.limit)}
-    if (gauge := status.gauge) is None:
+    if (snapshot := status.snapshot) is None:
         return dict.fromkeys(_HEADINGS, MISSING) | cells
-    outlook, light = gauge.outlook, gauge.light
+    outlook, light = snapshot.outlook, snapshot.light
     return cells | {
         "VaR": money(outlook.var_money, outlook.currency),
         "ES": money(outlook.es_money),
         "Used": percent(status.used, 1),
-        "Change": change_text(gauge),
-        "Last day": violation_text(gauge),
+        "Change": change_text(snapshot),
+        "Last day": violation_text(snapshot),
         "Light": f"{light.zone} {light.violations}/{light.size}" if light else MISSING,
         "Data": date_text(outlook.forecast.origin) + " stale" * bool(status.stale),
     }

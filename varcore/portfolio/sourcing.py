@@ -12,10 +12,10 @@ from varcore.data.samples import SAMPLES
 from varcore.data.source import Source, Upload, load_source
 from varcore.errors import InputError
 from varcore.parallel import blocks
-from varcore.portfolio import factors
-from varcore.portfolio.book import NO_PRICES, Portfolio
 from varcore.portfolio.holdings import Holdings
-from varcore.portfolio.reading import read_yields
+from varcore.portfolio.market import columns
+from varcore.portfolio.portfolio import NO_PRICES, Portfolio
+from varcore.portfolio.statements.reading import read_yields
 
 # After this many tickers fail, the provider is down or the list is not one of tickers.
 _MOST_FAILURES = 3
@@ -36,15 +36,15 @@ def open_book(
     absent = [
         position.asset
         for position in holdings.positions
-        if not factors.is_cash(position, prices) and not factors.find_column(position.asset, prices)
+        if not columns.is_cash(position, prices) and not columns.find_column(position.asset, prices)
     ]
     names = list(dict.fromkeys(absent))
     prices = _joined(prices, _assets(names, prices, span, refresh))
     live = any(not _name_to_load(name).startswith("sample:") for name in names)
-    currencies = factors.own_currencies(holdings, prices)
-    base = factors.base_currency(holdings, currencies)
+    currencies = columns.own_currencies(holdings, prices)
+    base = columns.base_currency(holdings, currencies)
     for code in dict.fromkeys(filter(None, currencies)):
-        if code != base and factors.route_of(code, base, holdings, prices) is None:
+        if code != base and columns.route_of(code, base, holdings, prices) is None:
             prices = _joined(prices, _rate(code + base, live, span, refresh))
     yields = read_yields(curve)[0] if curve and holdings.bonds else None
     return Portfolio.of(holdings, prices, yields)
@@ -69,7 +69,7 @@ def _assets(names: Sequence[str], held: Prices, span: Source, refresh: bool) -> 
     if failures:
         untried = len(names) - len(outcomes)
         rest = f"Loading stopped there, with {untried:,} more to go." if untried else ""
-        raise factors.no_prices(failures, held, str(outcomes[failures[0]]), rest)
+        raise columns.no_prices(failures, held, str(outcomes[failures[0]]), rest)
     return [prices for prices in outcomes.values() if isinstance(prices, Prices)]
 
 
@@ -89,9 +89,9 @@ def _load(name: str, asset: str, span: Source, refresh: bool) -> Prices:
     """One series, under the name by which the portfolio will look for it."""
     prices = load_source(replace(span, names=(name,)), refresh=refresh).prices.single()
     own = prices.assets[0]
-    column = own if factors.find_column(asset, prices) else asset
+    column = own if columns.find_column(asset, prices) else asset
     currencies = {column: prices.currencies[own]} if own in prices.currencies else {}
-    remarks = tuple(replace(remark, assets=(column,)) for remark in prices.remarks)
+    remarks = tuple(remark.but(assets=(column,)) for remark in prices.remarks)
     return Prices(prices.close.set_axis([column], axis=1), currencies=currencies, remarks=remarks)
 
 

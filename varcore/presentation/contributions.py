@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from varcore.portfolio.book import Portfolio
 from varcore.portfolio.holdings import Conventions
-from varcore.portfolio.mapping import VARIANCE_WINDOW
+from varcore.portfolio.instruments.mapping import VARIANCE_WINDOW
+from varcore.portfolio.portfolio import Portfolio
 from varcore.presentation.formats import money, number, percent
 
 
@@ -47,8 +47,8 @@ def correlation_reading(matrix: pd.DataFrame) -> str:
 
 
 def largest_factors(book: Portfolio, matrix: pd.DataFrame, most: int) -> pd.DataFrame:
-    market = book.ledger.market
-    sizes = pd.Series(np.abs(market.deltas(book.ledger.whole)), market.factors)[matrix.index]
+    market = book.valuation.market
+    sizes = pd.Series(np.abs(market.deltas(book.valuation.whole)), market.factors)[matrix.index]
     kept = matrix.index.isin(sizes.nlargest(most).index)
     return matrix.loc[kept, kept]
 

@@ -1,17 +1,14 @@
 """A backtest row by row, and its totals."""
 
-from dataclasses import dataclass
-from typing import Self
-
 import numpy as np
 import pandas as pd
 
-from varcore.limits import tail_probability
-from varcore.presentation.formats import counted, date_text, percent
-from varcore.presentation.scale import DEFAULT_POSITION, Scale
-from varcore.validation.record import Record
-from varcore.validation.results import Backtest
-from varcore.validation.wording import about
+from varcore.data.wording import counted
+from varcore.forecasting.results import Backtest
+from varcore.limits import DEFAULT_POSITION
+from varcore.presentation.formats import date_text, percent
+from varcore.presentation.scale import Scale
+from varcore.validation.tests.wording import about
 
 
 def daily_figures(run: Backtest, position: float = DEFAULT_POSITION) -> pd.DataFrame:
@@ -37,39 +34,14 @@ def daily_csv(run: Backtest, position: float = DEFAULT_POSITION) -> str:
     return daily_figures(run, position).to_csv(lineterminator="\n")
 
 
-@dataclass(frozen=True)
-class Tally:
-    """Violations against the number that the level promises."""
-
-    forecasts: int
-    violations: int
-    expected: float
-    first: str
-    last: str
-
-    @classmethod
-    def of(cls, run: Backtest) -> Self:
-        table = run.forecasts
-        return cls(
-            forecasts=len(table),
-            violations=int(table["violation"].sum()),
-            expected=len(table) * tail_probability(run.level),
-            first=date_text(table["target"].iloc[0]),
-            last=date_text(table["target"].iloc[-1]),
-        )
-
-    @property
-    def sentence(self) -> str:
-        return (
-            f"The loss passed the VaR in {self.violations:,} of "
-            f"{counted(self.forecasts, 'forecast')} "
-            f"({percent(self.violations / self.forecasts, 1)}) from {self.first} to {self.last}; "
-            f"a perfect model would average {about(self.expected)}."
-        )
-
-
-def is_riskless(run: Backtest) -> bool:
-    return Record.of(run).riskless
+def count_sentence(run: Backtest) -> str:
+    record = run.track_record
+    first, last = map(date_text, record.dates[[0, -1]])
+    return (
+        f"The loss passed the VaR in {record.count:,} of {counted(record.size, 'forecast')} "
+        f"({percent(record.count / record.size, 1)}) from {first} to {last}; a perfect model "
+        f"would average {about(record.expected)}."
+    )
 
 
 def beyond_upper(run: Backtest) -> pd.Series:

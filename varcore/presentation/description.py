@@ -8,8 +8,7 @@ from varcore.data.description import Description, Outcome
 from varcore.data.frequency import PERIOD_NAMES, PERIODS_PER_YEAR
 from varcore.data.prices import Prices
 from varcore.presentation.formats import date_text, number, p_value_text, percent
-
-_SIGNIFICANCE = 0.05
+from varcore.validation.tests.finding import SIGNIFICANCE
 
 
 def contents_sentence(prices: Prices) -> str:
@@ -87,7 +86,7 @@ def coverage_table(prices: Prices) -> pd.DataFrame:
 def _test(outcome: Outcome, rejected: str, kept: str) -> tuple[str, str]:
     p_value = p_value_text(outcome.p_value)
     value = f"{number(outcome.statistic, 1)} (p {'' if '<' in p_value else '= '}{p_value})"
-    return value, rejected if outcome.p_value < _SIGNIFICANCE else kept
+    return value, rejected if outcome.p_value < SIGNIFICANCE else kept
 
 
 def _extreme(which: str, date: object, log_return: float) -> str:

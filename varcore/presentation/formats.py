@@ -3,6 +3,9 @@
 import math
 from datetime import date
 
+from varcore.data.frequency import PERIOD_NAMES
+from varcore.data.wording import counted
+
 MISSING = "\N{EN DASH}"
 
 _PERIODS = {"daily": "trading day", "seven-day": "day", "weekly": "week", "monthly": "month"}
@@ -41,14 +44,7 @@ def date_text(label: object) -> str:
     return label.strftime("%Y-%m-%d") if isinstance(label, date) else f"observation {label}"
 
 
-def counted(count: int, noun: str) -> str:
-    """1 violation, 12 violations."""
-    return f"{count:,} {noun}" + ("" if count == 1 else "s")
-
-
-def period_name(frequency: str) -> str:
-    """day, week or month."""
-    return _PERIODS[frequency].split()[-1]
+period_name = PERIOD_NAMES.__getitem__  # day, week or month
 
 
 def periods(count: int, frequency: str) -> str:

@@ -4,11 +4,10 @@ from collections.abc import Mapping
 
 import pandas as pd
 
+from varcore.forecasting.contest import Contest
+from varcore.forecasting.leaderboard import Leaderboard
 from varcore.presentation.scale import Scale
-from varcore.validation.comparison import Leaderboard
-from varcore.validation.contest import Contest
-from varcore.validation.losses import quantile_loss
-from varcore.validation.record import Record
+from varcore.validation.comparison.losses import quantile_loss
 from varcore.validation.verdict import judge
 
 
@@ -52,7 +51,7 @@ def grid_cells(contests: Mapping[str, Contest]) -> pd.DataFrame:
     """A row per method and setting. `note` is the verdict, or why the method could not run."""
     cells = []
     for setting, contest in contests.items():
-        records = {name: Record.of(run) for name, run in contest.runs.items()}
+        records = {name: run.track_record for name, run in contest.runs.items()}
         losses = {name: quantile_loss(record).mean() for name, record in records.items()}
         for name, entry in contest.entries.items():
             cell: dict[str, object] = {"method": name, "setting": setting, "note": entry}

@@ -10,8 +10,8 @@ from varcore.methods.garch.innovations import DISTRIBUTIONS
 from varcore.methods.garch.result import GarchFit
 from varcore.methods.registry import METHODS, parse_method
 from varcore.presentation.formats import MISSING, number, p_value_text, percent, period_name
+from varcore.validation.tests.finding import SIGNIFICANCE
 
-_SIGNIFICANCE = 0.05
 _MEANINGS = {
     "mu": "The long-run mean return",
     "inmean": "How much the mean rises with volatility",
@@ -127,7 +127,7 @@ def diagnostics_table(fit: GarchFit) -> pd.DataFrame:
         fit.diagnostics.index, fit.diagnostics.to_numpy(), strict=True
     ):
         title, passed, rejected = _DIAGNOSTICS[name]
-        reading = rejected if p_value <= _SIGNIFICANCE else passed
+        reading = rejected if p_value <= SIGNIFICANCE else passed
         rows[title] = (number(statistic), p_value_text(p_value), reading)
     table = pd.DataFrame.from_dict(rows, "index", columns=["Statistic", "p-value", "Reading"])
     return table.rename_axis("Test")

@@ -1,11 +1,23 @@
 """The next VaR and ES in percent, in money and as a sentence."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Self
 
-from varcore.presentation.formats import date_text, level_text, money, next_periods, percent
-from varcore.presentation.scale import DEFAULT_POSITION, Scale
-from varcore.validation.results import Forecast
+from varcore.cases.job import Job
+from varcore.forecasting.results import Forecast
+from varcore.limits import DEFAULT_POSITION
+from varcore.notes import INFO, Note, as_notes, warnings_in
+from varcore.parallel import Progress, no_progress
+from varcore.presentation.formats import (
+    date_text,
+    horizon_text,
+    level_text,
+    money,
+    next_periods,
+    percent,
+)
+from varcore.presentation.scale import Scale
 
 
 @dataclass(frozen=True)
@@ -41,6 +53,17 @@ class Outlook:
             error_share=error,
         )
 
+    @classmethod
+    def of_job(cls, job: Job, progress: Progress = no_progress) -> Self:
+        return cls.of(job.forecast(progress), job.case.position, job.currency)
+
+    def notes(self, of_backtest: Iterable[Note] = ()) -> tuple[Note, ...]:
+        """Warnings first. What bears on the backtest alone is no warning against this figure."""
+        own = self.forecast.notes
+        past = (note for note in of_backtest if note not in own)
+        demoted = (note.about("In the backtest").but(severity=INFO, remedy=None) for note in past)
+        return as_notes([*warnings_in(own), *own, self._simulation_note, *demoted], "simulation")
+
     def headline(self, name: str) -> str:
         """The forecast as plain sentences about the asset or portfolio called `name`."""
         forecast, run = self.forecast, self.forecast.run
@@ -61,7 +84,7 @@ class Outlook:
         )
 
     @property
-    def simulation_note(self) -> str | None:
+    def _simulation_note(self) -> str | None:
         if self.error_share is None:
             return None
         return (
@@ -71,3 +94,9 @@ class Outlook:
 
     def _both(self, amount: float, share: float) -> str:
         return f"{money(abs(amount), self.currency)} ({percent(abs(share))})"
+
+
+def measure_text(job: Job) -> str:
+    """1-day 99% VaR."""
+    kind = "MaxVaR" if job.method.worst_point else "VaR"
+    return f"{horizon_text(job.case.horizon, job.frequency)} {level_text(job.case.level)} {kind}"

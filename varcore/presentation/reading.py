@@ -8,19 +8,6 @@ from varcore.data.files import Reading
 from varcore.data.options import CHOICES
 from varcore.data.wording import counted, listed
 
-OPTION_TITLES = {
-    "sheet": "Sheet",
-    "encoding": "Encoding",
-    "separator": "Separator",
-    "header_row": "Header row",
-    "date_column": "Date column",
-    "date_order": "Date order",
-    "decimal": "Decimal mark",
-    "asset_column": "Asset column",
-    "columns": "Price columns",
-    "values": "Values",
-}
-
 
 def spelled(option: str, value: Any) -> str:
     if option == "header_row":

@@ -1,28 +1,14 @@
 """From the engine's units to a share of the position and to money."""
 
 from dataclasses import dataclass
-from numbers import Real
 from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from varcore.arrays import Floats
-from varcore.errors import InputError
-from varcore.validation.results import Backtest, Forecast
-
-DEFAULT_POSITION = 1_000_000.0
-MIN_POSITION, MAX_POSITION = 0.01, 1e15
-
-
-def check_position(amount: object) -> float:
-    if not isinstance(amount, Real) or not MIN_POSITION <= float(amount) <= MAX_POSITION:
-        raise InputError(
-            f"The position must be an amount from {MIN_POSITION} to {MAX_POSITION:,.0f}, not "
-            f"{amount!r}. For a short position, use a portfolio.",
-            "position",
-        )
-    return float(amount)
+from varcore.forecasting.results import Backtest, Forecast
+from varcore.limits import DEFAULT_POSITION
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from varcore.data.wording import listed
-from varcore.portfolio.stress import Scenario
+from varcore.portfolio.analysis.stress import Scenario
 from varcore.presentation.formats import money, percent
 
 

@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from varcore.data.description import Description
+from varcore.forecasting.leaderboard import Leaderboard
 from varcore.presentation.formats import (
     MISSING,
     date_text,
@@ -18,10 +19,9 @@ from varcore.presentation.formats import (
 from varcore.presentation.leaderboard import in_money, standings
 from varcore.presentation.scenarios import crisis_table
 from varcore.presentation.track import Track
-from varcore.validation.comparison import Leaderboard
 from varcore.validation.evaluation import QUESTIONS, TESTS, names_for
+from varcore.validation.tests.wording import about
 from varcore.validation.verdict import SHARES
-from varcore.validation.wording import about
 
 STAR = "\N{BLACK STAR}"
 P_VALUE_READING = (

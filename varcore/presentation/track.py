@@ -8,24 +8,26 @@ import numpy as np
 import pandas as pd
 
 from varcore.arrays import Floats
-from varcore.presentation.formats import counted, date_text, level_text
-from varcore.presentation.scale import DEFAULT_POSITION, Scale
+from varcore.data.wording import counted
+from varcore.forecasting.results import Backtest
+from varcore.limits import DEFAULT_POSITION
+from varcore.presentation.formats import date_text, level_text
+from varcore.presentation.scale import Scale
 from varcore.validation.breakdown import by_year, years_of
-from varcore.validation.finding import SIGNIFICANCE
-from varcore.validation.record import Record
-from varcore.validation.results import Backtest
+from varcore.validation.tests.finding import SIGNIFICANCE
+from varcore.validation.track_record import TrackRecord
 
 
 @dataclass(frozen=True, eq=False)
 class Track:
     """Without a `scale` the record is another system's, and its amounts are shown as given."""
 
-    record: Record
+    record: TrackRecord
     scale: Scale | None = None
 
     @classmethod
     def of(cls, run: Backtest, position: float = DEFAULT_POSITION) -> Self:
-        return cls(Record.of(run), Scale.of(run, position))
+        return cls(run.track_record, Scale.of(run, position))
 
     @property
     def span(self) -> str:

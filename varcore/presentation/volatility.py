@@ -5,12 +5,13 @@ from typing import TypeVar
 import pandas as pd
 
 from varcore.data.frequency import PERIODS_PER_YEAR
+from varcore.data.wording import counted
 from varcore.methods.ranges.accuracy import LOSSES, Ranking
 from varcore.methods.ranges.estimators import ESTIMATORS
 from varcore.methods.ranges.measure import REALISED
 from varcore.methods.ranges.series import TITLES
 from varcore.methods.regressions.memory import RECENT, Memory
-from varcore.presentation.formats import counted, number, percent, period_name, periods
+from varcore.presentation.formats import number, percent, period_name, periods
 
 Variances = TypeVar("Variances", pd.Series, pd.DataFrame)
 

@@ -6,29 +6,32 @@ from typing import Self
 
 import pandas as pd
 
-from varcore import __version__
+from varcore.cases.job import Job
 from varcore.data.prices import Prices
+from varcore.data.wording import counted
 from varcore.errors import InputError
+from varcore.forecasting.results import Backtest
+from varcore.forecasting.rolling import fit
 from varcore.methods.base import Fit
 from varcore.methods.options import as_text
+from varcore.notes import Note, as_notes, warnings_in
 from varcore.parallel import Progress, no_progress, part_of
-from varcore.portfolio.book import Portfolio
-from varcore.portfolio.decomposition import decompose
-from varcore.presentation.case import Case
+from varcore.portfolio.analysis.decomposition import decompose
+from varcore.portfolio.portfolio import Portfolio
 from varcore.presentation.contributions import conventions_text
+from varcore.presentation.controls import in_words
 from varcore.presentation.description import contents_sentence
-from varcore.presentation.formats import counted, date_text, level_text, money, periods
+from varcore.presentation.formats import date_text, level_text, money, periods
 from varcore.presentation.outlook import Outlook
 from varcore.presentation.track import Track
-from varcore.validation.results import Backtest
-from varcore.validation.rolling import fit
-from varcore.validation.traffic_light import BASEL_DAYS, TrafficLight, traffic_light
+from varcore.validation.tests.traffic_light import BASEL_DAYS, TrafficLight, traffic_light
 from varcore.validation.verdict import Verdict, judge
+from varcore.version import __version__
 
 
 @dataclass(frozen=True, eq=False)
 class Dossier:
-    case: Case
+    job: Job
     outlook: Outlook
     run: Backtest
     track: Track
@@ -37,44 +40,45 @@ class Dossier:
     fitted: Fit | None  # where the method has parameters, for one asset
     parts: pd.DataFrame | None  # this and the next for a portfolio
     crises: pd.DataFrame | None
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
     limit: float | None
 
     @classmethod
-    def of(cls, case: Case, limit: float | None = None, progress: Progress = no_progress) -> Self:
-        outlook = case.outlook(part_of(progress, 0.0, 0.1))
-        return cls.from_results(case, outlook, case.backtest(part_of(progress, 0.1, 1.0)), limit)
+    def of(cls, job: Job, limit: float | None = None, progress: Progress = no_progress) -> Self:
+        outlook = Outlook.of_job(job, part_of(progress, 0.0, 0.1))
+        return cls.from_results(job, outlook, job.backtest(part_of(progress, 0.1, 1.0)), limit)
 
     @classmethod
-    def from_results(cls, case: Case, outlook: Outlook, run: Backtest, limit: float | None) -> Self:
+    def from_results(cls, job: Job, outlook: Outlook, run: Backtest, limit: float | None) -> Self:
         """From the very forecast and backtest that a page shows."""
-        latest = [f"Next forecast: {n}" for n in outlook.forecast.notes if n not in run.notes]
-        notes = [*case.notes, *run.notes, *latest, outlook.simulation_note]
-        subject, fitted, parts, crises = case.subject, None, None, None
+        notes: list[str] = [*outlook.notes(run.notes), *job.notes]
+        subject, fitted, parts, crises = job.subject, None, None, None
         try:
             if isinstance(subject, Portfolio):
-                parts = decompose(subject, *case.model)
-                notes += [
-                    note for note in parts.attrs["notes"] if note not in outlook.forecast.notes
-                ]
+                parts = decompose(subject, *job.model)
+                notes += parts.attrs["notes"]
                 crises = subject.crises()
-            elif case.method.estimates_parameters:
-                fitted = fit(subject, case.method, window=case.window)
+            elif job.method.estimates_parameters:
+                fitted = fit(subject, job.method, window=job.window)
                 notes += fitted.notes
         except InputError as error:
             notes.append(f"A section is left out. {error}")
-        track = Track.of(run, case.terms.position)
+        track = Track.of(run, job.case.position)
         verdict, light = judge(track.record), traffic_light(track.record, BASEL_DAYS)
-        said = tuple(dict.fromkeys(filter(None, notes)))
-        return cls(case, outlook, run, track, verdict, light, fitted, parts, crises, said, limit)
+        said = tuple(note.but(in_words(note)) for note in as_notes(notes))
+        return cls(job, outlook, run, track, verdict, light, fitted, parts, crises, said, limit)
+
+    @property
+    def warnings(self) -> tuple[Note, ...]:
+        return warnings_in(self.notes)
 
     @property
     def title(self) -> str:
-        return f"Risk report: {self.case.name}"
+        return f"Risk report: {self.job.name}"
 
     @property
     def data_sentence(self) -> str:
-        subject = self.case.subject
+        subject = self.job.subject
         if isinstance(subject, Prices):
             return contents_sentence(subject)
         dates, currency = subject.return_dates, subject.currency
@@ -88,26 +92,26 @@ class Dossier:
     @property
     def settings(self) -> dict[str, str]:
         """What it takes to get these figures again."""
-        case, terms, method = self.case, self.case.terms, self.case.method
+        job, case, method = self.job, self.job.case, self.job.method
         options = {o.name: as_text(getattr(method, o.name)) for o in method.options()}
-        frequency, window = case.subject.frequency, case.window
+        frequency, window = job.subject.frequency, job.window
         return {
             "Method": f"{method.title} ({method})",
             "Options": ", ".join(f"{name}={value}" for name, value in options.items()) or "none",
-            "Level": level_text(terms.level),
-            "Horizon": periods(terms.horizon, frequency),
+            "Level": level_text(case.level),
+            "Horizon": periods(case.horizon, frequency),
             "Window": "expanding" if window is None else counted(window, "return"),
             "Backtest": self.track.span,
-            "Refit every": periods(terms.refit_every, frequency),
+            "Refit every": periods(case.refit_every, frequency),
             "Seed": options.get("seed", "none: the method draws no random numbers"),
-            "Data digest": case.subject.digest[:16],
+            "Data digest": job.subject.digest[:16],
             "Version": f"varcore {__version__}",
             "Written": f"{datetime.datetime.now(datetime.UTC):%Y-%m-%d %H:%M} UTC",
         }
 
     @property
     def assumptions(self) -> list[str]:
-        card, subject = self.case.method.card, self.case.subject
+        card, subject = self.job.method.card, self.job.subject
         sentences = [
             f"When to use the method: {card.use}",
             f"Its weakness: {card.weakness}",

@@ -11,12 +11,14 @@ from varcore.charts.backtests import pit_chart, running_count_chart
 from varcore.charts.bands import bands_chart
 from varcore.charts.portfolio import contribution_chart
 from varcore.locations import ASSETS
-from varcore.portfolio.book import Portfolio
+from varcore.portfolio.portfolio import Portfolio
 from varcore.presentation import tables
+from varcore.presentation.cards import Card, count_card, light_card, outlook_cards
 from varcore.presentation.contributions import split_reading
-from varcore.presentation.daily import Tally
-from varcore.presentation.formats import counted, level_text, money, number, percent
+from varcore.presentation.daily import count_sentence
+from varcore.presentation.formats import money, percent
 from varcore.presentation.model import parameter_table
+from varcore.presentation.outlook import measure_text
 from varcore.reports.dossier import Dossier
 
 # Fits A4 and Letter inside their margins, so that printing redraws nothing.
@@ -25,17 +27,17 @@ _MOST_VIOLATIONS = 100
 
 
 def html_report(dossier: Dossier) -> bytes:
-    case, record = dossier.case, dossier.track.record
+    job, record = dossier.job, dossier.track.record
     figures = {
-        "bands": bands_chart(dossier.run, position=case.terms.position, currency=case.currency),
+        "bands": bands_chart(dossier.run, position=job.case.position, currency=job.currency),
         "count": running_count_chart(record),
         "pit": pit_chart(record),
     }
     sections: dict[str, Any] = {"parts": None, "stress": None, "parameters": None}
-    if dossier.parts is not None and isinstance(case.subject, Portfolio):
-        figures["parts"] = contribution_chart(dossier.parts, case.currency)
-        sections["parts"] = tables.parts_table(dossier.parts, case.subject.gross)
-        sections["split"] = split_reading(dossier.parts, "VaR", case.currency)
+    if dossier.parts is not None and isinstance(job.subject, Portfolio):
+        figures["parts"] = contribution_chart(dossier.parts, job.currency)
+        sections["parts"] = tables.parts_table(dossier.parts, job.subject.gross)
+        sections["split"] = split_reading(dossier.parts, "VaR", job.currency)
     if dossier.crises is not None:
         sections["stress"] = tables.stress_table(dossier.crises)
     if dossier.fitted is not None:
@@ -45,9 +47,9 @@ def html_report(dossier: Dossier) -> bytes:
     )
     text = templates.get_template("report.html").render(
         dossier=dossier,
-        case=case,
+        job=job,
         cards=_cards(dossier),
-        tally=Tally.of(dossier.run),
+        tally=count_sentence(dossier.run),
         findings=tables.findings_tables(dossier.run.tests),
         violations=tables.violations_table(dossier.track).tail(_MOST_VIOLATIONS),
         readings=tables,
@@ -58,40 +60,16 @@ def html_report(dossier: Dossier) -> bytes:
     return text.encode(errors="replace")
 
 
-def _cards(dossier: Dossier) -> list[tuple[str, str, str, str]]:
-    """Label, figure, detail and reading, as on the Risk page."""
-    case, outlook, light = dossier.case, dossier.outlook, dossier.light
-    record, rarity = dossier.track.record, level_text(1 - case.terms.level)
-    cards = [
-        (
-            case.measure,
-            percent(outlook.var_share),
-            money(outlook.var_money, case.currency),
-            f"The loss that is passed {rarity} of the time.",
-        ),
-        (
-            "Expected shortfall",
-            percent(outlook.es_share),
-            money(outlook.es_money, case.currency),
-            f"The average loss in the worst {rarity} of cases.",
-        ),
-        (
-            "Violations",
-            f"{record.count:,}",
-            f"{number(record.expected, 1)} expected",
-            f"Losses beyond the VaR in {counted(record.size, 'forecast')}.",
-        ),
-        (
-            "Traffic light",
-            light.zone.capitalize(),
-            f"{light.violations:,} in the last {light.size:,}",
-            f"Amber starts at {light.amber_from:,}, red at {light.red_from:,}.",
-        ),
-    ]
+def _cards(dossier: Dossier) -> list[Card]:
+    job, outlook = dossier.job, dossier.outlook
+    cards = [*outlook_cards(outlook, job, measure_text(job))]
+    cards += [count_card(dossier.track.record), light_card(dossier.light)]
     if (limit := dossier.limit) is not None:
         used = outlook.var_money / limit
         state = "The VaR breaches its limit." if used > 1 else "The VaR is within its limit."
-        cards.append(("Limit used", percent(used, 1), f"of {money(limit, case.currency)}", state))
+        cards.append(
+            Card("Limit used", percent(used, 1), f"of {money(limit, job.currency)}", state)
+        )
     return cards
 
 

@@ -15,6 +15,7 @@ import xlsxwriter
 from varcore.errors import InputError
 from varcore.presentation.daily import daily_figures
 from varcore.presentation.formats import date_text
+from varcore.presentation.outlook import measure_text
 from varcore.presentation.scenarios import crisis_table
 from varcore.reports.dossier import Dossier
 from varcore.validation.evaluation import TESTS
@@ -85,7 +86,7 @@ _PARAMETERS: _Columns = {
 
 
 def excel_report(dossier: Dossier) -> bytes:
-    daily = daily_figures(dossier.run, dossier.case.terms.position)
+    daily = daily_figures(dossier.run, dossier.job.case.position)
     if len(daily) > _MOST_ROWS:
         raise InputError(f"Excel holds {_MOST_ROWS:,} rows. Lower the test size, or use CSV.")
     in_logs = dossier.run.run.gross_exposure is None
@@ -101,8 +102,9 @@ def excel_report(dossier: Dossier) -> bytes:
         estimates = pd.DataFrame({"estimate": fitted.params, "error": fitted.std_errors})
         book.table("Parameters", estimates.rename_axis("index"), _PARAMETERS)
     notes = {
-        "Data": [dossier.data_sentence, *dossier.case.subject.notes],
-        "Calculation": dossier.notes,
+        "Warning": dossier.warnings,
+        "Data": [dossier.data_sentence],
+        "Calculation": [note for note in dossier.notes if note not in dossier.warnings],
         "Assumption": dossier.assumptions,
     }
     book.facts("Notes", [(kind, note, _TEXT) for kind, said in notes.items() for note in said])
@@ -110,15 +112,15 @@ def excel_report(dossier: Dossier) -> bytes:
 
 
 def _summary(dossier: Dossier) -> list[tuple[str, object, str]]:
-    case, outlook, record = dossier.case, dossier.outlook, dossier.track.record
+    job, outlook, record = dossier.job, dossier.outlook, dossier.track.record
     limit = dossier.limit
     limits = [("Limit", limit, _MONEY), ("Limit used", limit and outlook.var_money / limit, "0.0%")]
     return [
-        ("Name", case.name, _TEXT),
-        ("Outlook", outlook.headline(case.name), _TEXT),
-        ("Measure", case.measure, _TEXT),
+        ("Name", job.name, _TEXT),
+        ("Outlook", outlook.headline(job.name), _TEXT),
+        ("Measure", measure_text(job), _TEXT),
         ("As of", outlook.forecast.origin, _DATE),
-        ("Currency", case.currency or "not stated", _TEXT),
+        ("Currency", job.currency or "not stated", _TEXT),
         (outlook.base.capitalize(), outlook.exposure, _MONEY),
         ("VaR", outlook.var_money, _MONEY),
         ("VaR, share", outlook.var_share, _SHARE),

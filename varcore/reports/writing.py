@@ -3,18 +3,18 @@
 from collections.abc import Callable
 from pathlib import Path
 
+from varcore.cases.case import Case
+from varcore.cases.job import Job
 from varcore.data.prices import Prices
-from varcore.disk import PathLike, check_writable, write_atomically
+from varcore.disk import PathLike, check_writable, checked_path, write_atomically
 from varcore.errors import InputError
+from varcore.limits import DEFAULT_POSITION
 from varcore.methods.registry import DEFAULT_METHOD
 from varcore.parallel import Progress, no_progress
-from varcore.portfolio.book import Portfolio
-from varcore.presentation.case import Case, Terms
-from varcore.presentation.scale import DEFAULT_POSITION
+from varcore.portfolio.portfolio import Portfolio
 from varcore.reports.dossier import Dossier
 from varcore.reports.page import html_report
 from varcore.reports.workbook import excel_report
-from varcore.workspace.paths import checked_path
 
 WRITERS: dict[str, Callable[[Dossier], bytes]] = {".html": html_report, ".xlsx": excel_report}
 
@@ -39,9 +39,9 @@ def report(
     are those of `backtest`.
     """
     write = writer_for(path)
-    terms = Terms(method, level, horizon, refit_every=refit_every, position=position)
-    case = Case.of(prices, terms.sized(window, test_size), name)
-    write_atomically(path, write(Dossier.of(case, progress=progress or no_progress)))
+    case = Case(method, level, horizon, refit_every=refit_every, position=position)
+    job = Job.of(prices, case.sized(window, test_size), name)
+    write_atomically(path, write(Dossier.of(job, progress=progress or no_progress)))
 
 
 def writer_for(path: PathLike) -> Callable[[Dossier], bytes]:

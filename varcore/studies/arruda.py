@@ -3,14 +3,13 @@
 import numpy as np
 import pandas as pd
 
+from varcore.forecasting.rolling import backtest, fit
 from varcore.methods.base import Fit
 from varcore.parallel import Progress
 from varcore.presentation.formats import number
 from varcore.studies import evidence
 from varcore.studies.paper import Design, Market, Material, Paper
 from varcore.studies.result import Column, Outcome, Table
-from varcore.validation.record import Record
-from varcore.validation.rolling import backtest, fit
 from varcore.validation.verdict import judge
 
 LEVEL = 0.95
@@ -37,7 +36,7 @@ def run(material: Material, progress: Progress) -> Outcome:
         result = backtest(prices, method, LEVEL, 1, None, material.forecasts, progress=report)
         runs.append((MODELS[method], result))
         row = {"method": method, "model": MODELS[method], **evidence.tested(result)}
-        verdict = judge(Record.of(result))
+        verdict = judge(result.track_record)
         rows.append(row | {"verdict": verdict.label})
     fits = {dist: fit(prices, method) for dist, method in FITTED.items()}
     violations = Table(

@@ -5,16 +5,15 @@ from typing import Any
 
 import pandas as pd
 
+from varcore.forecasting.results import Backtest
+from varcore.forecasting.rolling import backtest
 from varcore.parallel import Progress
 from varcore.presentation.formats import p_value_text
 from varcore.studies import evidence
 from varcore.studies.paper import Design, Market, Material, Paper
 from varcore.studies.result import Column, Outcome, Table
-from varcore.validation.density import TAIL_CUTS, berkowitz_tail
-from varcore.validation.finding import SIGNIFICANCE
-from varcore.validation.record import Record
-from varcore.validation.results import Backtest
-from varcore.validation.rolling import backtest
+from varcore.validation.tests.density import TAIL_CUTS, berkowitz_tail
+from varcore.validation.tests.finding import SIGNIFICANCE
 
 LEVEL = 0.99
 DESIGN = Design("2006-01-02", "2013-11-25", returns=1959, forecasts=938, horizon=63)
@@ -97,7 +96,7 @@ def _berkowitz(result: Backtest, rule: str) -> tuple[dict[str, Any], dict[str, A
     if rule == "simulate":
         tests = [result.daily_tests.loc[f"berkowitz_tail_{cut}"] for cut in TAIL_CUTS]
     else:
-        tests = [berkowitz_tail(Record.of(result), cut) for cut in TAIL_CUTS]
+        tests = [berkowitz_tail(result.track_record, cut) for cut in TAIL_CUTS]
     found = {f"worst_{cut}": test for cut, test in zip(TAIL_CUTS, tests, strict=True)}
     return (
         {key: test.p_textbook for key, test in found.items()},

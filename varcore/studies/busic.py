@@ -6,16 +6,16 @@ import numpy as np
 import pandas as pd
 
 from varcore.data.wording import listed
+from varcore.forecasting.rolling import backtest
 from varcore.limits import tail_probability
 from varcore.parallel import Progress
-from varcore.portfolio.book import Portfolio
+from varcore.portfolio.portfolio import Portfolio
 from varcore.presentation.daily import beyond_upper
 from varcore.studies import evidence
 from varcore.studies.paper import Design, Market, Material, Paper
 from varcore.studies.result import Column, Outcome, Table, whole
-from varcore.validation.finding import SIGNIFICANCE
-from varcore.validation.rolling import backtest
-from varcore.validation.wording import about
+from varcore.validation.tests.finding import SIGNIFICANCE
+from varcore.validation.tests.wording import about
 
 LEVELS = (0.95, 0.97, 0.99)
 MODELS = {

@@ -4,6 +4,7 @@ from varcore.data.prices import Prices
 from varcore.data.source import Source, load_source
 from varcore.data.wording import listed, quoted
 from varcore.errors import InputError
+from varcore.notes import as_notes, warnings_in
 from varcore.parallel import Progress, no_progress
 from varcore.studies import arruda, bndes, busic, maia, mota_fernandes
 from varcore.studies.paper import Market, Paper, material
@@ -36,18 +37,17 @@ def study(
         chosen = paper.markets[market]
         progress(0.0, "Loading the prices")
         prices = _fetched(chosen, tickers)
-        remark = _source_remark(chosen, prices, tickers)
+        remark = _source_remark(chosen, tickers)
     else:
         prices, market, remark = _own(paper, prices, market)
     used = material(paper, prices, market, latest)
     outcome = paper.run(used, progress)
-    notes = dict.fromkeys((*used.prices.notes, *outcome.notes))
     return Study(
         paper.name,
         f"{paper.authors}: {paper.title}",
         (paper.data, *used.remarks, remark),
         outcome.findings,
-        tuple(note for note in notes if note not in remark),
+        as_notes((*used.prices.notes, *outcome.notes), "study"),
         outcome.tables,
     )
 
@@ -89,11 +89,15 @@ def _check(paper: Paper, prices: object, market: str | None, tickers: bool) -> N
 def _fetched(market: Market, tickers: bool) -> Prices:
     loaded = load_source(Source(market.tickers if tickers else market.samples))
     if len(loaded.prices.assets) < len(market.tickers):
-        raise InputError(" ".join((*loaded.warnings, "Try again, or use the sample or a file.")))
+        raise InputError(
+            " ".join(
+                (*warnings_in(loaded.prices.remarks), "Try again, or use the sample or a file.")
+            )
+        )
     return loaded.prices
 
 
-def _source_remark(market: Market, prices: Prices, tickers: bool) -> str:
+def _source_remark(market: Market, tickers: bool) -> str:
     if tickers:
         return (
             f"The prices are today's download of {listed(market.tickers)}, which may differ from "
@@ -104,8 +108,7 @@ def _source_remark(market: Market, prices: Prices, tickers: bool) -> str:
             f"The sample is another market than {market.title}, so the figures are not expected "
             "to match the paper's. For that, use its tickers or a file."
         )
-    sources = (remark.text for remark in prices.remarks)
-    return " ".join(("The sample is the paper's market, but not the authors' prices.", *sources))
+    return "The sample is the paper's market, but not the authors' prices."
 
 
 def _own(paper: Paper, prices: Prices, market: str | None) -> tuple[Prices, str | None, str]:

@@ -9,16 +9,18 @@ import pandas as pd
 from varcore.arrays import Bools
 from varcore.data.prices import Prices
 from varcore.data.wording import counted, listed
+from varcore.forecasting.results import Backtest
+from varcore.forecasting.subject import data_notes
+from varcore.notes import Note
 from varcore.parallel import Progress
 from varcore.presentation.formats import level_text, p_value_text, percent
 from varcore.studies.result import PAPER, Column, Table, whole
-from varcore.validation.coverage import acceptance_interval, kupiec
-from varcore.validation.finding import SIGNIFICANCE
-from varcore.validation.markov import conditional_coverage
-from varcore.validation.record import Record
-from varcore.validation.results import Backtest
+from varcore.validation.tests.coverage import acceptance_interval, kupiec
+from varcore.validation.tests.finding import SIGNIFICANCE
+from varcore.validation.tests.markov import conditional_coverage
+from varcore.validation.tests.wording import about
+from varcore.validation.track_record import TrackRecord
 from varcore.validation.verdict import too_little_evidence
-from varcore.validation.wording import about
 
 Step = TypeVar("Step")
 
@@ -53,7 +55,7 @@ def in_turn(
 
 
 def tested(run: Backtest) -> dict[str, Any]:
-    record = Record.of(run)
+    record = run.track_record
     low, high = acceptance_interval(record)
     count, joint = kupiec(record), conditional_coverage(record)
     return {
@@ -69,10 +71,10 @@ def tested(run: Backtest) -> dict[str, Any]:
     }
 
 
-def with_count(violations: int, forecasts: int, level: float, horizon: int = 1) -> Record:
+def with_count(violations: int, forecasts: int, level: float, horizon: int = 1) -> TrackRecord:
     """A record of which only the count is known: enough for Kupiec's test, and for no other."""
     realized = -(np.arange(forecasts) < violations).astype(float)
-    return Record(realized, np.full(forecasts, 0.5), level, horizon, pd.RangeIndex(forecasts))
+    return TrackRecord(realized, np.full(forecasts, 0.5), level, horizon, pd.RangeIndex(forecasts))
 
 
 def published(violations: int, forecasts: int, level: float, horizon: int = 1) -> dict[str, Any]:
@@ -87,11 +89,14 @@ def published(violations: int, forecasts: int, level: float, horizon: int = 1) -
 
 def notes_of(runs: Sequence[tuple[str, Backtest]]) -> tuple[str, ...]:
     """Each note once, with the models that it concerns."""
-    owners: dict[str, dict[str, None]] = {}
+    owners: dict[Note, dict[str, None]] = {}
     for title, run in runs:
-        for note in run.notes:
+        of_data = data_notes(
+            run.run.subject, run.run.method, run.run.windows, run.horizon
+        )  # said once, elsewhere
+        for note in (note for note in run.notes if note not in of_data):
             owners.setdefault(note, {})[title] = None
-    return tuple(f"{listed(titles)}: {note}" for note, titles in owners.items())
+    return tuple(note.about(listed(titles)) for note, titles in owners.items())
 
 
 def verdict_change(

@@ -5,16 +5,16 @@ from typing import Any
 
 import pandas as pd
 
+from varcore.forecasting.rolling import backtest
 from varcore.parallel import Progress
 from varcore.presentation.formats import number, percent
 from varcore.studies import evidence
 from varcore.studies.maia_markets import MARKETS, MEAN_VAR_PERCENT, RETURNS, VIOLATIONS
 from varcore.studies.paper import Design, Material, Paper
 from varcore.studies.result import Column, Outcome, Table
-from varcore.validation.coverage import classify
-from varcore.validation.losses import mean_squared_excess
-from varcore.validation.record import Record
-from varcore.validation.rolling import backtest
+from varcore.validation.comparison.losses import mean_squared_excess
+from varcore.validation.tests.coverage import classify
+from varcore.validation.track_record import TrackRecord
 
 LEVEL, HORIZONS, SIGNIFICANCE = 0.95, (10, 21, 63), 0.01
 DESIGN = Design("1994-02-01", "2015-09-30", returns=5400, forecasts=504, horizon=max(HORIZONS))
@@ -40,7 +40,7 @@ def run(material: Material, progress: Progress) -> Outcome:
             material.prices, method, LEVEL, horizon, None, material.forecasts, progress=report
         )
         runs.append((MODELS[method], result))
-        record = Record.of(result)
+        record = result.track_record
         row = {"method": method, "horizon": horizon, "model": MODELS[method]}
         row |= {"mean_var": record.var.mean(), **evidence.tested(result), **_classes(record)}
         row["mean_squared_excess"] = mean_squared_excess(record)
@@ -101,7 +101,7 @@ def printed(market: str, place: int, horizon: int) -> dict[str, Any]:
     }
 
 
-def _classes(record: Record) -> dict[str, str]:
+def _classes(record: TrackRecord) -> dict[str, str]:
     return {
         "class_textbook": classify(record, SIGNIFICANCE, textbook=True),
         "class": classify(record, SIGNIFICANCE),

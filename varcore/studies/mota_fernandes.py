@@ -6,6 +6,7 @@ import pandas as pd
 
 from varcore.data.prices import Prices
 from varcore.data.wording import listed
+from varcore.forecasting.rolling import backtest
 from varcore.methods.ranges.accuracy import LOSSES, Ranking, rank
 from varcore.methods.ranges.realised import DEFAULT_INTERVAL, Sessions, has_bars
 from varcore.methods.ranges.series import TITLES, daily_variances, one_step_variances
@@ -15,7 +16,6 @@ from varcore.presentation.formats import number
 from varcore.studies import evidence
 from varcore.studies.paper import Design, Market, Material, Paper
 from varcore.studies.result import Column, Outcome, Table
-from varcore.validation.rolling import backtest
 
 LEVELS = (0.90, 0.95, 0.99)
 DESIGN = Design("1994-08-01", "2001-10-24", 1777, forecasts=867, first_forecast="1998-04-06")

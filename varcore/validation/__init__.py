@@ -1,1 +1,1 @@
-"""Forecasts over rolling windows, and the tests that judge them."""
+"""Judging a track record of forecasts, whoever made them."""

@@ -5,10 +5,10 @@ import pandas as pd
 from scipy.special import ndtr, ndtri
 
 from varcore.arrays import Floats, Ints
-from varcore.validation.coverage import acceptance_interval, kupiec
-from varcore.validation.events import Events
-from varcore.validation.record import Record
-from varcore.validation.traffic_light import BASEL_DAYS, traffic_light
+from varcore.validation.tests.coverage import acceptance_interval, kupiec
+from varcore.validation.tests.events import Events
+from varcore.validation.tests.traffic_light import BASEL_DAYS, traffic_light
+from varcore.validation.track_record import TrackRecord
 
 _MOST_POINTS = 250
 _BINS = 20
@@ -31,7 +31,7 @@ def _running_counts(events: Events) -> np.ndarray:
     return counts.reshape(events.rows, -1).cumsum(axis=1, dtype=np.int32)
 
 
-def running_band(record: Record) -> pd.DataFrame:
+def running_band(record: TrackRecord) -> pd.DataFrame:
     """By date: the expected running count of violations, and its 95% range on that date."""
     points = _checkpoints(record.size)
     if record.horizon == 1:
@@ -44,11 +44,11 @@ def running_band(record: Record) -> pd.DataFrame:
     return pd.DataFrame({"expected": record.p * (points + 1), **band}, record.dates[points])
 
 
-def running_count(record: Record) -> pd.Series:
+def running_count(record: TrackRecord) -> pd.Series:
     return pd.Series(record.violated.cumsum(), record.dates)
 
 
-def rolling_count(record: Record) -> pd.Series:
+def rolling_count(record: TrackRecord) -> pd.Series:
     """Violations among the 250 forecasts up to each date; empty for a shorter record."""
     return pd.Series(record.violated, record.dates).rolling(BASEL_DAYS).sum().dropna().astype(int)
 
@@ -59,7 +59,7 @@ def _bin_counts(scores: Floats) -> np.ndarray:
     return np.diff(below, axis=1, prepend=0, append=scores.shape[1]).astype(np.int32)
 
 
-def pit_histogram(record: Record) -> pd.DataFrame:
+def pit_histogram(record: TrackRecord) -> pd.DataFrame:
     """By the middle of each of 20 bins: its count, and the count's 95% range."""
     assert record.scores is not None
     band = _middle_95(record.null.of_scores(_bin_counts))
@@ -77,7 +77,7 @@ def _lowest(scores: Floats) -> np.ndarray:
     return np.sort(scores.astype(np.float32), axis=1)[:, _tail_ranks(scores.shape[1])]
 
 
-def tail_quantiles(record: Record) -> pd.DataFrame:
+def tail_quantiles(record: TrackRecord) -> pd.DataFrame:
     """The worst tenth of the outcomes as normal scores, against where their ranks belong."""
     assert record.scores is not None
     ranks = _tail_ranks(record.size)
@@ -90,14 +90,14 @@ def tail_quantiles(record: Record) -> pd.DataFrame:
     return pd.DataFrame(columns | _middle_95(record.null.of_scores(_lowest)), record.dates[rows])
 
 
-def years_of(record: Record) -> Ints:
+def years_of(record: TrackRecord) -> Ints:
     """The calendar year of each outcome; undated ones are numbered in blocks of 250."""
     if isinstance(record.dates, pd.DatetimeIndex):
         return record.dates.year.to_numpy(np.int64)
     return np.arange(record.size) // BASEL_DAYS + 1
 
 
-def by_year(record: Record) -> pd.DataFrame:
+def by_year(record: TrackRecord) -> pd.DataFrame:
     years, rows = years_of(record), {}
     for year in np.unique(years):
         part = record.part(years == year)

@@ -7,10 +7,10 @@ from functools import partial
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from varcore.validation import coverage, density, durations, markov, shortfall, traffic_light
-from varcore.validation.dynamic_quantile import dynamic_quantile
-from varcore.validation.finding import Finding
-from varcore.validation.record import Record
+from varcore.validation.tests import coverage, density, durations, markov, shortfall, traffic_light
+from varcore.validation.tests.dynamic_quantile import dynamic_quantile
+from varcore.validation.tests.finding import Finding
+from varcore.validation.track_record import TrackRecord
 from varcore.validation.verdict import judge
 
 OVERALL = "Does the model hold up?"
@@ -25,7 +25,7 @@ QUESTIONS = (NUMBER, TIMING, DISTRIBUTION, DEPTH)
 class Entry:
     question: str
     title: str
-    run: Callable[[Record], Finding]
+    run: Callable[[TrackRecord], Finding]
 
 
 TESTS = {
@@ -77,10 +77,10 @@ def evaluate(
     `es` are positive for a loss, in the units of `realized`. A test that cannot be computed has
     the verdict "not computed", no numbers, and the reason as its reading.
     """
-    return table_of(Record.checked(realized, var, level, horizon, es, pit))
+    return table_of(TrackRecord.checked(realized, var, level, horizon, es, pit))
 
 
-def table_of(record: Record, names: Iterable[str] = TESTS) -> pd.DataFrame:
+def table_of(record: TrackRecord, names: Iterable[str] = TESTS) -> pd.DataFrame:
     index = pd.Index(list(names), name="test")
     rows = [astuple(TESTS[name].run(record)) for name in index]
     return pd.DataFrame(rows, index, [column.name for column in fields(Finding)])

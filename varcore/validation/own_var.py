@@ -12,7 +12,8 @@ from varcore.data.tables.typed import Table
 from varcore.data.wording import counted, day, listed, quoted
 from varcore.errors import InputError
 from varcore.limits import MAX_LEVEL, MIN_LEVEL
-from varcore.validation.record import Record
+from varcore.notes import WARNING, Note, as_notes
+from varcore.validation.track_record import TrackRecord
 
 # Earlier roles claim a column first: "conditional VaR" is an ES, and "VaR loss" a VaR.
 _NAMES = {
@@ -39,7 +40,7 @@ class Layout:
 
 @dataclass(frozen=True, eq=False)
 class OwnVar:
-    record: Record
+    record: TrackRecord
     convention: str  # the signs that were found, as a sentence
     notes: tuple[str, ...]
 
@@ -118,7 +119,7 @@ def read_own_var(table: Table, layout: Layout, level: float, horizon: int) -> Ow
     realized = frame["pnl"].to_numpy() * (-1 if layout.losses_positive else 1)
     signs = {role: -1 if frame[role].median() < 0 else 1 for role in ("var", "es") if role in frame}
     losses = {role: sign * frame[role].to_numpy() for role, sign in signs.items()}
-    record = Record.checked(
+    record = TrackRecord.checked(
         pd.Series(realized, frame.index),
         losses["var"],
         level,
@@ -126,7 +127,8 @@ def read_own_var(table: Table, layout: Layout, level: float, horizon: int) -> Ow
         losses.get("es"),
         frame.get("pit"),
     )
-    return OwnVar(record, _convention(signs, layout), (*notes, *_warnings(record)))
+    doubts = (Note(text, "reading", WARNING) for text in _warnings(record))
+    return OwnVar(record, _convention(signs, layout), (*as_notes(notes, "reading"), *doubts))
 
 
 def _column(table: Table, label: str, notes: list[str]) -> Floats:
@@ -167,7 +169,7 @@ def _convention(signs: dict[str, int], layout: Layout) -> str:
     return f"{sentence}. In {quoted(layout.pnl)}, a loss is taken to be {losses}."
 
 
-def _warnings(record: Record) -> list[str]:
+def _warnings(record: TrackRecord) -> list[str]:
     warnings = []
     if _never_loses(record.realized):
         warnings.append("The P&L never shows a loss. Check its column, and how losses are signed.")
@@ -189,7 +191,7 @@ def _warnings(record: Record) -> list[str]:
     return warnings + _overlap_warning(record)
 
 
-def _overlap_warning(record: Record) -> list[str]:
+def _overlap_warning(record: TrackRecord) -> list[str]:
     """Neighbouring H-day sums have a correlation of 1 - 1/H: none for one day, 0.5 for two."""
     if record.size < 100 or record.realized.std() == 0:
         return []

@@ -3,13 +3,13 @@
 from dataclasses import dataclass
 
 from varcore.data.wording import counted, listed
-from varcore.validation.coverage import acceptance_interval, kupiec
-from varcore.validation.durations import duration, weibull_shape
-from varcore.validation.finding import PASS, REJECT, SIGNIFICANCE, Finding
-from varcore.validation.markov import independence, repeats
-from varcore.validation.record import Record
-from varcore.validation.shortfall import acerbi_szekely_z1
-from varcore.validation.wording import about, tally
+from varcore.validation.tests.coverage import acceptance_interval, kupiec
+from varcore.validation.tests.durations import duration, weibull_shape
+from varcore.validation.tests.finding import PASS, REJECT, SIGNIFICANCE, Finding
+from varcore.validation.tests.markov import independence, repeats
+from varcore.validation.tests.shortfall import acerbi_szekely_z1
+from varcore.validation.tests.wording import about, tally
+from varcore.validation.track_record import TrackRecord
 
 TOO_MANY, TOO_FEW = "too many violations", "too few violations"
 CLUSTERED, TOO_REGULAR = "clustered violations", "too evenly spaced violations"
@@ -58,7 +58,7 @@ class Verdict:
         return Finding(faults, self.p_value, self.p_textbook, verdict, self.sentence)
 
 
-def judge(record: Record) -> Verdict:
+def judge(record: TrackRecord) -> Verdict:
     if record.riskless:
         return Verdict((), True, NOTHING_TO_TEST, 1.0, 1.0)
     findings = {
@@ -88,7 +88,7 @@ def judge(record: Record) -> Verdict:
     )
 
 
-def _stands_apart(test: str, finding: Finding, record: Record) -> bool:
+def _stands_apart(test: str, finding: Finding, record: TrackRecord) -> bool:
     """Whether a failure is more than an echo of a wrong count.
 
     Surplus violations land next to each other by chance, and always do when forecasts overlap.
@@ -99,7 +99,7 @@ def _stands_apart(test: str, finding: Finding, record: Record) -> bool:
     return record.horizon == 1 and finding.p_textbook <= SIGNIFICANCE * SHARES[test]
 
 
-def _fault(test: str, record: Record) -> str:
+def _fault(test: str, record: TrackRecord) -> str:
     if test == "kupiec":
         return TOO_MANY if record.count > record.expected else TOO_FEW
     if test == "acerbi_szekely_z1":
@@ -108,7 +108,7 @@ def _fault(test: str, record: Record) -> str:
     return CLUSTERED if bunched else TOO_REGULAR
 
 
-def _all_clear(record: Record, findings: dict[str, Finding]) -> str:
+def _all_clear(record: TrackRecord, findings: dict[str, Finding]) -> str:
     aspects = {
         "kupiec": "number",
         "independence": "timing",
@@ -127,14 +127,14 @@ def _all_clear(record: Record, findings: dict[str, Finding]) -> str:
     return f"{tally(record)}, and nothing unusual in their {judged}."
 
 
-def too_little_evidence(record: Record) -> bool:
+def too_little_evidence(record: TrackRecord) -> bool:
     """Whether twice the promised rate of violations would often pass, or periods are few."""
     if record.size < _FEWEST_PERIODS * record.horizon or record.expected < 1:
         return True
     return acceptance_interval(record)[1] >= 2 * record.expected
 
 
-def _doubt(record: Record) -> str:
+def _doubt(record: TrackRecord) -> str:
     if not too_little_evidence(record):
         return ""
     most, periods = acceptance_interval(record)[1], record.size / record.horizon

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from functools import cache
 from pathlib import PurePosixPath
 
+from varcore.cases.case import Case
 from varcore.data.source import Upload
 from varcore.data.tables.unpacking import check_upload
 from varcore.data.wording import quoted
@@ -15,14 +16,14 @@ from varcore.errors import InputError
 from varcore.limits import MAX_UNPACKED_BYTES, MAX_UPLOAD_BYTES
 from varcore.presentation.exports import file_stem
 from varcore.workspace.document import Fetch, read_document, write_document
-from varcore.workspace.entries import Entry, Setup
+from varcore.workspace.entries import Entry
 
 DOCUMENT = "workspace.toml"
 MAX_DOCUMENT_BYTES = 20 * 2**20
 _DAMAGE = (zipfile.BadZipFile, zlib.error, OSError, EOFError, ValueError, RuntimeError)
 
 
-def pack(entries: Sequence[Entry], view: Setup | None) -> bytes:
+def pack(entries: Sequence[Entry], view: Case | None) -> bytes:
     """The same workspace gives the same bytes. A file that several portfolios use is kept once."""
     paths: dict[bytes, str] = {}
 
@@ -48,14 +49,14 @@ def pack(entries: Sequence[Entry], view: Setup | None) -> bytes:
     return buffer.getvalue()
 
 
-def surely_fits(entries: Sequence[Entry], view: Setup) -> bool:
+def surely_fits(entries: Sequence[Entry], view: Case) -> bool:
     """Whether `pack` will accept these, known without compressing anything."""
-    setups = [view, *(entry.setup for entry in entries)]
-    files = {file.content for s in setups for file in (*s.source.uploads, s.curve) if file}
+    cases = [view, *(entry.case for entry in entries)]
+    files = {file.content for s in cases for file in (*s.source.uploads, s.curve) if file}
     return sum(map(len, files)) < 0.95 * MAX_UPLOAD_BYTES
 
 
-def unpack(content: bytes, beside: Fetch | None) -> tuple[tuple[Entry, ...], Setup | None]:
+def unpack(content: bytes, beside: Fetch | None) -> tuple[tuple[Entry, ...], Case | None]:
     """A zip or a bare TOML. Only the bare TOML may use `beside`; a zip has its own files."""
     check_upload(len(content))
     if not content.startswith(b"PK"):

@@ -4,7 +4,6 @@ import datetime
 import os
 import tomllib
 from collections.abc import Callable, Collection, Sequence
-from dataclasses import asdict, fields
 from pathlib import PurePosixPath
 from typing import Any
 
@@ -12,38 +11,37 @@ import numpy as np
 import pandas as pd
 import tomli_w
 
+from varcore.cases.case import SETTINGS, Case
 from varcore.data.options import ReadOptions
 from varcore.data.source import Source, Upload
 from varcore.data.wording import listed, quoted
 from varcore.errors import InputError
 from varcore.portfolio.holdings import Holdings
-from varcore.presentation.case import Terms
-from varcore.workspace.entries import Entry, Setup
+from varcore.workspace.entries import Entry
 
 VERSION = 1
 Fetch = Callable[[str], bytes]  # a path in the document, to that file's content
 Store = Callable[[Upload], str]  # the reverse
 
-_TERMS = tuple(entry.name for entry in fields(Terms))
-_SETUP = ("data", "files", "start", "end", "asset", "holdings", "curve", *_TERMS)
+_CASE = ("data", "files", "start", "end", "asset", "holdings", "curve", *SETTINGS)
 
 
 class UnreadableFileError(InputError):
     """Raised by a `Fetch` where the fault concerns one portfolio, and not the whole workspace."""
 
 
-def write_document(entries: Sequence[Entry], view: Setup | None, store: Store) -> str:
+def write_document(entries: Sequence[Entry], view: Case | None, store: Store) -> str:
     document: dict[str, Any] = {"version": VERSION}
     document["portfolios"] = [
-        _given({"name": entry.name, "limit": entry.limit}) | _setup_table(entry.setup, store)
+        _given({"name": entry.name, "limit": entry.limit}) | _case_table(entry.case, store)
         for entry in entries
     ]
     if view is not None:
-        document["view"] = {"portfolio": view.portfolio} | _setup_table(view, store)
+        document["view"] = {"portfolio": view.portfolio} | _case_table(view, store)
     return tomli_w.dumps(document)
 
 
-def read_document(content: bytes, fetch: Fetch) -> tuple[tuple[Entry, ...], Setup | None]:
+def read_document(content: bytes, fetch: Fetch) -> tuple[tuple[Entry, ...], Case | None]:
     try:
         document = tomllib.loads(content.decode("utf-8-sig"))
     except tomllib.TOMLDecodeError as error:
@@ -61,46 +59,46 @@ def read_document(content: bytes, fetch: Fetch) -> tuple[tuple[Entry, ...], Setu
             raise InputError(f"In portfolio {place}: {error}") from None
     if (view := document.get("view")) is None:
         return tuple(entries), None
-    _check_keys(view, ("portfolio", *_SETUP), "the view")
+    _check_keys(view, ("portfolio", *_CASE), "the view")
     whole = _typed(view.get("portfolio", "holdings" in view), bool, "portfolio", "true or false")
-    return tuple(entries), _read_setup(view, whole, fetch)
+    return tuple(entries), _read_case(view, whole, fetch)
 
 
 def read_entry(table: Any, fetch: Fetch) -> Entry:
-    _check_keys(table, ("name", "limit", *_SETUP), "a portfolio")
+    _check_keys(table, ("name", "limit", *_CASE), "a portfolio")
     whole = "holdings" in table
     if whole and "asset" in table:
         raise InputError("It has both an asset and holdings. Keep one.")
     if not whole and not any(_several(table, key) for key in ("data", "files")):
         raise InputError("There is nothing to measure. Give data, files or holdings.")
-    return Entry(table.get("name", ""), _read_setup(table, whole, fetch), table.get("limit"))
+    return Entry(table.get("name", ""), _read_case(table, whole, fetch), table.get("limit"))
 
 
-def _setup_table(setup: Setup, store: Store) -> dict[str, Any]:
+def _case_table(case: Case, store: Store) -> dict[str, Any]:
     """Every setting is written out, so that a later change of defaults changes no result."""
-    if setup.fault:
-        raise InputError(f"The workspace cannot be saved without its data. {setup.fault}")
+    if case.fault:
+        raise InputError(f"The workspace cannot be saved without its data. {case.fault}")
 
     def file_table(upload: Upload) -> dict[str, Any]:
         return {"path": store(upload), "name": upload.name, **upload.options.given()}
 
-    source, terms = setup.source, asdict(setup.terms)
-    if setup.portfolio and setup.terms.position == Terms.position:
-        del terms["position"]
+    source, settings = case.source, case.settings
+    if case.portfolio and case.position == Case.position:
+        del settings["position"]
     table = {
         "data": list(source.names) or None,
         "files": [file_table(upload) for upload in source.uploads] or None,
         "start": source.start,
         "end": source.end,
-        "asset": setup.asset,
-        **terms,
-        "curve": setup.curve and file_table(setup.curve),
-        "holdings": setup.holdings and setup.holdings.to_data(),
+        "asset": case.asset,
+        **settings,
+        "curve": case.curve and file_table(case.curve),
+        "holdings": case.holdings and case.holdings.to_data(),
     }
     return _given(table)
 
 
-def _read_setup(table: dict[str, Any], whole: bool, fetch: Fetch) -> Setup:
+def _read_case(table: dict[str, Any], whole: bool, fetch: Fetch) -> Case:
     faults: list[str] = []
 
     def upload(given: object) -> Upload:
@@ -120,14 +118,14 @@ def _read_setup(table: dict[str, Any], whole: bool, fetch: Fetch) -> Setup:
     names = [_typed(name, str, "data", expected) for name in _several(table, "data")]
     uploads = tuple(map(upload, _several(table, "files")))
     curve = upload(table["curve"]) if "curve" in table else None
-    return Setup(
-        Source(tuple(names), uploads, _date(table, "start"), _date(table, "end")),
-        Terms(**{name: table[name] for name in _TERMS if name in table}),
-        _typed(table["asset"], str, "asset", "text") if "asset" in table else None,
-        Holdings.from_data(table["holdings"]) if "holdings" in table else None,
-        curve,
-        whole,
-        " ".join(faults),
+    return Case(
+        **{name: table[name] for name in SETTINGS if name in table},
+        source=Source(tuple(names), uploads, _date(table, "start"), _date(table, "end")),
+        asset=_typed(table["asset"], str, "asset", "text") if "asset" in table else None,
+        holdings=Holdings.from_data(table["holdings"]) if "holdings" in table else None,
+        curve=curve,
+        portfolio=whole,
+        fault=" ".join(faults),
     )
 
 

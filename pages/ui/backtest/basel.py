@@ -1,28 +1,27 @@
 """The supervisor's view: zone, multiplier and capital."""
 
-from dataclasses import replace
-
 import streamlit as st
 
 from pages.ui import show
 from pages.ui.backtest.findings import cards
 from pages.ui.choices import choose
 from pages.ui.compute import cached, current_backtest
-from pages.ui.settings import Settings
+from varcore.cases.job import Job
+from varcore.cases.windows import window_leaving
 from varcore.data.frequency import detect_frequency
-from varcore.presentation.formats import date_text, money, number
-from varcore.presentation.scale import Scale
-from varcore.presentation.track import Track
-from varcore.presentation.windows import window_leaving
-from varcore.validation.basel import (
+from varcore.forecasting.capital import (
     AVERAGED_DAYS,
     ES_LEVEL,
     Capital,
     recent_forecasts,
     supervisory_light,
 )
-from varcore.validation.record import Record
-from varcore.validation.traffic_light import BASEL_DAYS, BASEL_LEVEL, TrafficLight
+from varcore.forecasting.subject import as_subject
+from varcore.presentation.formats import date_text, money, number
+from varcore.presentation.scale import Scale
+from varcore.presentation.track import Track
+from varcore.validation.tests.traffic_light import BASEL_DAYS, BASEL_LEVEL, TrafficLight
+from varcore.validation.track_record import TrackRecord
 
 _SCOPE = (
     "General market risk under the 1996 rules, as an illustration: no stressed VaR, specific risk "
@@ -30,25 +29,24 @@ _SCOPE = (
 )
 
 
-def for_model(settings: Settings) -> None:
-    if not _is_daily(settings.frequency):
+def for_model(job: Job) -> None:
+    if not _is_daily(job.frequency):
         return
-    daily = replace(
-        settings, level=BASEL_LEVEL, horizon=1, test_size=max(settings.test_size, BASEL_DAYS)
-    )
-    record = Record.of(current_backtest(daily))
+    size = max(job.case.test_size, BASEL_DAYS)
+    daily = job.but(level=BASEL_LEVEL, horizon=1, test_size=size)
+    record = current_backtest(daily).track_record
     if record.size < BASEL_DAYS:
         _too_short(record, daily)
         return
     light, multiplier = supervisory_light(record)
     recent = cached(
-        ("capital", settings.digest, str(settings.method), settings.window),
+        ("capital", job.subject.digest, job.case.method, job.window),
         lambda progress: recent_forecasts(
-            settings.subject, settings.method, settings.window, progress
+            as_subject(job.subject), job.method, job.window, progress
         ),
         "Forecasting 10 days ahead",
     )
-    scale = Scale(settings.position, recent.gross_exposure)
+    scale = Scale(job.case.position, recent.gross_exposure)
     capital = Capital.of(scale.loss_money(recent.var_and_es(BASEL_LEVEL)[0]), multiplier)
     es = scale.loss_money(recent.var_and_es(ES_LEVEL)[1])[-1]
     st.caption(
@@ -56,11 +54,11 @@ def for_model(settings: Settings) -> None:
         f"the zone, ten days for the capital. {_SCOPE}"
     )
     amounts = (capital.charge, capital.latest, capital.mean, es)
-    _draw(light, capital, [money(a, settings.currency) for a in amounts], recent.origins[-1])
+    _draw(light, capital, [money(a, job.currency) for a in amounts], recent.origins[-1])
     show.notes(recent.notes)
 
 
-def for_upload(record: Record) -> None:
+def for_upload(record: TrackRecord) -> None:
     if not _is_daily(detect_frequency(record.dates)):
         return
     light, multiplier = supervisory_light(record)
@@ -74,18 +72,18 @@ def for_upload(record: Record) -> None:
 
 def _is_daily(frequency: str) -> bool:
     if not (daily := frequency in ("daily", "seven-day")):
-        show.notes([f"The Basel rules need daily data, and this is {frequency}."])
+        show.message(f"The Basel rules need daily data, and this is {frequency}.")
     return daily
 
 
-def _too_short(record: Record, settings: Settings) -> None:
-    shortest = max(settings.shortest_window, BASEL_DAYS)
-    window = window_leaving(BASEL_DAYS, settings.returns, shortest)
+def _too_short(record: TrackRecord, job: Job) -> None:
+    shortest = max(job.shortest_window, BASEL_DAYS)
+    window = window_leaving(BASEL_DAYS, job.returns, shortest)
     lack = (
         f"The Basel rules count the violations of {BASEL_DAYS} one-day forecasts, and this history "
         f"leaves {record.size:,} after the window."
     )
-    show.notes([lack if window else f"{lack} Load more history."])
+    show.message(lack if window else f"{lack} Load more history.")
     if window:
         st.button(f"Use a window of {window:,} returns", on_click=choose, kwargs={"window": window})
 

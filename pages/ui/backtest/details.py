@@ -11,16 +11,16 @@ from pages.ui.text import escape
 from varcore.charts import backtests
 from varcore.presentation.formats import p_value_text
 from varcore.presentation.track import Track
-from varcore.validation.density import NEEDS_PIT
-from varcore.validation.record import Record
-from varcore.validation.traffic_light import BASEL_DAYS
-from varcore.validation.wording import too_few_forecasts
+from varcore.validation.tests.density import NEEDS_PIT
+from varcore.validation.tests.traffic_light import BASEL_DAYS
+from varcore.validation.tests.wording import too_few_forecasts
+from varcore.validation.track_record import TrackRecord
 
 _LOSSES = {"loss": "Loss", "var": "VaR", "excess": "Excess", "es": "ES"}
 
 
-def charts(record: Record) -> None:
-    def card(title: str, draw: Callable[[Record], go.Figure], reading: str, gap: str) -> None:
+def charts(record: TrackRecord) -> None:
+    def card(title: str, draw: Callable[[TrackRecord], go.Figure], reading: str, gap: str) -> None:
         st.markdown(f"**{title}**")
         if not gap:
             with st.spinner("Drawing"):
@@ -69,13 +69,8 @@ def violations(track: Track, currency: str) -> None:
         "Each outcome that passed its VaR, on the date it became known. Excess is loss less VaR."
     )
     show.table(table[list(columns)].rename_axis("Date"), column_config=columns)
-    st.download_button(
-        "Download the violations",
-        table.to_csv(lineterminator="\n"),
-        "violations.csv",
-        "text/csv",
-        icon=":material/download:",
-        on_click="ignore",
+    show.csv_download(
+        "Download the violations", table.to_csv(lineterminator="\n"), "violations.csv"
     )
 
 

@@ -5,18 +5,19 @@ from collections.abc import Hashable
 import pandas as pd
 import streamlit as st
 
+from pages.ui import show
 from pages.ui.compute import cached
 from pages.ui.text import escape
+from varcore.forecasting.results import Backtest
 from varcore.presentation.formats import MISSING, number, p_value_text, percent
 from varcore.presentation.track import disagreement
-from varcore.validation.coverage import acceptance_interval
 from varcore.validation.evaluation import DISTRIBUTION, QUESTIONS, TESTS, names_for
-from varcore.validation.finding import NOT_COMPUTED, PASS, REJECT
-from varcore.validation.record import Record
-from varcore.validation.results import Backtest
-from varcore.validation.traffic_light import BASEL_DAYS, traffic_light
+from varcore.validation.tests.coverage import acceptance_interval
+from varcore.validation.tests.finding import NOT_COMPUTED, PASS, REJECT
+from varcore.validation.tests.traffic_light import BASEL_DAYS, traffic_light
+from varcore.validation.tests.wording import about
+from varcore.validation.track_record import TrackRecord
 from varcore.validation.verdict import SHARES, judge
-from varcore.validation.wording import about
 
 # The four tables line up, and the readings take the room that is left.
 _ALIGNED_COLUMNS = """<style>
@@ -35,7 +36,7 @@ _BADGES = {
 }
 
 
-def verdict(record: Record) -> None:
+def verdict(record: TrackRecord) -> None:
     with st.spinner("Testing"):
         found = judge(record)
     if not found.holds:
@@ -92,14 +93,7 @@ def tests(
             rows, overlap = cached(("daily", *key), lambda _: run.daily_tests, "Refitting"), 1
         with st.container(key=f"question_{place}"):
             _group(rows, overlap, textbook)
-    st.download_button(
-        "Download the tests",
-        table.to_csv(lineterminator="\n"),
-        "backtests.csv",
-        "text/csv",
-        icon=":material/download:",
-        on_click="ignore",
-    )
+    show.csv_download("Download the tests", table.to_csv(lineterminator="\n"), "backtests.csv")
 
 
 def _daily_chosen() -> bool:

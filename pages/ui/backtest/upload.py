@@ -9,15 +9,15 @@ import streamlit as st
 
 from pages.ui import show
 from pages.ui.compute import cached, current_backtest
-from pages.ui.settings import Settings
 from pages.ui.text import escape
+from varcore.cases.job import Job
 from varcore.data.options import CHOICES, ReadOptions
 from varcore.data.tables.table import read_table
 from varcore.data.tables.typed import Table
 from varcore.errors import InputError
 from varcore.limits import MAX_HORIZON, MAX_LEVEL, MIN_LEVEL
+from varcore.presentation.controls import OPTION_TITLES
 from varcore.presentation.formats import level_text
-from varcore.presentation.reading import OPTION_TITLES
 from varcore.presentation.track import Track
 from varcore.validation.own_var import (
     Layout,
@@ -26,7 +26,7 @@ from varcore.validation.own_var import (
     number_columns,
     read_own_var,
 )
-from varcore.validation.record import Record
+from varcore.validation.track_record import TrackRecord
 
 
 @dataclass(frozen=True)
@@ -40,12 +40,12 @@ class _File:
 @dataclass(frozen=True, eq=False)
 class Upload:
     name: str
-    record: Record
+    record: TrackRecord
     notes: tuple[str, ...]
     key: tuple[Hashable, ...]  # all that the record depends on
 
 
-def own_var(settings: Settings) -> Upload | None:
+def own_var(job: Job) -> Upload | None:
     """The visitor's file, which stays until another one is read."""
     st.file_uploader(
         "Upload dates, P&L and VaR from any system; ES is optional",
@@ -58,7 +58,7 @@ def own_var(settings: Settings) -> Upload | None:
         show.refusal(fault)
     file = st.session_state.get("own_var_file")
     if file is None:
-        _offer_example(settings)
+        _offer_example(job)
         return None
     found = st.empty()
     with st.expander("Columns, level and horizon", file.unclear):
@@ -71,7 +71,7 @@ def own_var(settings: Settings) -> Upload | None:
         )
         with reading:
             layout = _layout(file, table)
-            level, horizon = _measure(file, layout, settings)
+            level, horizon = _measure(file, layout, job)
     own = read_own_var(table, layout, level, horizon)
     used = f"P&L from {layout.pnl!r}, VaR from {layout.var!r}" + (
         f", ES from {layout.es!r}" if own.record.es is not None else ""
@@ -147,10 +147,10 @@ def _layout(file: _File, table: Table) -> Layout:
     )
 
 
-def _measure(file: _File, layout: Layout, settings: Settings) -> tuple[float, int]:
+def _measure(file: _File, layout: Layout, job: Job) -> tuple[float, int]:
     """Each follows the sidebar, unless the visitor or the column's name says otherwise."""
     left, right = st.columns(2)
-    level = level_in(layout.var) or settings.level
+    level = level_in(layout.var) or job.case.level
     percent = left.number_input(
         "The file's level (%)",
         100 * MIN_LEVEL,
@@ -165,24 +165,21 @@ def _measure(file: _File, layout: Layout, settings: Settings) -> tuple[float, in
         "The file's horizon (rows)",
         1,
         MAX_HORIZON,
-        settings.horizon,
+        job.case.horizon,
         help="How many rows each P&L spans: 10 for a 10-day P&L on every day, 1 if none overlap.",
-        **_kept(file, f"horizon_{settings.horizon}"),
+        **_kept(file, f"horizon_{job.case.horizon}"),
     )
     return round(percent / 100, 10), horizon
 
 
-def _offer_example(settings: Settings) -> None:
+def _offer_example(job: Job) -> None:
     st.caption("The file needs a column of dates, one of P&L and one of VaR, in any order.")
     try:
-        run = current_backtest(settings)
+        run = current_backtest(job)
     except InputError:
         return  # The sidebar's trouble is no obstacle to an upload.
-    st.download_button(
+    show.csv_download(
         "Download an example, made by the sidebar's model",
-        Track.of(run, settings.position).as_upload(),
+        Track.of(run, job.case.position).as_upload(),
         "own-var-example.csv",
-        "text/csv",
-        icon=":material/download:",
-        on_click="ignore",
     )

@@ -19,8 +19,8 @@ from pages.ui.text import escape
 from varcore.data.files import FileError, Reading, Upload
 from varcore.data.options import CHOICES
 from varcore.data.source import Source
+from varcore.presentation.controls import OPTION_TITLES
 from varcore.presentation.reading import (
-    OPTION_TITLES,
     preview_table,
     reading_sentence,
     spelled,

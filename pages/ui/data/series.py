@@ -26,8 +26,8 @@ def headline(prices: Prices, everything: Prices, chosen: bool) -> None:
     hint = f" It is one of {len(everything.assets):,} assets; {how}."
     st.markdown(escape(contents_sentence(prices) + hint * others))
     # Remarks on assets that were left out belong to no asset that can be chosen.
-    gone = [r.text for r in everything.remarks if set(r.assets).isdisjoint(everything.assets)]
-    show.notes([*gone, *(remark.text for remark in prices.remarks)])
+    gone = [r for r in everything.remarks if set(r.assets).isdisjoint(everything.assets)]
+    show.message(*gone, *prices.remarks)
 
 
 def history(prices: Prices) -> None:

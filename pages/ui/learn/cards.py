@@ -5,8 +5,8 @@ import streamlit as st
 
 from pages.ui import show
 from pages.ui.choices import choose
-from pages.ui.settings import Settings
 from pages.ui.text import escape
+from varcore.cases.job import Job
 from varcore.methods.base import Method
 from varcore.methods.options import as_text
 from varcore.methods.registry import METHODS
@@ -17,7 +17,7 @@ _SYMBOLS = (
 )
 
 
-def show_card(name: str, settings: Settings) -> None:
+def show_card(name: str, job: Job) -> None:
     kind = METHODS[name]
     st.header(escape(kind.title), anchor=False)
     with st.container(border=True):
@@ -27,15 +27,15 @@ def show_card(name: str, settings: Settings) -> None:
     parts["Source"] = kind.card.source
     for column, (title, text) in zip(st.columns(3, border=True), parts.items(), strict=True):
         column.markdown(f"**{title}**\n\n{escape(text)}")
-    _offer(kind, settings)
+    _offer(kind, job)
     if kind.options():
         st.subheader("Options", anchor=False)
         st.table(_options(kind), hide_index=True, border="horizontal")
         st.caption(f"Set them in the sidebar, or in a method string: `{name}:option=value`.")
 
 
-def _offer(kind: type[Method], settings: Settings) -> None:
-    in_use, obstacle = settings.method.name == kind.name, settings.subject.unavailable(kind())
+def _offer(kind: type[Method], job: Job) -> None:
+    in_use, obstacle = job.method.name == kind.name, job.unavailable(kind())
     with st.container(horizontal=True, vertical_alignment="center"):
         st.button(
             "This method is in use" if in_use else "Use this method",

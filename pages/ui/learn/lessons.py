@@ -4,8 +4,8 @@ import streamlit as st
 
 from pages.ui import show
 from pages.ui.compute import cached
-from pages.ui.settings import Settings
 from pages.ui.text import escape
+from varcore.cases.job import Job
 from varcore.lessons.catalogue import LESSONS
 
 _FOR_A_PROJECTOR = """<style>
@@ -15,7 +15,7 @@ _FOR_A_PROJECTOR = """<style>
 </style>"""
 
 
-def show_lesson(name: str, settings: Settings) -> None:
+def show_lesson(name: str, job: Job) -> None:
     lesson = LESSONS[name]
     st.html(_FOR_A_PROJECTOR)
     st.header(lesson.title, anchor=False)

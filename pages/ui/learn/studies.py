@@ -7,9 +7,9 @@ import streamlit as st
 
 from pages.ui import show
 from pages.ui.compute import cached
-from pages.ui.settings import Settings
 from pages.ui.sources import current_prices
 from pages.ui.text import escape
+from varcore.cases.job import Job
 from varcore.charts.studies import counts_chart
 from varcore.data.prices import Prices
 from varcore.data.wording import listed
@@ -25,7 +25,7 @@ _OTHER_MARKET = "other"
 _UNBROKEN_CELLS = "<style>[class*=st-key-table_] td p {white-space: nowrap}</style>"
 
 
-def show_study(name: str, settings: Settings) -> None:
+def show_study(name: str, job: Job) -> None:
     paper = PAPERS[name]
     st.header(escape(paper.title), anchor=False)
     st.markdown(f"**{escape(paper.authors)}** asks: {escape(paper.question)}")
@@ -40,7 +40,7 @@ def show_study(name: str, settings: Settings) -> None:
             persist_state="session",
             help="A sample works offline. My data is whatever the sidebar has loaded.",
         )
-        prices = _own_prices(paper, settings) if origin == OWN else None
+        prices = _own_prices(paper, job) if origin == OWN else None
         market = _market(paper, prices)
         latest = st.toggle("Latest days, not the paper's", key="latest", persist_state="session")
     tickers = origin == TICKERS
@@ -64,12 +64,12 @@ def show_study(name: str, settings: Settings) -> None:
     _show_result(result)
 
 
-def _own_prices(paper: Paper, settings: Settings) -> Prices:
+def _own_prices(paper: Paper, job: Job) -> Prices:
     prices = current_prices()
     if len(prices.assets) == 1:
         return prices
     if paper.most_assets == 1:
-        shown = prices.assets.index(settings.prices.assets[0]) if settings.prices else 0
+        shown = prices.assets.index(job.prices.assets[0]) if job.prices else 0
         return prices.select(st.selectbox("Series", prices.assets, shown, prices.title, width=240))
     chosen = st.multiselect(
         "Series",
@@ -131,9 +131,7 @@ def _show_result(result: Study) -> None:
         )
     for table in result.layouts:
         _show_table(result.name, table)
-    if result.notes:
-        with st.expander(f"Notes on the data and the fits ({len(result.notes)})"):
-            show.notes(result.notes)
+    show.notes(result.notes)
 
 
 def _show_table(study_name: str, table: Table) -> None:
@@ -145,13 +143,10 @@ def _show_table(study_name: str, table: Table) -> None:
     st.container(key=f"table_{table.name}").table(text, hide_index=True, border="horizontal")
     key = ":orange[(Orange, in brackets)]: the paper's. " * table.has_published
     st.caption(key + escape(table.reading))
-    st.download_button(
+    show.csv_download(
         "CSV",
         partial(csv_text, table.frame),
         f"{study_name}-{table.name}.csv",
-        "text/csv",
         key=f"csv_{table.name}",
-        on_click="ignore",
         type="tertiary",
-        icon=":material/download:",
     )

@@ -5,17 +5,18 @@ import streamlit as st
 
 from pages.ui import show
 from pages.ui.compute import cached
-from pages.ui.settings import Settings
 from pages.ui.text import escape
+from varcore.cases.job import Job
 from varcore.charts.estimators import estimators_chart, signature_chart
 from varcore.data.prices import Prices
+from varcore.data.wording import counted
 from varcore.errors import InputError
 from varcore.methods.ranges.accuracy import rank
 from varcore.methods.ranges.measure import REALISED
 from varcore.methods.ranges.realised import DEFAULT_INTERVAL, Sessions, has_bars
 from varcore.methods.ranges.series import TITLES, averaged, daily_variances, one_step_variances
 from varcore.presentation import volatility as words
-from varcore.presentation.formats import counted, period_name, usual_spans
+from varcore.presentation.formats import period_name, usual_spans
 
 _MOST_LINES = 8
 _READINGS = (
@@ -25,14 +26,14 @@ _READINGS = (
 )
 
 
-def show_estimators(view: Settings) -> None:
-    if view.prices is None:
+def show_estimators(job: Job) -> None:
+    if job.prices is None:
         st.info(
             "The estimators read one asset's opens, highs and lows, and a portfolio's profit and "
             "loss has none. Choose one asset in the sidebar."
         )
         return
-    prices = view.prices
+    prices = job.prices
     sessions = _sessions(prices) if has_bars(prices) else None
     over_time = st.container()
     interval = DEFAULT_INTERVAL
@@ -45,15 +46,15 @@ def show_estimators(view: Settings) -> None:
     else:
         interval = _pick_interval(sessions)
     variances = cached(
-        ("estimators", view.digest, interval),
+        ("estimators", job.subject.digest, interval),
         lambda _: daily_variances(prices, interval),
         "Measuring volatility",
     )
     with over_time, show.boundary():
         _over_time(prices, variances)
     if sessions is not None:
-        _signature(view, sessions, interval)
-        _rankings(view, prices, sessions, variances, interval)
+        _signature(job, sessions, interval)
+        _rankings(job, prices, sessions, variances, interval)
 
 
 def _sessions(prices: Prices) -> Sessions:
@@ -122,13 +123,15 @@ def _pick_interval(sessions: Sessions) -> int:
     )
 
 
-def _signature(view: Settings, sessions: Sessions, interval: int) -> None:
-    signature = cached(("signature", view.digest), lambda _: sessions.signature(), "Sampling bars")
+def _signature(job: Job, sessions: Sessions, interval: int) -> None:
+    signature = cached(
+        ("signature", job.subject.digest), lambda _: sessions.signature(), "Sampling bars"
+    )
     left, right = st.columns(2)
     with left.container(border=True, height="stretch"):
         st.markdown("**Signature plot**")
         if signature["variance"].notna().all():
-            chart = signature_chart(signature, interval, view.frequency)
+            chart = signature_chart(signature, interval, job.frequency)
             show.chart(chart, "signature", alt="Mean realised volatility by sampling interval")
         st.caption(words.signature_reading(signature))
     with right.container(border=True, height="stretch"):
@@ -144,7 +147,7 @@ def _signature(view: Settings, sessions: Sessions, interval: int) -> None:
 
 
 def _rankings(
-    view: Settings, prices: Prices, sessions: Sessions, estimates: pd.DataFrame, interval: int
+    job: Job, prices: Prices, sessions: Sessions, estimates: pd.DataFrame, interval: int
 ) -> None:
     same_level = st.toggle(
         "Put every series on the level of realised variance",
@@ -158,9 +161,9 @@ def _rankings(
     st.markdown("**One-step forecasts: each refitted the day before**")
     try:
         forecasts = cached(
-            ("one-step variances", view.digest, view.window, view.test_size, interval),
+            ("one-step variances", job.subject.digest, job.window, job.case.test_size, interval),
             lambda progress: one_step_variances(
-                prices, view.window, view.test_size, interval, progress
+                prices, job.window, job.case.test_size, interval, progress
             ),
             "Forecasting variances",
         )

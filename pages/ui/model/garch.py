@@ -7,9 +7,11 @@ import streamlit as st
 from pages.ui import show
 from pages.ui.choices import choose
 from pages.ui.compute import cached
-from pages.ui.settings import Settings
 from pages.ui.text import escape
+from varcore.cases.job import Job
 from varcore.charts import model as charts
+from varcore.forecasting.model_ranking import rank_models, simplest
+from varcore.forecasting.rolling import fit
 from varcore.methods.base import Fit, Method
 from varcore.methods.garch import views
 from varcore.methods.garch.family import GarchFamily
@@ -17,17 +19,15 @@ from varcore.methods.garch.result import GarchFit
 from varcore.methods.registry import DEFAULT_METHOD, parse_method
 from varcore.presentation import model as text
 from varcore.presentation.formats import level_text, period_name, usual_spans
-from varcore.validation.rolling import fit
-from varcore.validation.selection import rank_models, simplest
 
 
-def show_parameters(settings: Settings) -> None:
-    own = settings.method.estimates_parameters
-    method = settings.method if own else _garch_method(settings)
-    fitted = _fit(settings, method)
+def show_parameters(job: Job) -> None:
+    own = job.method.estimates_parameters
+    method = job.method if own else _garch_method(job)
+    fitted = _fit(job, method)
     st.subheader(escape(_title(method)), anchor=False)
     with st.container(horizontal=True, key="cards"):
-        for label, value, reading in text.fit_facts(fitted, settings.frequency):
+        for label, value, reading in text.fit_facts(fitted, job.frequency):
             with st.container(border=True, width="stretch", height="stretch"):
                 st.metric(label, value)
                 st.caption(reading)
@@ -42,15 +42,15 @@ def show_parameters(settings: Settings) -> None:
             else ""
         )
     )
-    show.notes([*settings.notes, *fitted.notes])
+    show.notes([*job.notes, *fitted.notes])
     if isinstance(fitted, GarchFit):
         st.subheader("Conditional volatility", anchor=False)
-        figure = charts.volatility_chart(fitted, period_name(settings.frequency))
+        figure = charts.volatility_chart(fitted, period_name(job.frequency))
         show.chart(figure, "volatility", alt="Fitted volatility over the size of each move")
 
 
-def show_diagnostics(settings: Settings) -> None:
-    fitted, period = _garch_fit(settings), period_name(settings.frequency)
+def show_diagnostics(job: Job) -> None:
+    fitted, period = _garch_fit(job), period_name(job.frequency)
     st.caption("A good model leaves residuals (surprise over volatility) with no pattern in them.")
     st.table(text.diagnostics_table(fitted).map(escape), border="horizontal")
     left, right = st.columns(2)
@@ -67,14 +67,14 @@ def show_diagnostics(settings: Settings) -> None:
     show.chart(charts.news_impact_chart(fitted, period), "news", alt="The news impact curve")
 
 
-def show_selection(settings: Settings) -> None:
-    method = _garch_method(settings, explain=False)
+def show_selection(job: Job) -> None:
+    method = _garch_method(job, explain=False)
     st.caption(
         "Fits every GARCH model and distribution with up to two lags of each kind, keeping your "
         "mean equation. The best fit need not give the best VaR: check it on the Backtest page."
     )
     # Adopting a winner changes the method, and should not clear the table.
-    data = settings.digest, settings.window
+    data = job.subject.digest, job.window
     if st.button("Rank the models", type="primary", icon=":material/leaderboard:"):
         st.session_state["ranked_data"] = data
     if st.session_state.get("ranked_data") != data:
@@ -82,9 +82,7 @@ def show_selection(settings: Settings) -> None:
     base = simplest(method)
     ranking = cached(
         ("rank_models", *data, str(base)),
-        lambda progress: rank_models(
-            settings.subject, base, window=settings.window, progress=progress
-        ),
+        lambda progress: rank_models(job.subject, base, window=job.window, progress=progress),
         "Fitting each candidate",
     )
     criterion = st.radio(
@@ -97,7 +95,7 @@ def show_selection(settings: Settings) -> None:
     best, sentence = text.winner(ranking, criterion)
     with st.container(border=True):
         st.markdown(escape(sentence))
-        in_use = best == str(settings.method)
+        in_use = best == job.case.method
         st.button(
             "In use" if in_use else "Use this model",
             on_click=choose,
@@ -111,20 +109,20 @@ def show_selection(settings: Settings) -> None:
     )
 
 
-def show_horizons(settings: Settings) -> None:
-    fitted, period = _garch_fit(settings), period_name(settings.frequency)
-    level, base = settings.level, "position" if settings.prices else "gross exposure"
-    *_, usual, longest = usual_spans(settings.frequency)
-    longest = max(longest, settings.horizon)
-    key = settings.digest, settings.window, fitted.method, level
+def show_horizons(job: Job) -> None:
+    fitted, period = _garch_fit(job), period_name(job.frequency)
+    level, base = job.case.level, "position" if job.prices else "gross exposure"
+    *_, usual, longest = usual_spans(job.frequency)
+    longest = max(longest, job.case.horizon)
+    key = job.subject.digest, job.window, fitted.method, level
     table = cached(
         ("var_by_horizon", *key, longest),
         lambda progress: views.var_by_horizon(fitted, level, longest, progress),
         "Simulating each horizon",
     )
-    start = settings.horizon if settings.horizon > 1 else usual
+    start = job.case.horizon if job.case.horizon > 1 else usual
     horizon = st.slider(f"Look at this horizon ({period}s)", 2, longest, start)
-    st.markdown(escape(text.horizon_reading(table, horizon, settings.frequency)))
+    st.markdown(escape(text.horizon_reading(table, horizon, job.frequency)))
     left, right = st.columns(2)
     with left:
         st.subheader(f"{level_text(level)} VaR by horizon", anchor=False)
@@ -140,24 +138,24 @@ def show_horizons(settings: Settings) -> None:
         show.chart(figure, "outcomes", alt="The simulated distribution of the return")
 
 
-def _garch_method(settings: Settings, explain: bool = True) -> GarchFamily:
-    if isinstance(settings.method, GarchFamily):
-        return settings.method
+def _garch_method(job: Job, explain: bool = True) -> GarchFamily:
+    if isinstance(job.method, GarchFamily):
+        return job.method
     stand_in = cast(GarchFamily, parse_method(DEFAULT_METHOD))
     if explain:
-        chosen = settings.method.title
-        show.notes([f"{chosen} is not a GARCH model, so this tab shows {_title(stand_in)}."])
+        chosen = job.method.title
+        show.message(f"{chosen} is not a GARCH model, so this tab shows {_title(stand_in)}.")
     return stand_in
 
 
-def _garch_fit(settings: Settings) -> GarchFit:
-    return cast(GarchFit, _fit(settings, _garch_method(settings)))
+def _garch_fit(job: Job) -> GarchFit:
+    return cast(GarchFit, _fit(job, _garch_method(job)))
 
 
-def _fit(settings: Settings, method: Method) -> Fit:
+def _fit(job: Job, method: Method) -> Fit:
     return cached(
-        ("fit", settings.digest, settings.window, str(method)),
-        lambda _: fit(settings.subject, method, window=settings.window),
+        ("fit", job.subject.digest, job.window, str(method)),
+        lambda _: fit(job.subject, method, window=job.window),
         "Fitting the model",
     )
 

@@ -6,18 +6,18 @@ from functools import partial
 import streamlit as st
 
 from pages.ui import show
-from pages.ui.book import desk, set_terms
 from pages.ui.controls import bound
+from pages.ui.portfolio.draft import draft, set_terms
 from pages.ui.portfolio.measured import Measured
 from pages.ui.portfolio.positions import currency_box
 from pages.ui.portfolio.sheets import bond_row
 from pages.ui.text import escape
 from varcore.charts.portfolio import vertex_chart
 from varcore.data.source import Upload
-from varcore.portfolio.curve import Curve
 from varcore.portfolio.example import LADDER
 from varcore.portfolio.holdings import COMPOUNDINGS, COUPONS_PER_YEAR, DAY_COUNTS, MAPPINGS
-from varcore.portfolio.reading import read_bonds, read_yields
+from varcore.portfolio.market.curve import Curve
+from varcore.portfolio.statements.reading import read_bonds, read_yields
 from varcore.presentation.contributions import conventions_text
 
 _CONVENTIONS = {
@@ -47,7 +47,7 @@ def draw(measured: Measured | None) -> None:
 
 
 def _table() -> None:
-    sheet, column = desk().bonds, st.column_config
+    sheet, column = draft().bonds, st.column_config
     columns = {
         "Name": column.TextColumn(required=True),
         "Amount": column.NumberColumn(
@@ -76,7 +76,7 @@ def _table() -> None:
 
 
 def _curve() -> None:
-    state = desk()
+    state = draft()
     state.bonds.file_box(
         "History of yields",
         _take_curve,
@@ -89,7 +89,7 @@ def _curve() -> None:
 
 
 def _conventions() -> None:
-    state = desk()
+    state = draft()
     conventions = state.terms.conventions
 
     def change(name: str, value: str) -> None:
@@ -121,12 +121,12 @@ def _mapping(measured: Measured) -> None:
 
 def _take_bonds(content: bytes, name: str) -> None:
     bonds, notes = read_bonds(content, name)
-    desk().bonds.fill(map(bond_row, bonds), notes)
+    draft().bonds.fill(map(bond_row, bonds), notes)
 
 
 def _take_curve(content: bytes, name: str) -> None:
     """It is checked here, so that a bad file does not replace a good one."""
-    state, upload = desk(), Upload(name, content)
+    state, upload = draft(), Upload(name, content)
     yields, notes = read_yields(upload)
     Curve.of(yields, state.terms.conventions)
     state.curve, state.bonds.notes = upload, tuple(notes)

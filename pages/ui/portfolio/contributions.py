@@ -62,13 +62,13 @@ def split(measured: Measured) -> None:
 
 
 def correlations(measured: Measured) -> None:
-    matrix = measured.book.correlations(measured.settings.window)
+    matrix = measured.book.correlations(measured.job.window)
     st.markdown(escape(correlation_reading(matrix)))
     if len(matrix) < 2:
         return
     shown = largest_factors(measured.book, matrix, MOST_FACTORS)
     show.chart(correlation_chart(shown), "correlation_chart", alt="Correlations of the factors")
-    count = measured.settings.window or measured.settings.returns
+    count = measured.job.window or measured.job.returns
     cut = f" Only the {MOST_FACTORS} largest exposures are drawn." * (len(shown) < len(matrix))
     st.caption(
         f"Over the last {count:,} returns. At 1 two factors always move together, at -1 always "

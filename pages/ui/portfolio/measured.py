@@ -6,29 +6,22 @@ from typing import Self
 import pandas as pd
 import streamlit as st
 
-from pages.ui.choices import current_choices
+from pages.ui.choices import current_case
 from pages.ui.compute import cached
-from pages.ui.settings import Holding, Settings
-from varcore.portfolio.book import Portfolio
-from varcore.portfolio.decomposition import components, decompose
-from varcore.presentation.formats import horizon_text, level_text, money
+from varcore.cases.job import Job
+from varcore.portfolio.analysis.decomposition import components, decompose
+from varcore.portfolio.portfolio import Portfolio
+from varcore.presentation.formats import money
 
 
 @dataclass(frozen=True)
 class Measured:
     book: Portfolio
-    settings: Settings
+    job: Job
 
     @classmethod
     def of(cls, book: Portfolio) -> Self:
-        holding = Holding(book, None, book.digest, "the portfolio", book.currency)
-        return cls(book, Settings.of(holding, current_choices()))
-
-    @property
-    def terms(self) -> str:
-        """1-day, 99%."""
-        settings = self.settings
-        return f"{horizon_text(settings.horizon, settings.frequency)}, {level_text(settings.level)}"
+        return cls(book, Job.of(book, current_case()))
 
     def money(self, amount: float) -> str:
         return money(amount, self.book.currency)
@@ -39,22 +32,17 @@ class Measured:
 
     def parts(self, by: str) -> pd.DataFrame:
         return cached(
-            ("decomposition", self.book.digest, *self._model, by),
-            lambda progress: decompose(self.book, *self._model, by=by, progress=progress),
+            ("decomposition", self.book.digest, *self.job.model, by),
+            lambda progress: decompose(self.book, *self.job.model, by=by, progress=progress),
             "Splitting the risk",
         )
 
     def components(self) -> pd.Series:
         return cached(
-            ("components", self.book.digest, *self._model),
-            lambda progress: components(self.book, *self._model, progress),
+            ("components", self.book.digest, *self.job.model),
+            lambda progress: components(self.book, *self.job.model, progress),
             "Splitting the risk",
         )
-
-    @property
-    def _model(self) -> tuple[str, float, int, int | None]:
-        settings = self.settings
-        return str(settings.method), settings.level, settings.horizon, settings.window
 
 
 def card(label: str, value: str, reading: str) -> None:

@@ -4,21 +4,21 @@ from collections.abc import Callable, Iterable
 
 import streamlit as st
 
-from pages.ui.book import desk, restore_book, set_terms
 from pages.ui.controls import bound
+from pages.ui.portfolio.draft import draft, restore_book, set_terms
 from pages.ui.portfolio.sheets import UNITS, position_row
 from pages.ui.sources import current_prices
 from pages.ui.text import escape
 from varcore.data.tables.labels import CURRENCIES
 from varcore.portfolio.example import EXAMPLE, equal_weights
 from varcore.portfolio.holdings import MAX_SIZE, Position
-from varcore.portfolio.reading import read_positions
+from varcore.portfolio.statements.reading import read_positions
 
 _AUTOMATIC = "Automatic"
 
 
 def draw() -> None:
-    sheet, column = desk().positions, st.column_config
+    sheet, column = draft().positions, st.column_config
     columns = {
         "Asset": column.TextColumn(
             required=True, help="A column of the loaded data, a ticker, a sample, or cash."
@@ -56,7 +56,7 @@ def currency_box(label: str, code: str, change: Callable[[str], None], help: str
 
 
 def _paste() -> None:
-    sheet = desk().positions
+    sheet = draft().positions
 
     def take() -> None:
         sheet.attempt(lambda: _read(st.session_state["pasted_positions"], "the list"))
@@ -74,7 +74,7 @@ def _paste() -> None:
 
 
 def _upload() -> None:
-    sheet = desk().positions
+    sheet = draft().positions
     with st.popover("Upload", icon=":material/upload:", key=f"upload_list_{sheet.edition}"):
         sheet.file_box(
             "File of positions",
@@ -84,7 +84,7 @@ def _upload() -> None:
 
 
 def _start_over() -> None:
-    assets, sheet = current_prices().assets, desk().positions
+    assets, sheet = current_prices().assets, draft().positions
     with st.popover("Start over", icon=":material/restart_alt:", key=f"over_{sheet.edition}"):
         st.button(
             "Equal weights in the loaded data",
@@ -92,13 +92,13 @@ def _start_over() -> None:
             width="stretch",
         )
         st.button(
-            "The example", on_click=restore_book, args=(EXAMPLE, desk().curve), width="stretch"
+            "The example", on_click=restore_book, args=(EXAMPLE, draft().curve), width="stretch"
         )
         st.button("No positions", on_click=_replace, args=((),), width="stretch")
 
 
 def _terms() -> None:
-    state = desk()
+    state = draft()
     with st.popover("Base", icon=":material/currency_exchange:"):
         currency_box(
             "Base currency",
@@ -123,7 +123,7 @@ def _read(content: bytes | str, name: str) -> None:
 
 
 def _replace(positions: Iterable[Position], notes: Iterable[str] = ()) -> None:
-    state = desk()
+    state = draft()
     if state.positions.rows == [position_row(position) for position in EXAMPLE.positions]:
         set_terms(base="" if state.terms.base == EXAMPLE.base else state.terms.base)
     state.positions.fill(map(position_row, positions), notes)

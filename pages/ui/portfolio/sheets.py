@@ -10,7 +10,7 @@ import streamlit as st
 from pages.ui import show
 from varcore.errors import InputError
 from varcore.portfolio.holdings import Bond, Position
-from varcore.portfolio.reading import as_cash, maturity_from
+from varcore.portfolio.statements.reading import as_cash, maturity_from
 
 Row = dict[str, Any]
 

@@ -13,8 +13,9 @@ from pages.ui.portfolio.measured import Measured, card
 from pages.ui.text import escape
 from varcore.charts.portfolio import pnl_chart
 from varcore.limits import MAX_HORIZON
-from varcore.portfolio.stress import ALL_YIELDS, CORRELATION_WINDOW, Scenario
-from varcore.portfolio.stressed_var import StressedVar
+from varcore.portfolio.analysis.stress import ALL_YIELDS, CORRELATION_WINDOW, Scenario
+from varcore.portfolio.analysis.stressed_var import StressedVar
+from varcore.presentation.cards import terms_text
 from varcore.presentation.contributions import change_text
 from varcore.presentation.formats import date_text, period_name
 from varcore.presentation.scenarios import crisis_table, scenario_reading
@@ -53,7 +54,7 @@ def _crises(measured: Measured) -> None:
         choices = [*covered.sort_values("pnl").index, _OWN_DATES]
         name = st.selectbox("Look inside", choices, key="stress_crisis", width=300)
         if name == _OWN_DATES:
-            bounds = book.ledger.market.quotes.index[[0, -1]].date
+            bounds = book.valuation.market.quotes.index[[0, -1]].date
             start = st.date_input("From", dates[-min(21, len(dates))], *bounds, width=160)
             end = st.date_input("To", dates[-1], *bounds, width=160)
         else:
@@ -78,9 +79,9 @@ def _worst(measured: Measured) -> None:
 
 
 def _shocks(measured: Measured) -> None:
-    ledger = measured.book.ledger
-    yields = [ALL_YIELDS, *ledger.vertices] if ledger.vertices else []
-    factors = [name for name in ledger.market.factors if name not in yields] + yields
+    valuation = measured.book.valuation
+    yields = [ALL_YIELDS, *valuation.vertices] if valuation.vertices else []
+    factors = [name for name in valuation.market.factors if name not in yields] + yields
     key = f"stress_factors_{hash(tuple(factors))}"
     chosen = st.multiselect("Factors to shock", factors, factors[:1], key=key, **_KEPT)
     moves = {}
@@ -108,8 +109,8 @@ def _shocks(measured: Measured) -> None:
 
 
 def _stressed(measured: Measured) -> None:
-    book, settings = measured.book, measured.settings
-    level, horizon, window = settings.level, settings.horizon, settings.window
+    book, job = measured.book, measured.job
+    level, horizon, window = job.case.level, job.case.horizon, job.window
     st.subheader("On the worst stretch of history", anchor=False)
     with show.boundary():
         year = _kept(
@@ -144,7 +145,7 @@ def _compared(measured: Measured, kind: str, result: StressedVar) -> None:
     currency = measured.book.currency
     with st.container(horizontal=True):
         for label, usual, stressed in (
-            (f"{kind} VaR ({measured.terms})", result.usual_var, result.var),
+            (f"{kind} VaR ({terms_text(measured.job)})", result.usual_var, result.var),
             (f"{kind} expected shortfall", result.usual_es, result.es),
         ):
             card(label, measured.money(stressed), change_text(usual, stressed, currency))

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from pages.ui import show
-from pages.ui.book import current_curve, restore_book
+from pages.ui.portfolio.draft import current_curve, restore_book
 from pages.ui.portfolio.measured import Measured, card
 from pages.ui.portfolio.sheets import UNITS
 from varcore.charts.portfolio import what_if_chart
@@ -12,13 +12,15 @@ from varcore.presentation.contributions import change_text
 
 
 def draw(measured: Measured) -> None:
-    book, ledger = measured.book, measured.book.ledger
+    book, valuation = measured.book, measured.book.valuation
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        name = st.selectbox("Position to change", ledger.names, key="what_if_position", width=260)
-        place = ledger.names.index(name)
+        name = st.selectbox(
+            "Position to change", valuation.names, key="what_if_position", width=260
+        )
+        place = valuation.names.index(name)
         held = book.holdings.positions[place : place + 1]
         label, scale = UNITS[held[0].unit] if held else ("Face value", 1)
-        now = float(f"{ledger.sizes[place] * scale:.15g}")
+        now = float(f"{valuation.sizes[place] * scale:.15g}")
         size = st.number_input(
             f"New {label.lower()}",
             -MAX_SIZE,

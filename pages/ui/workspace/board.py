@@ -9,16 +9,17 @@ from functools import cache, partial
 import streamlit as st
 
 from pages.ui.compute import cached
-from pages.ui.workspace.hooks import BOARD_KEY
-from pages.ui.workspace.view import show_setup, shown_setup, source_for, whole_view
+from pages.ui.workspace.view import show_case, shown_case, source_for, whole_view
+from varcore.cases.case import Case
+from varcore.cases.job import Job
+from varcore.cases.loading import load_subject
 from varcore.data.prices import Prices
 from varcore.data.source import load_source
 from varcore.errors import InputError
-from varcore.monitoring.status import Gauge, Status, by_urgency
-from varcore.portfolio.book import Portfolio
-from varcore.presentation.case import Case
-from varcore.workspace.entries import Entry, Setup
-from varcore.workspace.store import EXAMPLE_PATH, Workspace
+from varcore.monitoring.status import Snapshot, Status, by_urgency
+from varcore.portfolio.portfolio import Portfolio
+from varcore.workspace.entries import Entry
+from varcore.workspace.workspace import EXAMPLE_PATH, Workspace
 
 PAGE = "page"
 
@@ -35,9 +36,9 @@ class Board:
     workspace: Workspace  # without a view: that is the session itself
     opened: str | None = None
     outcome: Outcome | None = None
-    set_aside: Setup | None = None  # what the other pages had before a portfolio was opened
+    set_aside: Case | None = None  # what the other pages had before a portfolio was opened
     # A refusal is kept too, so that a redraw does not ask a provider again.
-    subjects: dict[Setup, Prices | Portfolio | InputError] = field(default_factory=dict)
+    subjects: dict[Case, Prices | Portfolio | InputError] = field(default_factory=dict)
     refreshing: bool = False
     loaded_at: datetime.datetime = field(default_factory=lambda: _now())
     uploads_taken: int = 0
@@ -51,9 +52,9 @@ def example() -> Workspace:
 
 
 def board() -> Board:
-    if BOARD_KEY not in st.session_state:
-        st.session_state[BOARD_KEY] = Board(example())
-    return st.session_state[BOARD_KEY]
+    if "board" not in st.session_state:
+        st.session_state["board"] = Board(example())
+    return st.session_state["board"]
 
 
 def change(make: Callable[[Workspace], Workspace], done: str, place: str = PAGE) -> None:
@@ -76,7 +77,7 @@ def open_entry(entry: Entry) -> None:
         state.set_aside = whole_view()[0]
     done = f"The other pages now show {entry.name}, in place of what they had."
     state.outcome = Outcome(done, PAGE, replace(state.workspace, view=state.set_aside))
-    show_setup(entry.setup)
+    show_case(entry.case)
     state.opened = entry.name
 
 
@@ -106,7 +107,7 @@ def opened_entry() -> Entry | None:
     state = board()
     entry = next((e for e in state.workspace.entries if e.name == state.opened), None)
     with suppress(InputError):  # a half-filled table is no watched portfolio
-        if entry and _same_subject(entry.setup, shown_setup()):
+        if entry and _same_subject(entry.case, shown_case()):
             return entry
     return None
 
@@ -116,23 +117,23 @@ def statuses() -> list[Status]:
     entries = state.workspace.entries
     load = cache(partial(load_source, refresh=state.refreshing))
 
-    def subject(setup: Setup) -> Prices | Portfolio:
-        if setup not in state.subjects:
+    def subject(case: Case) -> Prices | Portfolio:
+        if case not in state.subjects:
             try:
-                state.subjects[setup] = setup.subject(state.refreshing, load)
+                state.subjects[case] = load_subject(case, state.refreshing, load)
             except InputError as error:
-                state.subjects[setup] = InputError(str(error))
-        if isinstance(known := state.subjects[setup], InputError):
+                state.subjects[case] = InputError(str(error))
+        if isinstance(known := state.subjects[case], InputError):
             raise InputError(str(known))
         return known
 
-    def gauge(case: Case) -> Gauge:
-        return cached(("gauge", case.subject.digest, case.terms), partial(Gauge.of, case))
+    def snapshot(job: Job) -> Snapshot:
+        return cached(("snapshot", *job.key), partial(Snapshot.of, job))
 
     with st.spinner("Measuring the portfolios", show_time=True), st.container(gap=None):
-        found = [Status.of(entry, partial(subject, entry.setup), gauge) for entry in entries]
-    in_use = {entry.setup for entry in entries}
-    state.subjects = {setup: known for setup, known in state.subjects.items() if setup in in_use}
+        found = [Status.of(entry, partial(subject, entry.case), snapshot) for entry in entries]
+    in_use = {entry.case for entry in entries}
+    state.subjects = {case: known for case, known in state.subjects.items() if case in in_use}
     state.refreshing = False
     return by_urgency(found)
 
@@ -141,13 +142,13 @@ def _adopt(workspace: Workspace) -> None:
     state, view = board(), workspace.view
     state.workspace = replace(workspace, view=None)
     if view is not None:
-        show_setup(view)
+        show_case(view)
         state.set_aside = None
-        matches = (entry.name for entry in workspace.entries if _same_subject(entry.setup, view))
+        matches = (entry.name for entry in workspace.entries if _same_subject(entry.case, view))
         state.opened = next(matches, None)
 
 
-def _same_subject(watched: Setup, shown: Setup) -> bool:
+def _same_subject(watched: Case, shown: Case) -> bool:
     if (watched.portfolio, source_for(watched)) != (shown.portfolio, source_for(shown)):
         return False
     if watched.portfolio:

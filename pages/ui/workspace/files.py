@@ -9,7 +9,7 @@ from pages.ui.text import escape
 from pages.ui.workspace.board import board, change, undo
 from pages.ui.workspace.view import whole_view
 from varcore.workspace.archive import surely_fits
-from varcore.workspace.store import as_bytes, from_bytes
+from varcore.workspace.workspace import as_bytes, from_bytes
 
 
 def save_button(place: str) -> None:

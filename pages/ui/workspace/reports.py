@@ -2,18 +2,14 @@
 
 from dataclasses import replace
 from functools import partial
-from typing import cast
 
 import streamlit as st
 
-from pages.ui.settings import Settings
 from pages.ui.workspace.board import opened_entry
-from pages.ui.workspace.view import current_terms
-from varcore.portfolio.book import Portfolio
-from varcore.presentation.case import Case
+from varcore.cases.job import Job
+from varcore.forecasting.results import Backtest
 from varcore.presentation.exports import report_stem
 from varcore.presentation.outlook import Outlook
-from varcore.validation.results import Backtest
 
 _FORMATS = {
     ".html": (
@@ -31,17 +27,15 @@ _FORMATS = {
 }
 
 
-def download_buttons(outlook: Outlook, run: Backtest, settings: Settings) -> None:
-    terms, entry = current_terms(), opened_entry()
-    case = Case.of(settings.prices or cast(Portfolio, settings.subject), terms, settings.name)
-    limit = None
-    if entry is not None and entry.setup.terms == terms:
-        case, limit = replace(case, name=entry.name), entry.limit
-    stem = report_stem(case.name, outlook.forecast.origin)
+def download_buttons(outlook: Outlook, run: Backtest, job: Job) -> None:
+    entry, limit = opened_entry(), None
+    if entry is not None and entry.case.settings == job.case.settings:
+        job, limit = replace(job, name=entry.name), entry.limit
+    stem = report_stem(job.name, outlook.forecast.origin)
     for suffix, (label, mime, icon, help) in _FORMATS.items():
         st.download_button(
             label,
-            partial(_build, suffix, case, outlook, run, limit),
+            partial(_build, suffix, job, outlook, run, limit),
             stem + suffix,
             mime,
             on_click="ignore",
@@ -50,8 +44,8 @@ def download_buttons(outlook: Outlook, run: Backtest, settings: Settings) -> Non
         )
 
 
-def _build(suffix: str, case: Case, outlook: Outlook, run: Backtest, limit: float | None) -> bytes:
+def _build(suffix: str, job: Job, outlook: Outlook, run: Backtest, limit: float | None) -> bytes:
     from varcore.reports.dossier import Dossier
     from varcore.reports.writing import WRITERS
 
-    return WRITERS[suffix](Dossier.from_results(case, outlook, run, limit))
+    return WRITERS[suffix](Dossier.from_results(job, outlook, run, limit))

@@ -8,16 +8,18 @@ from typing import Any
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from pages.ui import show
 from pages.ui.controls import bound
 from pages.ui.text import escape
 from pages.ui.workspace.board import change, open_entry
-from pages.ui.workspace.view import shown_setup
+from pages.ui.workspace.view import shown_case
 from varcore.charts.sparkline import sparkline
-from varcore.monitoring.status import BREACH, ERROR, NEAR, UNLIMITED, WITHIN, Gauge, Status
+from varcore.data.wording import counted
+from varcore.monitoring.status import BREACH, ERROR, NEAR, UNLIMITED, WITHIN, Snapshot, Status
 from varcore.monitoring.wording import STATE_TITLES, change_text, violation_text
-from varcore.presentation.formats import MISSING, counted, date_text, money, percent, period_name
+from varcore.presentation.formats import MISSING, date_text, money, percent, period_name
 from varcore.workspace.entries import LONGEST_NAME, MAX_LIMIT, MIN_LIMIT, Entry
-from varcore.workspace.store import with_changed
+from varcore.workspace.workspace import with_changed
 
 # The shape differs as well as the colour.
 _BADGES = {
@@ -32,43 +34,42 @@ _ZONES = {"green": _BADGES[WITHIN], "amber": _BADGES[NEAR], "red": _BADGES[BREAC
 
 
 def draw(status: Status) -> None:
-    entry, gauge = status.entry, status.gauge
+    entry, snapshot = status.entry, status.snapshot
     key = hashlib.sha256(entry.name.encode()).hexdigest()[:12]
     with st.container(border=True, key=f"watched_{key}", gap="xsmall"):
         _heading(status, key)
-        if gauge is None:
-            st.error(escape(" ".join(status.notes)), icon=":material/error:")
+        if snapshot is None:
+            st.error(show.worded(" ".join(status.notes)), icon=":material/error:")
             return
         with st.container(horizontal=True, horizontal_alignment="distribute", gap="xsmall"):
-            _figures(status, gauge, key)
-        if status.notes:
-            st.caption(escape(" ".join(status.notes)))
+            _figures(status, snapshot, key)
+        show.notes([note.but(remedy=None) for note in status.notes])
 
 
 def _heading(status: Status, key: str) -> None:
-    entry, gauge = status.entry, status.gauge
+    entry, snapshot = status.entry, status.snapshot
     colour, icon = _BADGES[status.state]
     with st.container(horizontal=True, vertical_alignment="center"):
         label = f"**{escape(entry.name)}**"
         opening = partial(open_entry, entry)
         if st.button(label, f"open_{key}", on_click=opening, type="tertiary", icon=_OPEN):
-            to_mend = gauge is None and entry.setup.portfolio
+            to_mend = snapshot is None and entry.case.portfolio
             st.switch_page("pages/portfolio.py" if to_mend else "pages/risk.py")
         st.markdown(
             f":{colour}-badge[:material/{icon}: {STATE_TITLES[status.state]}]", width="content"
         )
-        measure = f"{gauge.measure} by " if gauge else ""
-        st.caption(escape(measure + entry.setup.terms.method))
-        if gauge is not None:
-            date = date_text(gauge.outlook.forecast.origin)
+        measure = f"{snapshot.measure} by " if snapshot else ""
+        st.caption(escape(measure + entry.case.method))
+        if snapshot is not None:
+            date = date_text(snapshot.outlook.forecast.origin)
             stale = " :orange-badge[:material/schedule: Stale]" * bool(status.stale)
             st.markdown(f":small[Data of {date}]{stale}", width="content")
         with st.popover("Edit", type="tertiary", key=f"edit_{key}"):
             _editor(entry, key)
 
 
-def _figures(status: Status, gauge: Gauge, key: str) -> None:
-    entry, outlook, light = status.entry, gauge.outlook, gauge.light
+def _figures(status: Status, snapshot: Snapshot, key: str) -> None:
+    entry, outlook, light = status.entry, snapshot.outlook, snapshot.light
     period = period_name(outlook.forecast.run.subject.frequency)
     cell = _cell("VaR", money(outlook.var_money, outlook.currency), 140)
     cell.caption(escape(f"ES {money(outlook.es_money, outlook.currency)}"))
@@ -87,10 +88,10 @@ def _figures(status: Status, gauge: Gauge, key: str) -> None:
     cell = _cell("Used", percent(status.used, 1), 85)
     if status.used is not None:
         cell.progress(min(max(status.used, 0.0), 1.0))
-    _cell("Change", change_text(gauge), 108).caption(f"on the {period} before")
+    _cell("Change", change_text(snapshot), 108).caption(f"on the {period} before")
     cell = _cell("Last outcome", "", 92)
-    text = violation_text(gauge)
-    cell.markdown(f":red[:material/arrow_downward: **{text}**]" if gauge.violation else text)
+    text = violation_text(snapshot)
+    cell.markdown(f":red[:material/arrow_downward: **{text}**]" if snapshot.violation else text)
     cell = _cell("Traffic light", "", 100)
     if light is None:
         cell.markdown(MISSING)
@@ -98,8 +99,8 @@ def _figures(status: Status, gauge: Gauge, key: str) -> None:
         colour, icon = _ZONES[light.zone]
         cell.markdown(f":{colour}[:material/{icon}: **{light.zone.capitalize()}**]")
         cell.caption(f"{light.violations} in the last {light.size}")
-    cell = _cell(f"VaR, {counted(len(gauge.trail), period)}", "", 120)
-    cell.image(sparkline(gauge.trail, entry.limit), width=120)
+    cell = _cell(f"VaR, {counted(len(snapshot.trail), period)}", "", 120)
+    cell.image(sparkline(snapshot.trail, entry.limit), width=120)
 
 
 def _cell(label: str, figure: str, width: int) -> DeltaGenerator:
@@ -126,7 +127,7 @@ def _editor(entry: Entry, key: str) -> None:
         help="To change positions or the method: open the portfolio, edit it, then click here.",
         on_click=change,
         args=(
-            lambda held: with_changed(held, name, lambda old: replace(old, setup=shown_setup())),
+            lambda held: with_changed(held, name, lambda old: replace(old, case=shown_case())),
             f"{name} now has the sidebar's data and settings.",
         ),
     )

@@ -5,14 +5,14 @@ from dataclasses import replace
 import streamlit as st
 
 from pages.ui import show
-from pages.ui.choices import current_choices
+from pages.ui.choices import current_case
 from pages.ui.sources import current_prices
 from pages.ui.workspace import files
 from pages.ui.workspace.board import PAGE, board, bring_back, change, refresh, refresh_is_due
-from pages.ui.workspace.view import asset_setup, portfolio_setup
+from pages.ui.workspace.view import asset_case, portfolio_case
 from varcore.data.wording import distinct_name
 from varcore.workspace.entries import LONGEST_NAME, MAX_LIMIT, MIN_LIMIT, Entry
-from varcore.workspace.store import Workspace
+from varcore.workspace.workspace import Workspace
 
 _MINUTES = {0: "No timer", 1: "Every minute", 15: "Every 15 minutes", 60: "Every hour"}
 _POLL_SECONDS = 10
@@ -70,7 +70,7 @@ def _tick(minutes: int) -> None:
 
 def _add_form() -> None:
     options = [_WHOLE, *current_prices().assets]
-    shown = _WHOLE if current_choices().portfolio else asset_setup().asset
+    shown = _WHOLE if current_case().portfolio else asset_case().asset
     with st.form("add_form", border=False, width=340):
         st.selectbox(
             "What to watch",
@@ -97,10 +97,10 @@ def _add(shown: str) -> None:
     chosen = form[f"add_subject_{shown}"]
 
     def added(workspace: Workspace) -> Workspace:
-        setup = portfolio_setup() if chosen == _WHOLE else asset_setup(chosen)
-        usual = current_prices().title(setup.asset) if setup.asset else "Portfolio"
+        case = portfolio_case() if chosen == _WHOLE else asset_case(chosen)
+        usual = current_prices().title(case.asset) if case.asset else "Portfolio"
         name = form[_field("name")].strip() or distinct_name(usual[:70], workspace.names)
-        entry = Entry(name, setup, form[_field("limit")])
+        entry = Entry(name, case, form[_field("limit")])
         return replace(workspace, entries=(*workspace.entries, entry))
 
     state = board()

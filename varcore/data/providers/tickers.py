@@ -11,7 +11,7 @@ import numpy as np
 
 from varcore.data.cleaning import to_prices
 from varcore.data.frequency import as_day
-from varcore.data.prices import Prices, Remark
+from varcore.data.prices import Prices
 from varcore.data.providers import fred, ptax, yahoo
 from varcore.data.providers.catalogue import CATALOGUE
 from varcore.data.providers.download import Download, cached, keep
@@ -19,6 +19,7 @@ from varcore.data.quotes import Quotes
 from varcore.data.samples import load_sample
 from varcore.data.wording import quoted
 from varcore.errors import InputError
+from varcore.notes import WARNING, Note
 
 _PROVIDERS = {
     "yahoo": (yahoo.fetch, r"\^?[A-Z0-9][A-Z0-9&=-]{0,19}(\.[A-Z]{1,4})?"),
@@ -105,7 +106,9 @@ def _ticker(
             f"{copy.fetched:%Y-%m-%d %H:%M} UTC. {error}"
         )
         prices = _prices(provider, symbol, copy)
-        return replace(prices, remarks=(Remark(stale, prices.assets, True), *prices.remarks))
+        return replace(
+            prices, remarks=(Note(stale, "old copy", WARNING, prices.assets), *prices.remarks)
+        )
     keep(key, download)
     return prices
 

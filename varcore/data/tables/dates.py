@@ -188,7 +188,7 @@ def _choose_order(readings: dict[str, np.ndarray], cell: Callable[[int], str]) -
         at = int(np.argmax((one != other) * (1 + (valid[best] & valid[others[0]]))))
         raise InputError(
             f"The dates can be read in more than one order: {cell(at)} is {one[at]} or "
-            f"{other[at]}. Set the option date_order to {best!r} or {others[0]!r}.",
+            f"{other[at]}. Set the option `date_order` to {best!r} or {others[0]!r}.",
             "date_order",
             (best, *others),
         )
@@ -196,7 +196,7 @@ def _choose_order(readings: dict[str, np.ndarray], cell: Callable[[int], str]) -
     if rival in valid and (stray := valid[rival] & ~valid[best]).any():
         raise InputError(
             f"The dates mix day-first and month-first: {cell(int(stray.argmax()))} does not fit "
-            "the others. Correct the file, or set the option date_order to drop what does not fit.",
+            "the others. Correct the file, or set the option `date_order` to drop the misfits.",
             "date_order",
             ("dmy", "mdy"),
         )
@@ -211,7 +211,7 @@ def _order_notes(readings: dict[str, np.ndarray], order: str) -> list[str]:
         return []
     return [
         f"No day is past the 12th. The dates were read {CHOICES['date_order'][order].lower()}, "
-        "which gives the more regular calendar. The option date_order changes that."
+        "which gives the more regular calendar. The option `date_order` changes that."
     ]
 
 

@@ -29,7 +29,7 @@ def to_utf8(content: bytes, encoding: str | None) -> tuple[bytes, str]:
             content = content.decode(chosen, errors).replace("\ufeff", "").encode()
     except UnicodeError:
         raise InputError(
-            f"It is not valid {chosen} text. Save it as UTF-8, or set the option encoding.",
+            f"It is not valid {chosen} text. Save it as UTF-8, or set the option `encoding`.",
             "encoding",
         ) from None
     content = content.rstrip(b"\x00\x1a")

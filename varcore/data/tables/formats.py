@@ -40,7 +40,7 @@ def read_grids(name: str, content: bytes, options: ReadOptions) -> list[Grid]:
         raise InputError("It is JSON, not a table. Ask the source for CSV.")
     grid = read_delimited(name, text, options.separator, encoding)
     if not options.encoding and encoding not in _USUAL_ENCODINGS:
-        note = f"The text was read as {encoding}. If names look wrong, set the option encoding."
+        note = f"The text was read as {encoding}. If names look wrong, set the option `encoding`."
         grid = replace(grid, notes=(*grid.notes, note))
     return [grid]
 

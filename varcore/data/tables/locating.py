@@ -157,7 +157,7 @@ def _given_header(grid: Grid, header_row: int | None) -> list[int] | None:
     if header_row >= grid.height:
         raise InputError(
             f"It has {counted(grid.height, 'row')}, so no data lies below row {header_row:,}. Set "
-            "the option header_row lower.",
+            "the option `header_row` lower.",
             "header_row",
         )
     return [header_row - 1] if header_row else []
@@ -227,7 +227,7 @@ def _main_table(anchor: Cells, runs: list[_Run]) -> tuple[_Run, tuple[str, ...]]
     if rest:
         notes = (
             f"Only the table from row {tables[chosen][0].rows[0] + 1:,} was read, and not the "
-            f"one from row {tables[rest[0]][0].rows[0] + 1:,}. Set header_row to pick another.",
+            f"one from row {tables[rest[0]][0].rows[0] + 1:,}. Set `header_row` to pick another.",
         )
     rows = np.concatenate([run.rows for run in tables[chosen]])
     strays = np.concatenate([run.strays for run in tables[chosen]])

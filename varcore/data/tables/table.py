@@ -136,7 +136,7 @@ def _account_for(cells: Cells, lost: Ints, kept: Ints) -> list[str]:
     if not len(kept) or len(doubtful) > max(3, 0.02 * len(kept)):
         raise InputError(
             f"The date cannot be read in {counted(len(lost), 'row')}, starting with {example}. "
-            "Write dates as 2020-01-31, or set the option date_order or date_column."
+            "Write dates as 2020-01-31, or set the option `date_order` or `date_column`."
         )
     return [f"Left out for want of a date: {counted(len(lost), 'row')}, such as {example}."]
 

@@ -25,7 +25,7 @@ _DATE_PIECES = (
 def no_dates() -> InputError:
     return InputError(
         "No column holds dates. Add one, written like 2020-01-31, or name it with the option "
-        "date_column.",
+        "`date_column`.",
         "date_column",
     )
 

@@ -54,7 +54,7 @@ class Table:
         assumed = dict.fromkeys(mark for mark, guessed in self.marks.values() if guessed)
         return self.remarks + tuple(
             f"The mark in numbers like 1{mark}234 was taken as decimal. If it groups thousands, "
-            f"set the option decimal to {_OTHER_MARK[mark]!r}."
+            f"set the option `decimal` to {_OTHER_MARK[mark]!r}."
             for mark in assumed
         )
 
@@ -142,7 +142,7 @@ class Table:
         example = next(text for text in texts if mark in text)
         raise InputError(
             f"In column {quoted(label)}, the mark in {quoted(example)} may be decimal or may group "
-            "thousands. Set the option decimal to '.' or ','.",
+            "thousands. Set the option `decimal` to '.' or ','.",
             "decimal",
             (".", ","),
         )

@@ -25,7 +25,7 @@ def read_workbook(name: str, content: bytes, sheet: str | None) -> list[Grid]:
     names = tuple(about["sheets"])
     if sheet is not None and sheet not in names:
         raise InputError(
-            f"It has no sheet {quoted(sheet)}. Set the option sheet to one of {listed(names)}.",
+            f"It has no sheet {quoted(sheet)}. Set the option `sheet` to one of {listed(names)}.",
             "sheet",
             names,
         )

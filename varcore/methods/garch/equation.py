@@ -2,13 +2,13 @@
 
 import pandas as pd
 
-from varcore.methods.garch.family import GarchFamily, lag_terms
 from varcore.methods.garch.innovations import DISTRIBUTIONS
+from varcore.methods.garch.specification import Specification, lag_terms
 
 _TERMS_PER_LINE = 4
 
 
-def typeset(model: GarchFamily, params: pd.Series) -> str:
+def typeset(model: Specification, params: pd.Series) -> str:
     constant = [(params["mu"], "")] if "mu" in params else []
     in_mean = [(params["inmean"], r"\sigma_t")] if "inmean" in params else []
     arma = [*lag_terms(params, "ar", "u_{t-#}"), *lag_terms(params, "ma", "e_{t-#}")]

@@ -10,12 +10,12 @@ from varcore.arrays import Floats
 from varcore.errors import InputError
 from varcore.methods.base import OK, History
 from varcore.methods.garch.estimation import Problem
-from varcore.methods.garch.family import GarchFamily
 from varcore.methods.garch.innovations import innovation
 from varcore.methods.garch.kernels import layout as at
 from varcore.methods.garch.kernels.filtering import cost_and_slope
 from varcore.methods.garch.kernels.likelihood import has_cusps
 from varcore.methods.garch.result import GarchFit
+from varcore.methods.garch.specification import Specification
 
 
 class Likelihood:
@@ -49,7 +49,7 @@ class Likelihood:
         return innovation(self.problem.dist, self.theta(x)).log_density(shocks) - np.log(sigmas)
 
 
-def describe_fit(method: GarchFamily, history: History, dates: pd.Index) -> GarchFit:
+def describe_fit(method: Specification, history: History, dates: pd.Index) -> GarchFit:
     fitted = method.fitted(history)
     estimated = fitted.estimated
     if estimated.status[0] != OK:

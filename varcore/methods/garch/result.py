@@ -8,9 +8,9 @@ import pandas as pd
 
 from varcore.methods.base import Fit
 from varcore.methods.garch.equation import typeset
-from varcore.methods.garch.family import GarchFamily
 from varcore.methods.garch.fitted import Fitted
 from varcore.methods.garch.kernels import layout as at
+from varcore.methods.garch.specification import Specification
 
 _DIAGNOSTIC_LAGS = 10
 
@@ -26,7 +26,7 @@ class GarchFit(Fit):
     persistence: float
     volatility: pd.Series = field(repr=False)
     residuals: pd.Series = field(repr=False)  # standardised
-    _model: GarchFamily = field(repr=False)
+    _model: Specification = field(repr=False)
     _fitted: Fitted = field(repr=False)
 
     @property

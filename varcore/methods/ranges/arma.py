@@ -1,5 +1,6 @@
 """`range`: an ARMA forecast of a range estimator (Mota and Fernandes)."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
@@ -99,6 +100,9 @@ class Range(MeasuredVariance):
 
     def unavailable(self, prices: Prices | None) -> str | None:
         return unsupported(self.estimator, prices)
+
+    def reads(self, prices: Prices) -> Collection[str]:
+        return ESTIMATORS[self.estimator].needs
 
     def measure(self, history: History) -> Measure:
         return RangeMeasure(ESTIMATORS[self.estimator], history, self.closed)

@@ -105,7 +105,7 @@ class MeasuredVariance(Method):
         if self.tail == "model" and not dynamics.measure.whole_day:
             notes += (
                 "This measure leaves out the overnight move, so a normal tail understates the "
-                "risk of holding overnight. tail=empirical makes up for it.",
+                "risk of holding overnight. `tail=empirical` makes up for it.",
             )
         notes = (*self.notes(dynamics.measure), *notes, *tail_notes(shock))
         return Prediction(distribution, dynamics.status, notes)

@@ -1,5 +1,6 @@
 """`har`: tomorrow's variance on its daily, weekly and monthly means (Corsi)."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
@@ -100,8 +101,12 @@ class Har(MeasuredVariance):
             return None
         return (
             "Realised variance needs intraday bars, and this data has none. Load one asset with "
-            "several prices a day, or choose a range estimator such as estimator=gk4."
+            "several prices a day, or choose a range estimator such as `estimator=gk4`."
         )
+
+    def reads(self, prices: Prices) -> Collection[str]:
+        estimator = self.estimator_for(prices)
+        return () if estimator == REALISED else ESTIMATORS[estimator].needs
 
     def measure(self, history: History) -> Measure:
         estimator = self.estimator_for(history.prices)

@@ -141,7 +141,7 @@ def unsupported(estimator: str, prices: Prices | None) -> str | None:
     holder = "a portfolio's profit and loss has none" if prices is None else "this data has none"
     return (
         f"The estimator {estimator} needs {lacking} prices, and {holder}. Use one asset with "
-        "open, high, low and close prices, or set estimator=gk0, which needs closes only."
+        "open, high, low and close prices, or set `estimator=gk0`, which needs closes only."
     )
 
 

@@ -18,6 +18,7 @@ from varcore.methods.ranges.family import MeasuredVariance
 from varcore.methods.ranges.har import Har
 from varcore.methods.ranges.measure import REALISED, RangeMeasure
 from varcore.methods.ranges.realised import DEFAULT_INTERVAL, Sessions, has_bars
+from varcore.notes import as_notes
 from varcore.parallel import Progress, no_progress, part_of
 
 MODELS = {"garch": Garch(), "egarch": Egarch()}
@@ -54,7 +55,7 @@ def daily_variances(prices: Prices, interval: int = DEFAULT_INTERVAL) -> pd.Data
             table[name] = _fitted_variances(model, history, returns.index)
         except InputError as error:
             remarks.append(f"{TITLES[name]} is left out. {error}")
-    table.attrs["notes"] = tuple(remarks)
+    table.attrs["notes"] = as_notes(remarks, "bars")
     return table
 
 
@@ -105,7 +106,7 @@ def one_step_variances(
                 f"{title}: {failed:,} of {len(ends):,} fits failed, and earlier or starting "
                 "values stood in."
             )
-    table.attrs["notes"] = tuple(notes)
+    table.attrs["notes"] = as_notes(notes, "fit")
     return table
 
 

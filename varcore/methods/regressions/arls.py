@@ -84,6 +84,6 @@ class Arls(LongHorizon):
         if self.tail == "model" and shortfall > _NOTABLE_BIAS:
             notes += (
                 f"Over so short a horizon arls understates volatility, by {shortfall:.0%} for "
-                "normal returns. tail=empirical makes up for it.",
+                "normal returns. `tail=empirical` makes up for it.",
             )
         return notes

@@ -17,6 +17,7 @@ from varcore.methods.regressions.grid import (
     forward_means,
     row_counts,
 )
+from varcore.notes import WARNING, Note
 from varcore.parallel import Progress
 
 _NO_MOVE = 1e-12  # a return below this is rounding
@@ -90,7 +91,7 @@ class Megarch(LongHorizon):
         used = history.returns[: history.ends[-1]][in_use(history)]
         zeros = int((np.abs(used) < _NO_MOVE).sum())
         held = int((np.abs(np.log(sigmas) - 0.5 * fitted) > 1e-9).sum())
-        notes = []
+        notes: list[str] = []
         if zeros:
             notes.append(
                 f"Of {len(used):,} returns, {zeros:,} had no move and so no logarithm. A move of "
@@ -103,7 +104,11 @@ class Megarch(LongHorizon):
             )
         if not self.correct and self.tail == "model":
             notes.append(
-                "With correct=false the volatility is about half the truth (0.53 of it for normal "
-                "returns), as in the published model. Do not use it to set limits."
+                Note(
+                    "With `correct=false` the volatility is about half the truth (0.53 of it for "
+                    "normal returns), as in the published model. Do not use it to set limits.",
+                    "bias",
+                    WARNING,
+                )
             )
         return tuple(notes)

@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 from typing import Protocol
 
 from varcore.arrays import Floats
+from varcore.forecasting.subject import Windows
 from varcore.methods.base import Prediction
 from varcore.parallel import Progress
-from varcore.portfolio.market import Market
-from varcore.validation.subject import Windows
+from varcore.portfolio.market.history import Market
 
 
 class Gauge(Protocol):

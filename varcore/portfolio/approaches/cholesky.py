@@ -11,8 +11,8 @@ from varcore.methods.montecarlo import MonteCarlo
 from varcore.parallel import Progress
 from varcore.portfolio.approaches.base import Approach
 from varcore.portfolio.approaches.scenarios import ScenarioGauge, check_paths, simulated
-from varcore.portfolio.market import simple
-from varcore.portfolio.matrices import (
+from varcore.portfolio.market.history import simple
+from varcore.portfolio.market.matrices import (
     covariance,
     deviations_and_correlation,
     product,

@@ -9,8 +9,8 @@ from varcore.methods.base import Prediction
 from varcore.methods.distributions import Scaled, StandardNormal
 from varcore.parallel import Progress, blocks, parallel_map
 from varcore.portfolio.approaches.base import Approach
-from varcore.portfolio.market import Market, part_of_windows, pnl_windows, simple
-from varcore.portfolio.matrices import covariance, weighed
+from varcore.portfolio.market.history import Market, pnl_windows, simple
+from varcore.portfolio.market.matrices import covariance, weighed
 
 _BLOCK_ORIGINS = 64
 
@@ -24,11 +24,11 @@ class DeltaNormal(Approach):
     def predict(self, exposures: Floats, progress: Progress) -> Prediction:
         returns, deltas = simple(self.market.log_returns()), self.market.deltas(exposures)
         every = self.windows.refit_every
-        refits = part_of_windows(self.windows, np.arange(len(deltas)) // every * every)
+        refits = self.windows.part(np.arange(len(deltas)) // every * every)
 
         def moments(rows: slice) -> Floats:
             # v'Sv is the variance of the P&L series, so only shrinking needs the matrix.
-            windows = part_of_windows(refits, rows)
+            windows = refits.part(rows)
             series = pnl_windows(returns, deltas[rows], windows)
             table = np.array([(x.mean(), np.square(weighed(x, self.decay)).sum()) for x in series])
             if self.shrink:

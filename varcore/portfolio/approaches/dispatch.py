@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from varcore.arrays import Bools, Floats
+from varcore.forecasting.subject import Windows
 from varcore.methods.base import OK, Method, Prediction
 from varcore.methods.cornish_fisher import CornishFisher
 from varcore.methods.distributions import Predictive, Scaled, StandardNormal
@@ -14,6 +15,7 @@ from varcore.methods.historical import Historical
 from varcore.methods.montecarlo import MonteCarlo
 from varcore.methods.normal import Normal
 from varcore.methods.student import Student
+from varcore.notes import Note
 from varcore.parallel import Progress
 from varcore.portfolio.approaches.base import Approach
 from varcore.portfolio.approaches.cholesky import Cholesky
@@ -21,8 +23,7 @@ from varcore.portfolio.approaches.delta_normal import DeltaNormal
 from varcore.portfolio.approaches.filtering import Filtering
 from varcore.portfolio.approaches.revaluation import Revaluation
 from varcore.portfolio.approaches.series import Series
-from varcore.portfolio.market import Market, part_of_windows
-from varcore.validation.subject import Windows
+from varcore.portfolio.market.history import Market
 
 
 def approach_for(method: Method, market: Market, windows: Windows, horizon: int) -> Approach:
@@ -59,7 +60,7 @@ def predict(
     count = len(risky)
     if not risky.any():
         return Prediction(_nothing(count), notes=(riskless_note(),))
-    approach = approach_for(method, market, part_of_windows(windows, risky), horizon)
+    approach = approach_for(method, market, windows.part(risky), horizon)
     result = approach.predict(exposures[risky], progress)
     if risky.all():
         return result
@@ -70,10 +71,11 @@ def predict(
     return Prediction(distribution, status.astype(str), (*result.notes, note))
 
 
-def riskless_note(where: str = "") -> str:
-    return (
+def riskless_note(where: str = "") -> Note:
+    return Note(
         f"The VaR is zero{where}: the positions cancel, or their prices stand still, on every day "
-        "of the window."
+        "of the window.",
+        "riskless",
     )
 
 

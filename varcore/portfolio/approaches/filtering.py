@@ -15,7 +15,7 @@ from varcore.methods.shocks import ShockTables, uniform_draws
 from varcore.parallel import Progress, parallel_map, part_of
 from varcore.portfolio.approaches.base import Approach
 from varcore.portfolio.approaches.scenarios import ScenarioGauge, check_paths, simulated
-from varcore.portfolio.market import NO_FACTOR, history_of, simple
+from varcore.portfolio.market.history import NO_FACTOR, history_of, simple
 
 _FROM_BEST = (OK, RETRIED, FALLBACK, FAILED)
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from varcore.arrays import Floats
-from varcore.portfolio.matrices import weighed
+from varcore.portfolio.market.matrices import weighed
 
 # The share by which a nudge changes the P&L series. The wide one evens out the noise of fits and
 # simulations; under the narrow one, the days in an empirical tail seldom change places.

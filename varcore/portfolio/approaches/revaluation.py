@@ -13,7 +13,7 @@ from varcore.methods.historical import Historical
 from varcore.parallel import Progress
 from varcore.portfolio.approaches.base import Approach
 from varcore.portfolio.approaches.scenarios import ScenarioGauge
-from varcore.portfolio.market import part_of_windows, pnl_windows
+from varcore.portfolio.market.history import pnl_windows
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +27,7 @@ class Revaluation(Approach):
 
         def samples(rows: slice) -> Floats:
             table = np.full((len(sizes[rows]), sizes[rows].max()), np.nan)
-            series = pnl_windows(returns, exposures[rows], part_of_windows(spans, rows))
+            series = pnl_windows(returns, exposures[rows], spans.part(rows))
             for row, pnl in zip(table, series, strict=True):
                 row[: len(pnl)] = pnl
             return table

@@ -26,7 +26,7 @@ def check_paths(paths: int, factors: int) -> None:
     if paths * factors > _MAX_SIMULATED_VALUES:
         raise InputError(
             f"{paths:,} paths for {factors:,} risk factors pass the limit of "
-            f"{_MAX_SIMULATED_VALUES:,} simulated returns. Set paths to "
+            f"{_MAX_SIMULATED_VALUES:,} simulated returns. Set `paths` to "
             f"{_MAX_SIMULATED_VALUES // factors:,} or fewer."
         )
 

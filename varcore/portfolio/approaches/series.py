@@ -13,14 +13,14 @@ import numpy as np
 from varcore.arrays import Floats, Ints
 from varcore.data.wording import counted
 from varcore.errors import InputError
+from varcore.forecasting.subject import Windows
 from varcore.methods.base import FAILED, FALLBACK, History, Method, Prediction
 from varcore.methods.distributions import Predictive
 from varcore.parallel import Progress, blocks, no_progress, parallel_map
 from varcore.portfolio.approaches.base import Approach
 from varcore.portfolio.approaches.nudging import NARROW, WIDE, nudged_slopes
-from varcore.portfolio.market import Market, history_of, part_of_windows, pnl_windows, simple
-from varcore.portfolio.matrices import product
-from varcore.validation.subject import Windows
+from varcore.portfolio.market.history import Market, history_of, pnl_windows, simple
+from varcore.portfolio.market.matrices import product
 
 _MAX_LAID_OUT = 50_000_000
 _LEVEL_TILT = 1e-9  # stands in for k = 0, where the formula is 0 / 0
@@ -110,7 +110,7 @@ class SeriesGauge:
 
     def risk(self, books: Floats, progress: Progress) -> Floats:
         def measure(rows: Ints) -> Floats:
-            windows = part_of_windows(self.approach.windows, np.zeros(len(rows), np.int64))
+            windows = self.approach.windows.part(np.zeros(len(rows), np.int64))
             history, size, tilt = own_history(market, returns, books[rows], windows)
             result = self.approach.method.predict(history, self.approach.horizon, no_progress)
             if result.status is not None:

@@ -14,13 +14,14 @@ import pandas as pd
 from varcore.arrays import Floats
 from varcore.compiled import inlined
 from varcore.methods.base import Card
-from varcore.methods.garch.family import GarchFamily, Start, lag_terms, lag_values
+from varcore.methods.garch.family import GarchFamily
 from varcore.methods.garch.innovations import sided_moments
 from varcore.methods.garch.kernels import layout as at
 from varcore.methods.garch.kernels.elementary import exp, log
 from varcore.methods.garch.kernels.forward import Update
 from varcore.methods.garch.models.garch import add_weights
 from varcore.methods.garch.space import Space
+from varcore.methods.garch.specification import Start, lag_terms, lag_values
 
 
 @inlined

@@ -12,12 +12,13 @@ import pandas as pd
 from varcore.arrays import Floats
 from varcore.compiled import inlined
 from varcore.methods.base import Card
-from varcore.methods.garch.family import GarchFamily, Start, lag_terms, lag_values
+from varcore.methods.garch.family import GarchFamily
 from varcore.methods.garch.innovations import innovation
 from varcore.methods.garch.kernels import layout as at
 from varcore.methods.garch.kernels.elementary import exp
 from varcore.methods.garch.kernels.forward import Update
 from varcore.methods.garch.space import MAX_PERSISTENCE, Space
+from varcore.methods.garch.specification import Start, lag_terms, lag_values
 
 _NORMAL_SIZE = math.sqrt(2 / math.pi)
 _REACH = 20.0  # sigma stays within exp(10) of the window's deviation, so nothing overflows

@@ -9,11 +9,12 @@ import pandas as pd
 from varcore.arrays import Floats
 from varcore.compiled import inlined
 from varcore.methods.base import Card
-from varcore.methods.garch.family import GarchFamily, Start, lag_terms, lag_values
+from varcore.methods.garch.family import GarchFamily
 from varcore.methods.garch.kernels import layout as at
 from varcore.methods.garch.kernels.elementary import log
 from varcore.methods.garch.kernels.forward import Update
 from varcore.methods.garch.space import MAX_PERSISTENCE, Space
+from varcore.methods.garch.specification import Start, lag_terms, lag_values
 
 
 @inlined

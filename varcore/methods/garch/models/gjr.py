@@ -11,11 +11,12 @@ import pandas as pd
 from varcore.arrays import Floats
 from varcore.compiled import inlined
 from varcore.methods.base import Card
-from varcore.methods.garch.family import GarchFamily, Start, lag_terms, lag_values
+from varcore.methods.garch.family import GarchFamily
 from varcore.methods.garch.innovations import loss_share_of_variance
 from varcore.methods.garch.kernels import layout as at
 from varcore.methods.garch.models.garch import Garch, add_weights
 from varcore.methods.garch.space import Space
+from varcore.methods.garch.specification import Start, lag_terms, lag_values
 
 
 @inlined

@@ -1,0 +1,76 @@
+"""The visitor's portfolio: the tables as typed, and the Portfolio that they describe."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import streamlit as st
+
+from pages.ui.portfolio.sheets import Sheet, bond_row, bonds_in, position_row, positions_in
+from pages.ui.sources import current_prices, current_source
+from varcore.data.source import Upload
+from varcore.errors import InputError
+from varcore.portfolio.example import EXAMPLE
+from varcore.portfolio.holdings import Holdings
+from varcore.portfolio.portfolio import Portfolio
+from varcore.portfolio.sourcing import open_book
+
+
+@dataclass
+class Draft:
+    positions: Sheet = field(default_factory=lambda: Sheet("positions"))
+    bonds: Sheet = field(default_factory=lambda: Sheet("bonds"))
+    terms: Holdings = field(default_factory=Holdings)  # all but the rows of the two sheets
+    curve: Upload | None = None
+    # What the portfolio was last built from, and the result. A refusal is kept too, so that a
+    # redraw does not ask a provider for the same unknown ticker again.
+    built: tuple[tuple[object, ...], Portfolio | InputError] | None = None
+
+
+def current_portfolio() -> Portfolio:
+    """The same object until the tables or the data change. Raises InputError if they are amiss."""
+    state, holdings = draft(), current_holdings()
+    prices, source = current_prices(), current_source()
+    inputs = (holdings, prices, state.curve, source.start, source.end)
+    if state.built is None or state.built[0] != inputs:
+        with st.spinner("Loading the portfolio's prices", show_time=True):
+            try:
+                book = open_book(holdings, prices, state.curve, start=source.start, end=source.end)
+                state.built = inputs, book
+            except InputError as error:
+                state.built = inputs, error
+    if isinstance(result := state.built[1], InputError):
+        raise result.with_traceback(None)
+    return result
+
+
+def current_holdings() -> Holdings:
+    state = draft()
+    positions = positions_in(state.positions.rows, current_prices().assets)
+    return replace(state.terms, positions=positions, bonds=bonds_in(state.bonds.rows))
+
+
+def current_curve() -> Upload | None:
+    return draft().curve
+
+
+def restore_book(holdings: Holdings, curve: Upload | None = None) -> None:
+    """Replace the tables. Meant for callbacks; anywhere else, follow it with `st.rerun()`."""
+    state = draft()
+    state.positions.fill(map(position_row, holdings.positions))
+    state.bonds.fill(map(bond_row, holdings.bonds))
+    state.terms, state.curve = replace(holdings, positions=(), bonds=()), curve
+
+
+def set_terms(**changes: Any) -> None:
+    draft().terms = replace(draft().terms, **changes)
+
+
+def try_again() -> None:
+    draft().built = None
+
+
+def draft() -> Draft:
+    if "draft" not in st.session_state:
+        st.session_state["draft"] = Draft()
+        restore_book(EXAMPLE)
+    return st.session_state["draft"]

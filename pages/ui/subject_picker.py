@@ -1,0 +1,56 @@
+"""The sidebar's choice of what to measure: one asset of the data, or the portfolio."""
+
+import streamlit as st
+
+from pages.ui import show
+from pages.ui.choices import choose, forget_asset
+from pages.ui.controls import bound
+from pages.ui.sources import current_prices
+from pages.ui.text import escape
+from pages.ui.workspace.hooks import watched_name
+from varcore.cases.case import Case
+from varcore.cases.job import Job
+from varcore.data.prices import Prices
+
+
+def pick_subject(case: Case) -> Job:
+    st.segmented_control(
+        "Measure",
+        (False, True),
+        format_func=lambda whole: "The portfolio" if whole else "One asset",
+        required=True,
+        width="stretch",
+        label_visibility="collapsed",
+        **bound("portfolio", case.portfolio, lambda whole: choose(portfolio=whole)),
+    )
+    if case.portfolio:
+        with show.boundary():
+            return _portfolio(case)
+        st.warning("Until the portfolio is mended, the pages show one asset.")
+    prices = current_prices()
+    return Job.of(_asset(prices, _pick_asset(prices.assets, case.asset)), case)
+
+
+def _pick_asset(names: tuple[str, ...], wanted: str | None) -> str:
+    name = wanted if wanted in names else names[0]
+    if len(names) > 1:
+        st.selectbox("Asset", names, **bound("asset", name, lambda asset: choose(asset=asset)))
+    if wanted not in (None, name):
+        st.caption(escape(f"The data has no {wanted}, so this is {name}."))
+        forget_asset()
+    return name
+
+
+def _portfolio(case: Case) -> Job:
+    from pages.ui.portfolio.draft import current_portfolio  # not on the way to the first chart
+
+    return Job.of(current_portfolio(), case, watched_name())
+
+
+def _asset(prices: Prices, name: str) -> Prices:
+    """Kept for the session, which spares each redraw the selection and its digest."""
+    source, one = st.session_state.get("selected", (None, None))
+    if source is not prices or one.assets != (name,):
+        one = prices.select(name)
+        st.session_state["selected"] = prices, one
+    return one

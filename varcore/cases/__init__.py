@@ -1,0 +1,1 @@
+"""What is measured, and how: one description for page, link, command, workspace and desk."""

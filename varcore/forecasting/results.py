@@ -1,0 +1,192 @@
+"""Frozen results. Each keeps its predictive distributions, so another level refits nothing."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from varcore.arrays import Floats
+from varcore.forecasting.subject import Subject, Windows
+from varcore.limits import check_level, tail_probability
+from varcore.methods.base import Method
+from varcore.methods.distributions import Predictive
+from varcore.notes import WARNING, Note, warnings_in
+from varcore.parallel import no_progress
+from varcore.validation.evaluation import DISTRIBUTION, names_for, table_of
+from varcore.validation.track_record import TrackRecord
+
+_FAR_BEYOND = 10
+_RECENT_RETURNS = 1000
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """All that a method produced, before a level is chosen. Internal."""
+
+    subject: Subject
+    method: Method
+    windows: Windows
+    horizon: int
+    distribution: Predictive
+    status: np.ndarray
+    notes: tuple[Note, ...]
+
+    @cached_property
+    def origins(self) -> pd.Index:
+        return self.subject.return_dates[self.windows.ends - 1].rename("origin")
+
+    @cached_property
+    def gross_exposure(self) -> Floats | None:
+        return self.subject.gross_exposure(self.windows.ends)
+
+    @cached_property
+    def realized(self) -> Floats:
+        return self.subject.outcomes(self.windows.ends, self.horizon, self.method.worst_point)
+
+    @cached_property
+    def pit(self) -> Floats:
+        return self.distribution.cdf(self.realized)
+
+    @cached_property
+    def daily_pit(self) -> Floats:
+        """The transform of the first day after each origin, under the same method."""
+        if self.horizon == 1:
+            return self.pit
+        daily = self.subject.predict(self.method, self.windows, 1, no_progress)
+        return replace(self, horizon=1, distribution=daily.distribution).pit
+
+    def var_and_es(self, level: float) -> tuple[Floats, Floats]:
+        p = tail_probability(level)
+        # Subtracting from zero keeps a riskless result from showing as -0.
+        return 0.0 - self.distribution.quantile(p), 0.0 - self.distribution.shortfall(p)
+
+
+@dataclass(frozen=True, eq=False)
+class Forecast:
+    """VaR and ES after `origin`, positive for a loss: in log returns, or money for a portfolio."""
+
+    method: str
+    level: float
+    horizon: int
+    origin: pd.Timestamp | int
+    var: float
+    es: float
+    simulation_error: float | None
+    status: str
+    notes: tuple[Note, ...]
+    run: Run = field(repr=False)
+
+    @classmethod
+    def of(cls, run: Run, level: float) -> Self:
+        var, es = run.var_and_es(level)
+        error = run.distribution.quantile_error(tail_probability(level))
+        cautions = _gain_notes(var) + _extrapolation_notes(run, float(es[0]))
+        return cls(
+            method=str(run.method),
+            level=level,
+            horizon=run.horizon,
+            origin=run.origins[0],
+            var=float(var[0]),
+            es=float(es[0]),
+            simulation_error=None if error is None else float(error[0]),
+            status=str(run.status[0]),
+            notes=cautions + run.notes,
+            run=run,
+        )
+
+    @property
+    def cautions(self) -> tuple[Note, ...]:
+        """The notes that say not to rely on it."""
+        return warnings_in(self.notes)
+
+    def at_level(self, level: float) -> Self:
+        """The same forecast at another level."""
+        return self.of(self.run, check_level(level))
+
+
+@dataclass(frozen=True, eq=False)
+class Backtest:
+    """Forecasts by origin date beside what happened: target, realized, var, es, pit, violation
+    and status."""
+
+    method: str
+    level: float
+    horizon: int
+    forecasts: pd.DataFrame = field(repr=False)
+    notes: tuple[Note, ...]
+    run: Run = field(repr=False)
+
+    @classmethod
+    def of(cls, run: Run, level: float) -> Self:
+        var, es = run.var_and_es(level)
+        columns = {
+            "target": run.subject.return_dates[run.windows.ends + run.horizon - 1],
+            "realized": run.realized,
+            "var": var,
+            "es": es,
+            "pit": run.pit,
+            "violation": run.realized < -var,
+            "status": run.status,
+        }
+        table = pd.DataFrame(columns, index=run.origins)
+        return cls(str(run.method), level, run.horizon, table, _gain_notes(var) + run.notes, run)
+
+    def at_level(self, level: float) -> Self:
+        """The same backtest at another level."""
+        return self.of(self.run, check_level(level))
+
+    @cached_property
+    def track_record(self) -> TrackRecord:
+        """What the tests judge. Internal."""
+        table = self.forecasts
+        realized, var, es, pit = (table[c].to_numpy() for c in ("realized", "var", "es", "pit"))
+        dates, worst = pd.Index(table["target"]), self.run.method.worst_point and self.horizon > 1
+        return TrackRecord(realized, var, self.level, self.horizon, dates, es, pit, worst)
+
+    @cached_property
+    def tests(self) -> pd.DataFrame:
+        """Every backtest, in the table that `evaluate` gives."""
+        return table_of(self.track_record)
+
+    @cached_property
+    def daily_tests(self) -> pd.DataFrame:
+        """The distribution tests on the first day after each origin, which never overlap.
+
+        They judge the daily model from which a simulated multi-day VaR is built.
+        """
+        daily = replace(self.track_record, horizon=1, pit=self.run.daily_pit, worst_point=False)
+        return table_of(daily, names_for(DISTRIBUTION))
+
+    @cached_property
+    def upper(self) -> pd.Series:
+        """The gain that is exceeded as rarely as the VaR is."""
+        band = self.run.distribution.quantile(self.level)
+        return pd.Series(band, index=self.forecasts.index, name="upper")
+
+
+def _gain_notes(var: Floats) -> tuple[Note, ...]:
+    if not (gains := int((var < -1e-12).sum())):
+        return ()
+    where = f" at {gains:,} of {len(var):,} origins" if len(var) > 1 else ""
+    text = (
+        f"The VaR is negative{where}: the window's average gain, carried forward, outweighs the "
+        "risk. Do not rely on that. Use a method with a zero mean, or a shorter horizon."
+    )
+    return (Note(text, "drift", WARNING),)
+
+
+def _extrapolation_notes(run: Run, es: float) -> tuple[Note, ...]:
+    start, end = run.windows.starts[0], run.windows.ends[0]
+    moves = run.subject.outcomes(np.arange(max(start, end - _RECENT_RETURNS), end), 1, False)
+    largest = np.abs(moves).max() * np.sqrt(run.horizon)
+    if not 0 < _FAR_BEYOND * largest < es:
+        return ()
+    scaled = ", scaled to the horizon" if run.horizon > 1 else ""
+    text = (
+        f"The expected shortfall is {es / largest:,.0f} times the largest recent move{scaled}. A "
+        "jump after pegged or stale prices can mislead a model in this way. Check the figure "
+        "against another method."
+    )
+    return (Note(text, "yardstick", WARNING),)

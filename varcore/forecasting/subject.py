@@ -1,0 +1,134 @@
+"""What the rolling driver forecasts: one price series, or anything that behaves like one."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Protocol, runtime_checkable
+
+import numpy as np
+import pandas as pd
+from numpy.lib.stride_tricks import sliding_window_view
+
+from varcore.arrays import Bools, Floats, Ints
+from varcore.data.frequency import frequency_note
+from varcore.data.prices import Prices
+from varcore.data.quality import flag_notes, flags_on
+from varcore.errors import InputError
+from varcore.methods.base import Fit, History, Method, Prediction
+from varcore.notes import Note, as_notes
+from varcore.parallel import Progress
+
+
+@dataclass(frozen=True, eq=False)
+class Windows:
+    """Origin i knows returns `starts[i]` to `ends[i] - 1`."""
+
+    starts: Ints
+    ends: Ints
+    refit_every: int = 1
+
+    def part(self, rows: slice | Ints | Bools) -> "Windows":
+        return Windows(self.starts[rows], self.ends[rows], self.refit_every)
+
+
+@runtime_checkable
+class Subject(Protocol):
+    """A portfolio implements this, and so works wherever prices do."""
+
+    @property
+    def return_dates(self) -> pd.Index:
+        """The date on which each return ends."""
+
+    @property
+    def frequency(self) -> str: ...
+
+    def predict(
+        self, method: Method, windows: Windows, horizon: int, progress: Progress
+    ) -> Prediction: ...
+
+    def fit(self, method: Method, windows: Windows) -> Fit: ...
+
+    def outcomes(self, ends: Ints, horizon: int, worst_point: bool) -> Floats:
+        """The result of the `horizon` periods after each origin, or its lowest point on the way."""
+
+    def gross_exposure(self, ends: Ints) -> Floats | None:
+        """The gross value at each origin if results are in money; None if in log returns."""
+
+    def notes_on(self, method: Method, first: Any, last: Any) -> tuple[Note, ...]:
+        """What bears on the returns from the date `first` to `last`, as this method reads them."""
+
+    def unavailable(self, method: Method) -> str | None:
+        """Why the method cannot run on this subject, if so."""
+
+
+@dataclass(frozen=True, eq=False)
+class SingleAsset:
+    prices: Prices
+
+    @cached_property
+    def _returns(self) -> pd.Series:
+        return self.prices.log_returns()
+
+    @property
+    def return_dates(self) -> pd.Index:
+        return self._returns.index
+
+    @property
+    def frequency(self) -> str:
+        return self.prices.frequency
+
+    def history(self, windows: Windows) -> History:
+        known = np.array(self._returns.to_numpy()[: windows.ends[-1]], dtype=np.float64)
+        used = known[windows.starts[0] :]
+        if np.ptp(used) <= 1e-12:
+            raise InputError(
+                f"The series is constant: all {len(used):,} returns in use are the same, so there "
+                "is no risk to measure. Choose another column, or a period in which prices move."
+            )
+        return History(
+            known, windows.starts, windows.ends, windows.refit_every, self.prices, self.frequency
+        )
+
+    def predict(
+        self, method: Method, windows: Windows, horizon: int, progress: Progress
+    ) -> Prediction:
+        return method.predict(self.history(windows), horizon, progress)
+
+    def fit(self, method: Method, windows: Windows) -> Fit:
+        dates = self.return_dates[windows.starts[-1] : windows.ends[-1]]
+        return method.fit(self.history(windows), dates)
+
+    def outcomes(self, ends: Ints, horizon: int, worst_point: bool) -> Floats:
+        paths = sliding_window_view(self._returns.to_numpy(), horizon)[ends].cumsum(axis=1)
+        return paths.min(axis=1) if worst_point else paths[:, -1]
+
+    def gross_exposure(self, ends: Ints) -> None:
+        return None
+
+    def notes_on(self, method: Method, first: Any, last: Any) -> tuple[Note, ...]:
+        prices = self.prices
+        flags = flags_on(prices.flags, first, last, method.reads(prices))
+        remarks = [note for note in prices.remarks if note.kind != "index"]  # of the chart alone
+        said = [frequency_note(prices.frequency), *remarks, *flag_notes(flags, False)]
+        return as_notes(said, "frequency")
+
+    def unavailable(self, method: Method) -> str | None:
+        return method.unavailable(self.prices)
+
+
+def data_notes(
+    subject: Subject, method: Method, windows: Windows, ahead: int = 0
+) -> tuple[Note, ...]:
+    """Those of these windows, and of the outcomes `ahead` of them that are known."""
+    dates = subject.return_dates[windows.starts[0] : windows.ends[-1] + ahead]
+    return subject.notes_on(method, dates[0], dates[-1])
+
+
+def as_subject(source: Prices | Subject) -> Subject:
+    if isinstance(source, Prices):
+        return SingleAsset(source.single())
+    if isinstance(source, Subject):
+        return source
+    raise InputError(
+        f"Expected prices or a portfolio, not a {type(source).__name__}. "
+        "Pass the data through varcore.load or varcore.from_returns first."
+    )

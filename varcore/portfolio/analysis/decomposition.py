@@ -1,0 +1,162 @@
+"""Where a portfolio's risk comes from."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from varcore.arrays import Floats
+from varcore.errors import InputError
+from varcore.forecasting.rolling import latest_window
+from varcore.forecasting.subject import data_notes
+from varcore.limits import check_horizon, check_level, tail_probability
+from varcore.methods.base import Method
+from varcore.methods.registry import parse_method
+from varcore.notes import Note, as_notes
+from varcore.parallel import Progress, no_progress, part_of
+from varcore.portfolio.approaches.dispatch import approach_for, riskless_note
+from varcore.portfolio.market.history import NO_FACTOR, Market
+from varcore.portfolio.portfolio import Portfolio
+from varcore.portfolio.valuation import Valuation
+
+
+class _Split(NamedTuple):
+    """Rows of exposures that add up to the portfolio."""
+
+    names: list[str]
+    market: Market
+    parts: Floats
+    values: Floats
+    directions: Floats  # what one more unit of money in each part buys
+
+
+def decompose(
+    book: Portfolio,
+    method: str | Method = "normal",
+    level: float = 0.99,
+    horizon: int = 1,
+    window: int | None = None,
+    *,
+    by: str = "position",
+    progress: Progress | None = None,
+) -> pd.DataFrame:
+    """Today's VaR and ES, in money, with a row per position, currency or factor.
+
+    `standalone` is the row's own VaR, `marginal` the rise in the total per unit of money added,
+    `component` and `share` its part of the total, and `incremental` the fall in the total without
+    it. The same five end in `_es` for ES. `attrs` holds var, es, diversification,
+    diversification_es and notes.
+    """
+    if not isinstance(book, Portfolio):
+        raise InputError("Only a portfolio can be decomposed. Build one with varcore.Portfolio.")
+    if not isinstance(by, str) or by not in _SPLITS:
+        raise InputError(f"by={by!r} is not allowed. Choose from {', '.join(_SPLITS)}.", "by")
+    names, market, parts, values, directions = _SPLITS[by](book.valuation)
+    whole = parts.sum(axis=0)
+    books = np.vstack([whole, parts, whole - parts])
+    model = (method, level, horizon, window)
+    risk, slopes, notes = _measure(book, market, books, *model, progress or no_progress)
+    total, alone, without = np.split(risk, [1, 1 + len(parts)], axis=1)
+    measures = {
+        "standalone": alone,
+        "marginal": slopes @ directions.T,
+        "component": slopes @ parts.T,
+        "share": slopes @ parts.T / np.where(total == 0, np.inf, total),
+        "incremental": total - without,
+    }
+    columns = {name: rows[0] for name, rows in measures.items()}
+    columns |= {f"{name}_es": rows[1] for name, rows in measures.items()}
+    table = pd.DataFrame({"exposure": values, **columns}, pd.Index(names, name=by)) + 0.0
+    (var, es), saved = total[:, 0].tolist(), (alone.sum(axis=1) - total[:, 0]).tolist()
+    table.attrs = {"var": var, "es": es, "notes": notes}
+    table.attrs |= {"diversification": saved[0], "diversification_es": saved[1]}
+    return table
+
+
+def components(
+    book: Portfolio,
+    method: str | Method,
+    level: float,
+    horizon: int,
+    window: int | None,
+    progress: Progress = no_progress,
+) -> pd.Series:
+    """Component VaR by position, with var and es in `attrs`. It measures no part by itself."""
+    valuation = book.valuation
+    model = (method, level, horizon, window)
+    risk, slopes, _ = _measure(book, valuation.market, valuation.whole[None], *model, progress)
+    result = pd.Series(valuation.parts @ slopes[0], valuation.names)
+    result.attrs = {"var": risk.item(0), "es": risk.item(1)}
+    return result
+
+
+def _measure(
+    book: Portfolio,
+    market: Market,
+    books: Floats,
+    method: str | Method,
+    level: float,
+    horizon: int,
+    window: int | None,
+    progress: Progress,
+) -> tuple[Floats, Floats, tuple[Note, ...]]:
+    """VaR and ES of each row of exposures; then the first row's slopes, and the notes."""
+    level, horizon, chosen = check_level(level), check_horizon(horizon), parse_method(method)
+    if reason := book.unavailable(chosen):
+        raise InputError(reason, "method")
+    windows = latest_window(book, chosen, window, horizon, level)
+    risky = ~market.riskless(books, windows.part(np.zeros(len(books), np.int64)))
+    risk, slopes = np.zeros((2, len(books))), np.zeros((2, books.shape[1]))
+    of_data = data_notes(book, chosen, windows)
+    if risky.any():
+        approach = approach_for(chosen, market, windows, horizon)
+        gauge = approach.gauge(tail_probability(level), part_of(progress, 0.0, 0.3))
+        risk[:, risky] = gauge.risk(books[risky], part_of(progress, 0.3, 0.8))
+        if risky[0]:
+            slopes = gauge.slopes(books[0], risk[:, 0], part_of(progress, 0.8, 1.0))
+            return risk, slopes, as_notes((*gauge.notes, *of_data), "method")
+    return risk, slopes, (riskless_note(), *of_data)
+
+
+def _by_position(valuation: Valuation) -> _Split:
+    directions = _per_money(valuation.per_unit, valuation.per_unit.sum(axis=1))
+    return _Split(
+        valuation.names, valuation.market, valuation.parts, valuation.parts.sum(axis=1), directions
+    )
+
+
+def _by_currency(valuation: Valuation) -> _Split:
+    codes = list(dict.fromkeys(valuation.currencies))
+    parts = (np.array(codes)[:, None] == np.array(valuation.currencies)) @ valuation.parts
+    names, values = [code or "base" for code in codes], parts.sum(axis=1)
+    return _Split(names, valuation.market, parts, values, _per_money(parts, values))
+
+
+def _by_factor(valuation: Valuation) -> _Split:
+    """A price's part is the result with exchange rates held still; the rest is the rate's."""
+    market, whole = valuation.market, valuation.whole
+    foreign = np.flatnonzero(market.rate != NO_FACTOR)
+    # Each foreign instrument gets a twin without its exchange rate.
+    twins = len(whole) + np.arange(len(foreign))
+    local = np.arange(len(whole))
+    local[foreign] = twins
+    price = np.concatenate([market.price, market.price[foreign]])
+    rate = np.concatenate([market.rate, np.full(len(foreign), NO_FACTOR)])
+    parts = np.zeros((len(market.factors) + 1, len(price)))
+    parts[market.price, local] = whole
+    parts[market.rate[foreign], foreign] = whole[foreign]
+    parts[market.rate[foreign], twins] = -whole[foreign]
+    held = np.flatnonzero(parts[:NO_FACTOR].any(axis=1))
+    names, values = [market.factors[factor] for factor in held], market.deltas(whole)[held]
+    widened = replace(market, price=price, rate=rate)
+    return _Split(names, widened, parts[held], values, _per_money(parts[held], values))
+
+
+def _per_money(parts: Floats, values: Floats) -> Floats:
+    """Zero for a group whose longs and shorts cancel: it has no unit to add."""
+    has_value = np.abs(values) > 1e-12 * np.abs(parts).sum(axis=1)
+    return parts / np.where(has_value, values, np.inf)[:, None]
+
+
+_SPLITS = {"position": _by_position, "currency": _by_currency, "factor": _by_factor}

@@ -1,0 +1,225 @@
+"""Scenarios: today's positions, revalued on a past episode or on chosen moves."""
+
+import datetime
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from varcore.arrays import Floats
+from varcore.data.wording import listed, quoted
+from varcore.errors import InputError
+from varcore.limits import MAX_HORIZON, check_count
+from varcore.notes import as_notes
+from varcore.portfolio.holdings import finite, table
+from varcore.portfolio.market.curve import log_discount
+from varcore.portfolio.market.matrices import covariance, deviations_and_correlation
+from varcore.portfolio.valuation import Valuation
+
+# From the close before each fall to the close at its end.
+CRISES = {
+    "Asian crisis, 1997": ("1997-10-21", "1997-11-12"),
+    "Russia and LTCM, 1998": ("1998-07-17", "1998-09-10"),
+    "Dot-com crash, 2000": ("2000-03-10", "2000-04-14"),
+    "Lehman and after, 2008": ("2008-09-12", "2008-11-20"),
+    "Brazil, May 2017": ("2017-05-17", "2017-05-18"),
+    "Covid, March 2020": ("2020-02-19", "2020-03-23"),
+    "Rate rises, 2022": ("2022-01-03", "2022-10-12"),
+}
+ALL_YIELDS = "All yields"
+CORRELATION_WINDOW = 1000
+
+# How many days old a quote may be and still count as that date's.
+_FRESH_DAYS = {"weekly": 7, "monthly": 31}
+_LONG_WEEKEND = 5
+_LEAST_COVERED = 0.5
+
+
+@dataclass(frozen=True, eq=False)
+class Scenario:
+    """`pnl` is in money, negative for a loss, and `share` is of the gross exposure. `factors` has
+    each factor's `move`, as a simple return, and that move's `source`."""
+
+    pnl: float
+    share: float
+    positions: pd.Series = field(repr=False)
+    factors: pd.DataFrame = field(repr=False)
+    missing: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+
+
+def replay(valuation: Valuation, start: Any, end: Any) -> Scenario:
+    """It reads each factor's own quotes, so a late listing hides no crisis from the others."""
+    moves = _observed(valuation, start, end)
+    missing = _missing(valuation, moves)
+    if not _is_covered(valuation, moves):
+        raise InputError(
+            f"The data does not cover {start} to {end}: there are no quotes for {listed(missing)}. "
+            "Choose other dates, or load more history."
+        )
+    note = (
+        f"There are no quotes for {listed(missing, 30)} in this period. The move is estimated "
+        "from the other factors' moves, by correlation."
+    )
+    notes = (note,) * bool(missing) + _cut_short(valuation, moves, end)
+    return _scenario(valuation, moves, "observed", True, missing, notes)
+
+
+def _cut_short(valuation: Valuation, moves: Floats, end: Any) -> tuple[str, ...]:
+    """An older quote stands in over a holiday, but so it does where the data simply stops."""
+    quotes = valuation.market.quotes
+    if not _is_dated(valuation) or valuation.market.frequency in _FRESH_DAYS:
+        return ()
+    last_weekday = pd.offsets.BDay().rollback(_moment(valuation, end, "end"))
+    stopped = quotes[quotes.index >= last_weekday].isna().all().to_numpy()
+    names = quotes.columns[stopped & valuation.in_use & ~np.isnan(moves)]
+    note = (
+        f"The quotes of {listed(names)} stop before the period ends, so its last days are left out."
+    )
+    return (note,) * bool(len(names))
+
+
+def crises(valuation: Valuation) -> pd.DataFrame:
+    rows = []
+    for start, end in CRISES.values():
+        moves = _observed(valuation, start, end) if _is_dated(valuation) else _unknown(valuation)
+        result = replay(valuation, start, end) if _is_covered(valuation, moves) else None
+        outcome = (result.pnl, result.share) if result else (np.nan, np.nan)
+        dates = pd.Timestamp(start), pd.Timestamp(end)
+        rows.append((*dates, *outcome, result is not None, _missing(valuation, moves)))
+    columns = ["start", "end", "pnl", "share", "covered", "missing"]
+    return pd.DataFrame(rows, pd.Index(CRISES, name="crisis"), columns)
+
+
+def worst_windows(valuation: Valuation, days: int, count: int) -> pd.DataFrame:
+    days, market = check_count("number of days", days, MAX_HORIZON), valuation.market
+    count = check_count("count", count)
+    if days >= len(market.dates):
+        raise InputError(
+            f"The history has {len(market.dates) - 1:,} returns, too few for windows of {days}. "
+            "Shorten them."
+        )
+    pnl = market.without_rounding(market.returns(days) @ valuation.whole, valuation.whole)
+    starts: list[int] = []
+    for start in np.argsort(pnl, kind="stable"):
+        if len(starts) == count or pnl[start] >= 0:
+            break
+        if all(abs(start - other) >= days for other in starts):
+            starts.append(start)
+    rows = np.array(starts, dtype=np.int64)
+    columns = {"start": market.dates[rows], "end": market.dates[rows + days], "pnl": pnl[rows]}
+    ranks = pd.RangeIndex(1, len(rows) + 1, name="rank")
+    return pd.DataFrame(columns | {"share": valuation.share_of_gross(pnl[rows])}, ranks)
+
+
+def shock(valuation: Valuation, shocks: Mapping[str, float], follow: bool) -> Scenario:
+    factors, given = valuation.market.factors, table(shocks, "the shocks")
+    if not given:
+        raise InputError(f"Name a factor to shock. The portfolio has {listed(factors, 12)}.")
+    if valuation.curve and ALL_YIELDS in given:
+        given = dict.fromkeys(valuation.vertices, given.pop(ALL_YIELDS)) | given
+    moves = _unknown(valuation)
+    for name, size in given.items():
+        if name not in factors:
+            raise InputError(
+                f"There is no risk factor {quoted(name)}. The portfolio has {listed(factors, 12)}."
+            )
+        moves[factors.index(name)] = _log_move(valuation, name, size)
+    return _scenario(valuation, moves, "set", follow)
+
+
+def _log_move(valuation: Valuation, name: str, size: object) -> float:
+    if valuation.curve is None or name not in valuation.vertices:
+        change = finite(size, f"The shock to {name}, where -0.2 is a fall of 20%,", -1, 100)
+        return float(np.log1p(max(change, -1 + 1e-15)))
+    change = finite(size, f"The shock to {name}, where 0.01 is 100 basis points,", -0.5, 0.5)
+    vertex = valuation.vertices.index(name)
+    rates = valuation.curve.rates.loc[valuation.market.dates[-1]].iloc[vertex] + np.array(
+        [0, change]
+    )
+    before, after = log_discount(
+        rates, valuation.curve.terms[vertex], valuation.holdings.conventions.compounding
+    )
+    return after - before
+
+
+def _scenario(
+    valuation: Valuation,
+    known: Floats,
+    source: str,
+    follow: bool,
+    missing: tuple[str, ...] = (),
+    notes: tuple[str, ...] = (),
+) -> Scenario:
+    """`known` has the factors' log returns, with NaN for those that follow or stand still."""
+    market = valuation.market
+    moves = _completed(valuation, known) if follow else np.nan_to_num(known)
+    pnl = valuation.parts @ market.revalued(moves) + 0.0
+    total = market.without_rounding(pnl.sum(), valuation.whole)
+    sources = np.where(np.isnan(known), "by correlation" if follow else "held still", source)
+    names = pd.Index(market.factors, name="factor")
+    factors = pd.DataFrame({"move": np.expm1(moves), "source": sources}, names)[valuation.in_use]
+    positions = pd.Series(pnl, pd.Index(valuation.names, name="position"), name="pnl")
+    share = float(valuation.share_of_gross(total))
+    return Scenario(float(total), share, positions, factors, missing, as_notes(notes, "coverage"))
+
+
+def _completed(valuation: Valuation, known: Floats) -> Floats:
+    """The unknown moves at their expectation, given the known ones."""
+    given, moves = ~np.isnan(known), known.copy()
+    if given.all():
+        return moves
+    recent = valuation.market.log_returns(rows=slice(-CORRELATION_WINDOW, None))
+    deviations, correlation = deviations_and_correlation(covariance(recent))
+    scores = known[given] / np.where(deviations[given] > 0, deviations[given], np.inf)
+    # The cut-off keeps factors that nearly repeat each other from giving wild coefficients.
+    weights = np.linalg.lstsq(correlation[np.ix_(given, given)], scores, rcond=1e-3)[0]
+    moves[~given] = deviations[~given] * (correlation[np.ix_(~given, given)] @ weights)
+    return moves
+
+
+def _observed(valuation: Valuation, start: Any, end: Any) -> Floats:
+    quotes = valuation.market.quotes
+    first, last = (
+        _moment(valuation, value, side) for value, side in ((start, "start"), (end, "end"))
+    )
+    if not first < last:
+        raise InputError(f"The replay must start before it ends, not run {start} to {end}.")
+    days = _FRESH_DAYS.get(valuation.market.frequency, _LONG_WEEKEND)
+    slack = pd.Timedelta(days=days) if _is_dated(valuation) else 0
+    dates = quotes.index
+    opening = quotes[(dates >= first - slack) & (dates <= first)]
+    closing = quotes[(dates >= last - slack) & (dates <= last) & (dates > first)]
+    if opening.empty or closing.empty:
+        return _unknown(valuation)
+    return (closing.ffill().iloc[-1] - opening.ffill().iloc[-1]).to_numpy(copy=True)
+
+
+def _moment(valuation: Valuation, value: Any, side: str) -> Any:
+    if not _is_dated(valuation):
+        return finite(value, f"These returns have no dates, so the {side}")
+    try:
+        return pd.Timestamp(datetime.date.fromisoformat(str(value)[:10]))
+    except ValueError:
+        raise InputError(
+            f"The {side} {quoted(value)} is not a date. Write it as 2020-01-31."
+        ) from None
+
+
+def _missing(valuation: Valuation, moves: Floats) -> tuple[str, ...]:
+    return tuple(np.array(valuation.market.factors)[np.isnan(moves) & valuation.in_use].tolist())
+
+
+def _is_covered(valuation: Valuation, moves: Floats) -> bool:
+    sizes = valuation.market.deltas(np.abs(valuation.parts).sum(axis=0))
+    return sizes[~np.isnan(moves)].sum() >= _LEAST_COVERED * sizes.sum()
+
+
+def _is_dated(valuation: Valuation) -> bool:
+    return isinstance(valuation.market.dates, pd.DatetimeIndex)
+
+
+def _unknown(valuation: Valuation) -> Floats:
+    return np.full(len(valuation.market.factors), np.nan)

@@ -1,0 +1,1 @@
+"""Risk factors: their columns, calendar, exchange rates, curves and covariances."""

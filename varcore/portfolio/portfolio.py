@@ -1,0 +1,280 @@
+"""A portfolio: holdings with their prices. It is accepted wherever prices are."""
+
+import hashlib
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from varcore.arrays import Floats, Ints
+from varcore.data.prices import Prices
+from varcore.data.quality import flag_notes, flags_on
+from varcore.data.wording import counted, day, listed, quoted
+from varcore.errors import InputError
+from varcore.forecasting.subject import Windows
+from varcore.methods.base import Fit, History, Method, Prediction
+from varcore.notes import Note
+from varcore.parallel import Progress
+from varcore.portfolio.analysis import stress, stressed_var
+from varcore.portfolio.analysis.stressed_var import StressedVar
+from varcore.portfolio.approaches import dispatch
+from varcore.portfolio.approaches.series import own_history
+from varcore.portfolio.assumptions import assumptions
+from varcore.portfolio.holdings import CASH, DEFAULT_VALUE, Holdings, table
+from varcore.portfolio.market.columns import find_column
+from varcore.portfolio.market.factors import Factors
+from varcore.portfolio.market.history import NO_FACTOR
+from varcore.portfolio.valuation import Valuation
+
+NO_PRICES = Prices(pd.DataFrame())
+_PLURALS = {"amount": "the amounts", "weight": "the weights", "quantity": "the quantities"}
+
+
+class Portfolio:
+    """Positions, long or short, whose results are money in the `base` currency.
+
+    `amounts` are in each asset's own currency, `weights` are shares of `value`, and `quantities`
+    are valued at each origin's prices. `cash` is by currency. `currencies` overrides what the
+    prices say. An exchange rate is a column named as its pair, such as eurusd, unless
+    `exchange_rates` names another. `bonds` are valued on `curve`, a table of yields in percent.
+    """
+
+    def __init__(
+        self,
+        prices: Prices | None = None,
+        amounts: Mapping[str, float] | None = None,
+        *,
+        weights: Mapping[str, float] | None = None,
+        value: float = DEFAULT_VALUE,
+        quantities: Mapping[str, float] | None = None,
+        cash: Mapping[str, float] | float | None = None,
+        currencies: Mapping[str, str] | None = None,
+        base: str = "",
+        exchange_rates: Mapping[str, str] | None = None,
+        bonds: Iterable[Mapping[str, Any]] = (),
+        curve: pd.DataFrame | None = None,
+        conventions: Mapping[str, str] | None = None,
+    ) -> None:
+        sizes = {"amount": amounts, "weight": weights, "quantity": quantities}
+        data = {
+            "positions": _position_rows(sizes, cash, currencies, prices),
+            "base": base,
+            "value": value,
+            "exchange_rates": exchange_rates,
+            "bonds": bonds,
+            "conventions": conventions,
+        }
+        given = {name: value for name, value in data.items() if value is not None}
+        self._open(Holdings.from_data(given), prices, curve)
+
+    @classmethod
+    def of(
+        cls, holdings: Holdings, prices: Prices | None, curve: pd.DataFrame | None = None
+    ) -> Self:
+        book = cls.__new__(cls)
+        book._open(holdings, prices, curve)
+        return book
+
+    def _open(self, holdings: Holdings, prices: Prices | None, curve: pd.DataFrame | None) -> None:
+        if not isinstance(prices, Prices | None):
+            raise InputError(
+                f"A portfolio needs prices, not a {type(prices).__name__}. Pass the data through "
+                "varcore.load first."
+            )
+        if not isinstance(curve, pd.DataFrame | None):
+            raise InputError("Give the curve as a DataFrame of yields in percent, indexed by date.")
+        if not holdings.positions and not holdings.bonds:
+            raise InputError("The portfolio is empty. Give it amounts, weights or quantities.")
+        self.holdings, self._prices, self._curve = holdings, prices or NO_PRICES, curve
+        self.valuation = Valuation(holdings, Factors(holdings, self._prices, curve))
+
+    def __repr__(self) -> str:
+        names, dates = self.valuation.names, self.valuation.market.dates
+        span = f"{day(dates[0])} to {day(dates[-1])}"
+        return f"<Portfolio of {counted(len(names), 'position')} ({listed(names)}), {span}>"
+
+    @property
+    def currency(self) -> str:
+        """The base currency; empty where nothing names one."""
+        return self.valuation.factors.base
+
+    @property
+    def exposures(self) -> pd.Series:
+        """Each position's value today, in the base currency."""
+        names = pd.Index(self.valuation.names, name="position")
+        return pd.Series(self.valuation.parts.sum(axis=1), names, name="exposure")
+
+    @property
+    def gross(self) -> float:
+        """Longs plus shorts today, without cash in the base currency."""
+        return float(self.valuation.gross(self.valuation.today)[0])
+
+    @property
+    def net(self) -> float:
+        return float(self.valuation.parts.sum())
+
+    @property
+    def notes(self) -> tuple[Note, ...]:
+        """What was assumed, left out or flagged."""
+        return *self._assumptions, *flag_notes(self.valuation.factors.flags, several_assets=True)
+
+    @cached_property
+    def _assumptions(self) -> tuple[Note, ...]:
+        return assumptions(self.valuation)
+
+    @cached_property
+    def digest(self) -> str:
+        """Equal for equal holdings on equal data, and so a cache key."""
+        valuation = self.valuation
+        named = valuation.names, valuation.currencies, self.currency
+        described = self.holdings, named, self._assumptions
+        total = hashlib.sha256(repr(described).encode())
+        total.update(Prices(valuation.market.quotes).digest.encode())
+        if valuation.curve:
+            total.update(Prices(valuation.curve.rates).digest.encode())
+        return total.hexdigest()
+
+    def resized(self, sizes: Mapping[str, float]) -> Self:
+        """What if: the portfolio with new sizes, each in its position's own unit."""
+        names, holdings = self.valuation.names, self.holdings
+        new = dict(zip(names, self.valuation.sizes.tolist(), strict=True)) | table(sizes, "sizes")
+        if unknown := list(new)[len(names) :]:
+            raise InputError(
+                f"There is no position {listed(map(quoted, unknown))}. Choose from {listed(names)}."
+            )
+        values = iter(new.values())
+        positions = tuple(replace(held, size=next(values)) for held in holdings.positions)
+        bonds = tuple(replace(bond, amount=next(values)) for bond in holdings.bonds)
+        changed = replace(holdings, positions=positions, bonds=bonds)
+        return self.of(changed, self._prices, self._curve)
+
+    def mapped_flows(self) -> pd.DataFrame:
+        """Today's value of each bond, by the vertex that it is mapped to; the rest is cash."""
+        valuation, first = self.valuation, len(self.holdings.positions)
+        market, bonds = valuation.market, valuation.parts[first:]
+        vertices = [NO_FACTOR, *map(market.factors.index, valuation.vertices)]
+        values = bonds @ (market.price[:, None] == np.array(vertices))
+        names = pd.Index(valuation.names[first:], name="bond")
+        return pd.DataFrame(values, names, [CASH, *valuation.vertices])
+
+    def correlations(self, window: int | None = None) -> pd.DataFrame:
+        """Of the risk factors' simple returns, over the last `window` of them or all."""
+        return stressed_var.correlations(self.valuation, window)
+
+    def crises(self) -> pd.DataFrame:
+        """Today's positions in each named crisis. `missing` names the factors without quotes; if
+        they carry most of the exposure, the crisis is not `covered` and has no figure."""
+        return stress.crises(self.valuation)
+
+    def worst_windows(self, days: int = 10, count: int = 5) -> pd.DataFrame:
+        """The spans of `days`, none overlapping, in which today's positions lose most."""
+        return stress.worst_windows(self.valuation, days, count)
+
+    def replay(self, start: Any, end: Any) -> stress.Scenario:
+        """Today's positions, moved as the market moved from one close to another."""
+        return stress.replay(self.valuation, start, end)
+
+    def shock(self, moves: Mapping[str, float], *, follow: bool = True) -> stress.Scenario:
+        """A price or an exchange rate moves by a return (-0.2), and a vertex or "All yields" by a
+        change of yield (0.01). The other factors follow by correlation, or are held still."""
+        return stress.shock(self.valuation, moves, follow)
+
+    def stressed_var(self, level: float = 0.99, horizon: int = 1) -> StressedVar:
+        """Historical VaR of today's positions on their worst 250 days."""
+        return stressed_var.worst_year(self.valuation, level, horizon)
+
+    def scaled_var(
+        self,
+        level: float = 0.99,
+        horizon: int = 1,
+        window: int | None = None,
+        *,
+        volatility: float = 1.0,
+        correlation: float = 1.0,
+    ) -> StressedVar:
+        """Variance-covariance VaR with every volatility and every correlation multiplied."""
+        return stressed_var.scaled(self.valuation, volatility, correlation, level, horizon, window)
+
+    # The rest is the Subject protocol, for the rolling driver.
+
+    @property
+    def return_dates(self) -> pd.Index:
+        return self.valuation.market.dates[1:]
+
+    @property
+    def frequency(self) -> str:
+        return self.valuation.market.frequency
+
+    def predict(
+        self, method: Method, windows: Windows, horizon: int, progress: Progress
+    ) -> Prediction:
+        exposures = self.valuation.exposures(windows.ends)
+        return dispatch.predict(
+            method, self.valuation.market, exposures, windows, horizon, progress
+        )
+
+    def history(self, windows: Windows) -> History:
+        """The portfolio's own return series, as a single-series method sees it."""
+        market, exposures = self.valuation.market, self.valuation.exposures(windows.ends)
+        if market.riskless(exposures, windows).any():
+            raise InputError(
+                "The portfolio neither gains nor loses on any day of the window, so there is no "
+                "model to fit. Change a position, or choose one asset."
+            )
+        return own_history(market, market.returns(), exposures, windows)[0]
+
+    def fit(self, method: Method, windows: Windows) -> Fit:
+        dates = self.return_dates[windows.starts[-1] : windows.ends[-1]]
+        fit = method.fit(self.history(windows), dates)
+        note = "The model is of the portfolio's own return: its P&L over its gross exposure."
+        return replace(fit, notes=(note, *fit.notes))
+
+    def outcomes(self, ends: Ints, horizon: int, worst_point: bool) -> Floats:
+        market, exposures = self.valuation.market, self.valuation.exposures(ends)
+        start = market.levels[ends]
+        results = [
+            (market.revalued(market.levels[ends + days] - start) * exposures).sum(axis=1)
+            for days in range(1 if worst_point else horizon, horizon + 1)
+        ]
+        return market.without_rounding(np.min(results, axis=0), exposures)
+
+    def gross_exposure(self, ends: Ints) -> Floats:
+        return self.valuation.gross(ends)
+
+    def notes_on(self, method: Method, first: Any, last: Any) -> tuple[Note, ...]:
+        flags = flags_on(self.valuation.factors.flags, first, last, ())
+        return *self._assumptions, *flag_notes(flags, several_assets=True)
+
+    def unavailable(self, method: Method) -> str | None:
+        return method.unavailable(None)
+
+
+def _position_rows(
+    sizes: Mapping[str, Any], cash: Any, currencies: Any, prices: object
+) -> list[dict[str, Any]]:
+    priced = prices if isinstance(prices, Prices) else NO_PRICES
+
+    def column(asset: Any) -> Any:
+        return (isinstance(asset, str) and find_column(asset, priced)) or asset
+
+    stated = {} if currencies is None else table(currencies, "the currencies")
+    codes = {column(asset): code for asset, code in stated.items()}
+    rows = [
+        {"asset": asset, "size": size, "unit": unit, "currency": codes.get(column(asset), "")}
+        for unit, given in sizes.items()
+        if given is not None
+        for asset, size in table(given, _PLURALS[unit]).items()
+    ]
+    known = {row["asset"] for row in rows}.union(priced.assets)
+    if strays := [quoted(asset) for asset in codes if asset not in known]:
+        raise InputError(
+            f"A currency is given for {listed(strays)}, which the portfolio does not hold. Spell "
+            "it as the position is spelled."
+        )
+    if cash is not None:
+        balances = cash.items() if hasattr(cash, "items") else [("", cash)]
+        rows += [{"asset": CASH, "size": size, "currency": code} for code, size in balances]
+    return rows

@@ -1,0 +1,1 @@
+"""Brokers' files and typed lines, read as positions."""

@@ -1,0 +1,1 @@
+"""A file per family of statistics, and the null distribution that they share."""
