@@ -10,14 +10,16 @@ from varcore.methods.distributions.sinh import SinhTail
 from varcore.methods.pooled.formula import HORIZONS, moves_in, shape_of
 from varcore.methods.pooled.inputs import SIZES, TRAITS, Inputs
 
-# A fitted tail is too thin for the years after its data, so each level aims a little further out.
-MARGIN = 0.88
+# A fitted tail is too thin for the years after its data, the more so the fewer separate outcomes
+# it had. So by horizon, the 99% quantile aims at this share of 1%.
+_MARGINS = (0.94, 0.9, 0.85, 0.85, 0.85, 0.85)
+# Sums of many returns tend to the normal, whatever the one crisis in the data says.
+_THINNEST, _FATTEST = 0.3, (0.7, 0.7, 0.65, 0.6, 0.5, 0.35)
 _WIDTH_LEVELS = np.array([0.01, 0.005, 0.025])
 _SHAPE_LEVELS = (0.001, 0.0025, 0.05, 0.1, 0.2)
 _ROUNDED = 0.05  # the loss's corner, in logs
-_RIDGE = 0.001  # on the traits, per day of horizon: longer horizons have fewer separate outcomes
+_TRAIT_RIDGE, _SIZE_RIDGE = 0.001, 0.0001  # times the horizon, and its square
 _FLOORS = {"unit": 0.3}
-_SHAPES = (0.05, 0.9)
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,28 +32,31 @@ def fit_tail(sample: Sample, sign: int) -> Floats:
     """A row per coefficient and a column per horizon, for the tail of this sign."""
     columns, least = [], np.zeros(len(SIZES))
     floors = np.array([_FLOORS.get(name, 0.0) for name in SIZES])
-    for horizon, outcomes in zip(HORIZONS, sample.outcomes.T, strict=True):
+    steps = zip(HORIZONS, sample.outcomes.T, _MARGINS, _FATTEST, strict=True)
+    for horizon, outcomes, margin, fattest in steps:
         known, inputs = np.isfinite(outcomes), sample.inputs
         base = inputs.unit * np.sqrt(moves_in(horizon, inputs.activity))
         multiples = (sign * outcomes / base)[known]
         squares, traits = inputs.sizes[known] ** 2, inputs.traits[known]
         lowest = np.maximum(least / horizon, floors)
-        weights, slopes = _fit_width(multiples, squares, traits, lowest, _RIDGE * horizon)
+        weights, slopes = _fit_width(multiples, squares, traits, lowest, horizon, margin)
         widths = np.sqrt(squares @ weights) * np.exp(traits @ slopes)
-        columns.append([*weights, *slopes, *_fit_shape(multiples / widths, traits)])
+        columns.append([*weights, *slopes, *_fit_shape(multiples / widths, traits, fattest)])
         least = weights * horizon
     return np.array(columns).T
 
 
 def _fit_width(
-    multiples: Floats, squares: Floats, traits: Floats, lowest: Floats, ridge: float
+    multiples: Floats, squares: Floats, traits: Floats, lowest: Floats, horizon: int, margin: float
 ) -> tuple[Floats, Floats]:
     """Minimise p ln(q) + max(ln(outcome / q), 0), which is least at the true quantile q and gives
     calm and wild days the same say. Neighbouring levels help, each with an offset of its own."""
     far = multiples > 0.5  # the rest are never near a quantile
     logs, count = np.log(multiples[far]), len(multiples)
-    p, say = MARGIN * _WIDTH_LEVELS, 1 / np.sqrt(_WIDTH_LEVELS) * 10 / 3
+    p, say = margin * _WIDTH_LEVELS, 1 / np.sqrt(_WIDTH_LEVELS) * 10 / 3
     cuts, scale = [len(SIZES), len(SIZES) + len(TRAITS)], 10.0  # the weights add up to about 10
+    spreads = np.minimum(squares, 25).var(axis=0)
+    ridge = horizon * np.r_[_SIZE_RIDGE * horizon * spreads, [_TRAIT_RIDGE] * len(TRAITS), 0, 0]
 
     def loss(theta: Floats) -> tuple[float, Floats]:
         weights, slopes, offsets = np.split(theta, cuts)
@@ -66,10 +71,10 @@ def _fit_width(
         pull[far] -= passed.sum(axis=0)
         gradient = (
             scale * (pull / (2 * total)) @ squares,
-            pull @ traits + 2 * ridge * slopes,
+            pull @ traits,
             (say * p - passed.sum(axis=1))[1:],
         )
-        return value + ridge * slopes @ slopes, np.concatenate(gradient)
+        return value + ridge @ theta**2, np.concatenate(gradient) + 2 * ridge * theta
 
     start = np.concatenate([lowest / scale + 1 / len(SIZES), np.zeros(len(TRAITS)), [0.2, -0.3]])
     bounds = [(low / scale, None) for low in lowest] + [(None, None)] * (len(start) - len(SIZES))
@@ -79,7 +84,7 @@ def _fit_width(
     return scale * weights, slopes
 
 
-def _fit_shape(ratios: Floats, traits: Floats) -> Floats:
+def _fit_shape(ratios: Floats, traits: Floats, fattest: float) -> Floats:
     """The same loss at other levels, with the 99% quantile held where it is."""
     # The shape depends on one trait, so the rows are grouped by it.
     rounded, groups = np.unique(traits[:, TRAITS.index("tails")].round(1), return_inverse=True)
@@ -94,10 +99,9 @@ def _fit_shape(ratios: Floats, traits: Floats) -> Floats:
         for level in _SHAPE_LEVELS:
             index = np.log(tail.size(-special.ndtri(level)))
             beyond = np.maximum(logs - index[members], 0).sum()
-            total += (MARGIN * level * counts @ index + beyond) / np.sqrt(level)
+            total += (level * counts @ index + beyond) / np.sqrt(level)
         return total / len(ratios)
 
-    found = optimize.minimize(
-        loss, [0.5, 0.1], method="Nelder-Mead", bounds=[_SHAPES, (0, 0.5)], options={"xatol": 1e-3}
-    )
-    return found.x
+    bounds, settings = [(_THINNEST, fattest), (0, 0.3)], {"xatol": 1e-3, "fatol": 1e-9}
+    start = [(_THINNEST + fattest) / 2, 0.1]
+    return optimize.minimize(loss, start, method="Nelder-Mead", bounds=bounds, options=settings).x
