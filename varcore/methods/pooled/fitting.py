@@ -11,8 +11,8 @@ from varcore.methods.pooled.formula import HORIZONS, moves_in, shape_of
 from varcore.methods.pooled.inputs import SIZES, TRAITS, Inputs
 
 # A fitted tail is too thin for the years after its data, the more so the fewer separate outcomes
-# it had. So by horizon, the 99% quantile aims at this share of 1%.
-_MARGINS = (0.94, 0.9, 0.85, 0.85, 0.85, 0.85)
+# it had. So by the tail's sign and the horizon, the 99% quantile aims at this share of 1%.
+_MARGINS = {-1: (0.94, 0.9, 0.85, 0.85, 0.85, 0.85), 1: (0.98, 0.85, 0.72, 0.72, 0.72, 0.72)}
 # Sums of many returns tend to the normal, whatever the one crisis in the data says.
 _THINNEST, _FATTEST = 0.3, (0.7, 0.7, 0.65, 0.6, 0.5, 0.35)
 _WIDTH_LEVELS = np.array([0.01, 0.005, 0.025])
@@ -32,7 +32,7 @@ def fit_tail(sample: Sample, sign: int) -> Floats:
     """A row per coefficient and a column per horizon, for the tail of this sign."""
     columns, least = [], np.zeros(len(SIZES))
     floors = np.array([_FLOORS.get(name, 0.0) for name in SIZES])
-    steps = zip(HORIZONS, sample.outcomes.T, _MARGINS, _FATTEST, strict=True)
+    steps = zip(HORIZONS, sample.outcomes.T, _MARGINS[sign], _FATTEST, strict=True)
     for horizon, outcomes, margin, fattest in steps:
         known, inputs = np.isfinite(outcomes), sample.inputs
         base = inputs.unit * np.sqrt(moves_in(horizon, inputs.activity))

@@ -24,7 +24,7 @@ SIZES = (
     *("fall_25", "rise_25", "fall_5", "rise_5", "echo"),
 )
 # Traits, which multiply.
-TRAITS = ("tails", "skew", "trend", "own_leverage", "range_excess", "swings")
+TRAITS = ("tails", "skew", "leverage", "trend", "own_leverage", "range_excess", "swings")
 
 _HALF_LIVES = (0.5, 2, 3, 5, 8, 25, 100, 250, np.inf)
 _AGES = np.arange(DEPTH)[::-1]
@@ -49,7 +49,7 @@ class Inputs:
         """Those of the same series upside down."""
         opposite = {"fall": "rise", "rise": "fall"}
         order = [SIZES.index(opposite.get(name[:4], name[:4]) + name[4:]) for name in SIZES]
-        signs = np.where(np.isin(TRAITS, ("skew", "trend")), -1.0, 1.0)
+        signs = np.where(np.isin(TRAITS, ("skew", "leverage", "trend")), -1.0, 1.0)
         return Inputs(
             self.unit, self.sizes[:, order], self.traits * signs, self.sound, self.activity
         )
@@ -139,6 +139,7 @@ class _Tables:
         return found | {
             "tails": 20 * dilution * (np.abs(excess).sum(axis=1) - _USUAL_EXCESS * counts),
             "skew": 20 * dilution * excess.sum(axis=1),
+            "leverage": np.clip(leverage, -2, 2),
             "trend": trend,
             "own_leverage": trend * np.clip(leverage, -2, 2),
             "range_excess": np.clip(np.log(spans[250] / unit), -0.4, 0.4),
