@@ -17,6 +17,7 @@ from varcore.methods.garch.models.gjr import Gjr
 from varcore.methods.historical import Historical
 from varcore.methods.montecarlo import MonteCarlo
 from varcore.methods.normal import Normal
+from varcore.methods.pooled.method import Pooled
 from varcore.methods.ranges.arma import Range
 from varcore.methods.ranges.har import Har
 from varcore.methods.regressions.arls import Arls
@@ -24,6 +25,7 @@ from varcore.methods.regressions.megarch import Megarch
 from varcore.methods.student import Student
 
 _REGISTERED: tuple[type[Method], ...] = (
+    Pooled,
     Historical,
     Normal,
     Student,

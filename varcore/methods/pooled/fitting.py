@@ -19,7 +19,8 @@ _WIDTH_LEVELS = np.array([0.01, 0.005, 0.025])
 _SHAPE_LEVELS = (0.001, 0.0025, 0.05, 0.1, 0.2)
 _ROUNDED = 0.05  # the loss's corner, in logs
 _TRAIT_RIDGE, _SIZE_RIDGE = 0.001, 0.0001  # times the horizon, and its square
-_FLOORS = {"unit": 0.3}
+_LEAST_UNIT = 0.3  # its weight: no lull takes the figure to zero
+_LEAST_GROWTH = 0.4  # each weight times the horizon grows by at least this power of the horizon
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,18 +32,18 @@ class Sample:
 def fit_tail(sample: Sample, sign: int) -> Floats:
     """A row per coefficient and a column per horizon, for the tail of this sign."""
     columns, least = [], np.zeros(len(SIZES))
-    floors = np.array([_FLOORS.get(name, 0.0) for name in SIZES])
+    floors = np.where(np.array(SIZES) == "unit", _LEAST_UNIT, 0.0)
     steps = zip(HORIZONS, sample.outcomes.T, _MARGINS[sign], _FATTEST, strict=True)
     for horizon, outcomes, margin, fattest in steps:
         known, inputs = np.isfinite(outcomes), sample.inputs
         base = inputs.unit * np.sqrt(moves_in(horizon, inputs.activity))
         multiples = (sign * outcomes / base)[known]
         squares, traits = inputs.sizes[known] ** 2, inputs.traits[known]
-        lowest = np.maximum(least / horizon, floors)
+        lowest = np.maximum(least / horizon ** (1 - _LEAST_GROWTH), floors)
         weights, slopes = _fit_width(multiples, squares, traits, lowest, horizon, margin)
         widths = np.sqrt(squares @ weights) * np.exp(traits @ slopes)
         columns.append([*weights, *slopes, *_fit_shape(multiples / widths, traits, fattest)])
-        least = weights * horizon
+        least = weights * horizon ** (1 - _LEAST_GROWTH)
     return np.array(columns).T
 
 

@@ -2,13 +2,13 @@
 
     99% quantile = unit * sqrt(days * sum of w * size^2) * exp(sum of b * trait)
 
-Each weight times the horizon never falls as the horizon grows, and runs straight between the
-horizons of the file. So no input can make a longer horizon safer.
+That holds at the horizons of the file. Between them the quantile follows a power of the horizon,
+and beyond the last, its square root.
 """
 
 import csv
-from dataclasses import dataclass
 from functools import cache
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -23,20 +23,8 @@ HORIZONS = (1, 3, 10, 21, 63, 252)
 DATA, TAILS = ("closes", "ranges"), ("lower", "upper")
 ROWS = (*SIZES, *TRAITS, "shape", "shape_by_tails")
 
-
-@dataclass(frozen=True, eq=False)
-class Terms:
-    """The parts of one tail's 99% quantile, a row per origin."""
-
-    base: Floats  # the unit, over the horizon
-    squares: Floats  # a column per size
-    exponents: Floats  # a column per trait
-    shape: Floats
-
-    @property
-    def tail(self) -> SinhTail:
-        multiple = np.sqrt(self.squares.sum(axis=1)) * np.exp(self.exponents.sum(axis=1))
-        return SinhTail(self.base * multiple, self.shape)
+_LEAST_GROWTH = 0.1  # as a power of the horizon
+_SHAPE_EFFECT = 1.5  # the most that a change of shape moves the log of any VaR or ES
 
 
 def distribution(inputs: Inputs, periods: int, days: int, lean: Floats | float = 1.0) -> TwoTailed:
@@ -45,7 +33,7 @@ def distribution(inputs: Inputs, periods: int, days: int, lean: Floats | float =
     Markets fall faster than they rise. `lean` is 1 for a series that is long, -1 for one that is
     short and so has its tails the other way round, and between them for a mixed book.
     """
-    lower, upper = (terms(inputs, tail, periods, days).tail for tail in TAILS)
+    lower, upper = (_tail(inputs, tail, periods * days, days) for tail in TAILS)
     if np.all(lean == 1):
         return TwoTailed(lower, upper)
     turned = distribution(inputs.mirrored(), periods, days)
@@ -59,19 +47,34 @@ def distribution(inputs: Inputs, periods: int, days: int, lean: Floats | float =
     return TwoTailed(mixed(lower, turned.upper), mixed(upper, turned.lower))
 
 
-def terms(inputs: Inputs, tail: str, periods: int, days: int) -> Terms:
-    closes, ranges = (_at_horizon(coefficients()[data, tail], periods * days) for data in DATA)
+def _tail(inputs: Inputs, tail: str, horizon: int, days: int) -> SinhTail:
+    near = _at_column(inputs, tail, 0, days)
+    for column, (start, end) in enumerate(pairwise(HORIZONS), 1):
+        if horizon <= start:
+            return near
+        far = _at_column(inputs, tail, column, days)
+        # Whatever the inputs, no level may look safer at a longer horizon.
+        room = np.exp(_SHAPE_EFFECT * np.abs(far.shape - near.shape))
+        at_99 = np.maximum(far.at_99, near.at_99 * room * (end / start) ** _LEAST_GROWTH)
+        way = min(np.log(horizon / start) / np.log(end / start), 1.0)
+        near = SinhTail(
+            near.at_99 ** (1 - way) * at_99**way, near.shape + way * (far.shape - near.shape)
+        )
+    return SinhTail(near.at_99 * np.sqrt(max(horizon / HORIZONS[-1], 1)), near.shape)
+
+
+def _at_column(inputs: Inputs, tail: str, column: int, days: int) -> SinhTail:
+    closes, ranges = (coefficients()[data, tail][:, column] for data in DATA)
     blend = closes + inputs.sound[:, None] * (ranges - closes)
     weights, slopes, shapes = np.split(blend, [len(SIZES), len(SIZES) + len(TRAITS)], axis=1)
-    return Terms(
-        inputs.unit * np.sqrt(days * moves_in(periods, inputs.activity)),
-        weights * inputs.sizes**2,
-        slopes * inputs.traits,
-        shape_of(shapes[:, 0], shapes[:, 1], inputs.traits),
-    )
+    periods = max(HORIZONS[column] / days, 1)
+    span = HORIZONS[column] * moves_in(periods, inputs.activity) / periods
+    multiple = np.sqrt(span * (weights * inputs.sizes**2).sum(axis=1))
+    at_99 = inputs.unit * multiple * np.exp((slopes * inputs.traits).sum(axis=1))
+    return SinhTail(at_99, shape_of(shapes[:, 0], shapes[:, 1], inputs.traits))
 
 
-def moves_in(periods: int, activity: Floats) -> Floats:
+def moves_in(periods: float, activity: Floats) -> Floats:
     """How many moves the horizon counts as. One period holds a whole move or none, and with tails
     like a t's of 4 degrees, its quantile goes by the fourth root of the chance of a move."""
     return np.sqrt(activity) + (periods - 1) * activity
@@ -79,14 +82,6 @@ def moves_in(periods: int, activity: Floats) -> Floats:
 
 def shape_of(usual: Floats | float, slope: Floats | float, traits: Floats) -> Floats:
     return usual * np.exp(slope * np.clip(traits[:, TRAITS.index("tails")], -1, 1))
-
-
-def _at_horizon(table: Floats, days: int) -> Floats:
-    """Beyond the last horizon, the coefficients stay as they are there."""
-    days, knots = min(days, HORIZONS[-1]), np.array(HORIZONS)
-    weights = [np.interp(days, knots, row * knots) / days for row in table[: len(SIZES)]]
-    others = [np.interp(np.log(days), np.log(knots), row) for row in table[len(SIZES) :]]
-    return np.array(weights + others)
 
 
 @cache
