@@ -183,7 +183,8 @@ def test_filtered_simulation_takes_a_pegged_currency(markets):
     ],
 )
 def test_one_asset_agrees_with_its_own_result(markets, method, horizon):
-    own = varcore.forecast(markets.select("sp500"), method, 0.99, horizon, 1000)
+    closes = varcore.Prices(markets.select("sp500").close)  # a portfolio has no highs and lows
+    own = varcore.forecast(closes, method, 0.99, horizon, 1000)
     held = varcore.forecast(varcore.Portfolio(markets, {"sp500": 1e6}), method, 0.99, horizon, 1000)
     if method in ("normal", "ewma"):
         # These take simple returns as normal, where one series takes log returns.

@@ -19,8 +19,8 @@ from varcore.data.samples import load_sample
 from varcore.methods.base import History
 from varcore.methods.pooled.fitting import Sample, fit_tail
 from varcore.methods.pooled.formula import COEFFICIENTS_FILE, DATA, HORIZONS, LAST_DAY, ROWS, TAILS
-from varcore.methods.pooled.inputs import DEPTH, Inputs, read_inputs
-from varcore.methods.pooled.moves import Moves
+from varcore.methods.pooled.inputs import Inputs, read_inputs
+from varcore.methods.pooled.moves import DEPTH, Moves
 
 PAIRS = (
     *("audjpy", "audusd", "cadjpy", "eurczk", "eurhuf", "eurnok", "eurpln", "eurron", "eursek"),

@@ -1,6 +1,6 @@
 """What the formula reads from each window. Only `unit` depends on the scale of the returns.
 
-Each origin's last 1,000 moves are a row of a table, newest last and with zeros before the window
+Each origin's moves are a row of a table, newest last and with zeros before the window
 starts, so no origin can read outside its own window.
 """
 
@@ -11,10 +11,9 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from varcore.arrays import Floats, Ints
-from varcore.methods.pooled.moves import Moves
+from varcore.methods.pooled.moves import DEPTH, Moves
 from varcore.parallel import Progress, blocks, no_progress
 
-DEPTH = 1000
 DAYS_IN = {"daily": 1, "seven-day": 1, "weekly": 5, "monthly": 21}
 
 # Sizes over the unit, whose squares add. A number is a half-life in days.
@@ -82,7 +81,7 @@ class _Tables:
 
     def inputs(self, origins: Ints) -> dict[str, Floats]:
         ends = self.moves.ends[origins]
-        counts = np.minimum(ends - self.moves.starts[origins], DEPTH)
+        counts = ends - self.moves.starts[origins]
         outside = int(DEPTH - counts.min())
         known = _AGES[:outside] < counts[:, None]
         totals, dilution = self.totals[counts - 1], 1 / (counts + _PRIOR_MOVES)

@@ -1,16 +1,18 @@
 """The method `pooled`."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
 
+from varcore.data.prices import Prices
 from varcore.methods.base import Card, History, Method, Prediction
 from varcore.methods.options import option
 from varcore.methods.pooled.formula import LAST_DAY, distribution
 from varcore.methods.pooled.inputs import DAYS_IN, Inputs, read_inputs
-from varcore.methods.pooled.moves import Moves, dates_of
-from varcore.notes import Note
-from varcore.parallel import Progress, no_progress
+from varcore.methods.pooled.moves import DEPTH, BookHistory, Moves, dates_of
+from varcore.notes import WARNING, Note
+from varcore.parallel import Progress
 
 FEWEST_RETURNS = 60
 _MANY_STILL = 0.1
@@ -38,12 +40,16 @@ class Pooled(Method):
 
     def predict(self, history: History, horizon: int, progress: Progress) -> Prediction:
         moves = Moves.of(history, self.ranges)
-        inputs = read_inputs(moves, history.frequency, progress)
-        outcome = distribution(inputs, horizon, DAYS_IN[history.frequency])
+        inputs = self.inputs(moves, history.frequency, progress)
+        lean = history.lean if isinstance(history, BookHistory) else 1.0
+        outcome = distribution(inputs, horizon, DAYS_IN[history.frequency], lean)
         return Prediction(outcome, notes=(*_hindsight(history), *_stillness(history, moves)))
 
-    def inputs(self, history: History) -> Inputs:
-        return read_inputs(Moves.of(history, self.ranges), history.frequency, no_progress)
+    def inputs(self, moves: Moves, frequency: str, progress: Progress) -> Inputs:
+        return read_inputs(moves, frequency, progress)
+
+    def reads(self, prices: Prices) -> Collection[str]:
+        return ("high", "low") if self.ranges else ()
 
     def shortest_window(self, horizon: int, level: float) -> int:
         return FEWEST_RETURNS
@@ -53,9 +59,9 @@ def _hindsight(history: History) -> list[Note]:
     dates = dates_of(history)
     if dates is None or not (early := int((dates[history.ends - 1] < LAST_DAY).sum())):
         return []
-    which = f"{early:,} of {len(history):,} forecasts are" if len(history) > 1 else "This one is"
+    which = f"{early:,} of {len(history):,} origins lie" if len(history) > 1 else "This origin lies"
     text = (
-        f"The pooled coefficients were estimated on data up to {LAST_DAY}. {which} from before "
+        f"The pooled coefficients were estimated on data up to {LAST_DAY}. {which} before "
         "that day, so hindsight may flatter the result."
     )
     return [Note(text, "hindsight")]
@@ -69,8 +75,8 @@ def _stillness(history: History, moves: Moves) -> list[Note]:
             f"The price moved fewer than {_FEWEST_MOVES} times in {where}, which is too little to "
             "measure its risk by. Lengthen the window, or use a series that is quoted more often."
         )
-        return [Note(text, "stale-prices", "warning")]
-    still = 1 - float(np.mean(counts / history.sizes))
+        return [Note(text, "stale-prices", WARNING)]
+    still = 1 - float(np.mean(counts / np.minimum(history.sizes, DEPTH)))
     if still < _MANY_STILL:
         return []
     text = (

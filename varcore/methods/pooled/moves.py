@@ -14,12 +14,22 @@ from varcore.arrays import Floats, Ints
 from varcore.data.prices import Prices
 from varcore.methods.base import History
 
+DEPTH = 1000  # the most returns of a window that are read
+
 _ROUNDING = 1e-12
 # How many times the size of the close-to-close return each range usually is.
 _USUAL_RANGE, _USUAL_TRUE_RANGE = 1.65, 1.9
 _CLOSE_OUTSIDE = 0.1  # of the range: closing auctions and rounding go this far
 _BAD_TICK, _BAD_TICK_RETURNS = 0.25, 5
 _LONGEST_WAIT = 10  # a longer one is a suspension, and says nothing of how often the price moves
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class BookHistory(History):
+    """A portfolio's P&L, which has no prices to take dates from."""
+
+    dates: np.ndarray | None  # a day per return
+    lean: Floats  # by origin, from 1 for a long book to -1 for a short one
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,12 +49,13 @@ class Moves:
 
     @classmethod
     def of(cls, history: History, use_ranges: bool = True) -> Self:
-        first = int(history.starts.min())
+        firsts = np.maximum(history.starts, history.ends - DEPTH)
+        first = int(firsts.min())
         moved = first + np.flatnonzero(np.abs(history.returns[first:]) > _ROUNDING)
         returns = history.returns[moved]
         ranges, true_ranges, sound = _ranges(history.prices if use_ranges else None, moved, returns)
         waits = np.minimum(np.diff(moved, prepend=first - 1), _LONGEST_WAIT).astype(np.float64)
-        starts, ends = np.searchsorted(moved, history.starts), np.searchsorted(moved, history.ends)
+        starts, ends = np.searchsorted(moved, firsts), np.searchsorted(moved, history.ends)
         dates, days, next_days = dates_of(history), None, None
         if dates is not None and history.frequency in ("daily", "seven-day"):
             week = "1111100" if history.frequency == "daily" else "1111111"
@@ -55,9 +66,15 @@ class Moves:
 
 def dates_of(history: History) -> np.ndarray | None:
     """The day on which each return ends, where known."""
-    if history.prices is None or not isinstance(history.prices.close.index, pd.DatetimeIndex):
+    if isinstance(history, BookHistory):
+        return history.dates
+    return None if history.prices is None else as_days(history.prices.close.index[1:])
+
+
+def as_days(index: pd.Index) -> np.ndarray | None:
+    if not isinstance(index, pd.DatetimeIndex):
         return None
-    return history.prices.close.index.to_numpy()[1:].astype("datetime64[D]")
+    return index.tz_localize(None).to_numpy().astype("datetime64[D]")
 
 
 def _ranges(prices: Prices | None, moved: Ints, returns: Floats) -> tuple[Floats, Floats, Floats]:
@@ -65,7 +82,8 @@ def _ranges(prices: Prices | None, moved: Ints, returns: Floats) -> tuple[Floats
     if prices is None or prices.high is None or prices.low is None:
         return sizes, sizes, np.zeros(len(sizes))
     close, high, low = (
-        table.to_numpy(np.float64)[moved + 1, 0] for table in (prices.close, prices.high, prices.low)
+        table.to_numpy(np.float64)[moved + 1, 0]
+        for table in (prices.close, prices.high, prices.low)
     )
     with np.errstate(divide="ignore", invalid="ignore"):
         above, below = np.log(high / close), np.log(low / close)

@@ -14,6 +14,7 @@ from varcore.methods.filtered import Filtered
 from varcore.methods.historical import Historical
 from varcore.methods.montecarlo import MonteCarlo
 from varcore.methods.normal import Normal
+from varcore.methods.pooled.method import Pooled
 from varcore.methods.student import Student
 from varcore.notes import Note
 from varcore.parallel import Progress
@@ -21,6 +22,7 @@ from varcore.portfolio.approaches.base import Approach
 from varcore.portfolio.approaches.cholesky import Cholesky
 from varcore.portfolio.approaches.delta_normal import DeltaNormal
 from varcore.portfolio.approaches.filtering import Filtering
+from varcore.portfolio.approaches.pooling import Pooling
 from varcore.portfolio.approaches.revaluation import Revaluation
 from varcore.portfolio.approaches.series import Series
 from varcore.portfolio.market.history import Market
@@ -43,6 +45,8 @@ def approach_for(method: Method, market: Market, windows: Windows, horizon: int)
             return Revaluation(market, windows, method, horizon=horizon)
         case Filtered():
             return Filtering(market, windows, method, horizon=horizon)
+        case Pooled():
+            return Pooling(market, windows, method, recent, horizon=horizon)
         case Student() | CornishFisher():
             return Series(market, windows, method, None, horizon=horizon)
     return Series(market, windows, method, recent, horizon=horizon)

@@ -74,12 +74,15 @@ class Series(Approach):
     decay: float | None  # of the covariances that stand in where the fit has no slope
 
     def predict(self, exposures: Floats, progress: Progress) -> Prediction:
-        history, size, tilt = own_history(self.market, self.returns, exposures, self.windows)
+        history, size, tilt = self.history(exposures, self.windows)
         result = self.method.predict(history, self.horizon, progress)
         return Prediction(InMoney(result.distribution, size, tilt), result.status, result.notes)
 
     def gauge(self, p: float, progress: Progress) -> "SeriesGauge":
         return SeriesGauge(self, p)
+
+    def history(self, exposures: Floats, windows: Windows) -> tuple[History, Floats, Floats]:
+        return own_history(self.market, self.returns, exposures, windows)
 
     @property
     def nudge(self) -> float:
@@ -111,14 +114,13 @@ class SeriesGauge:
     def risk(self, books: Floats, progress: Progress) -> Floats:
         def measure(rows: Ints) -> Floats:
             windows = self.approach.windows.part(np.zeros(len(rows), np.int64))
-            history, size, tilt = own_history(market, returns, books[rows], windows)
+            history, size, tilt = self.approach.history(books[rows], windows)
             result = self.approach.method.predict(history, self.approach.horizon, no_progress)
             if result.status is not None:
                 self._failures.extend(np.isin(result.status, (FALLBACK, FAILED)))
             outcome = InMoney(result.distribution, size, tilt)
             return -np.array([outcome.quantile(self.p), outcome.shortfall(self.p)])
 
-        market, returns = self.approach.market, self.approach.returns
         groups = self._groups(books)
         figures = parallel_map(measure, groups, progress, "Fitting each part")
         return np.hstack(figures)[:, np.argsort(np.concatenate(groups))]
