@@ -120,7 +120,7 @@ def test_a_bare_toml_finds_files_beside_it_and_a_saved_copy_needs_them_no_more(t
     assert saved.subject("Twin").assets == ("A",)
     with zipfile.ZipFile(tmp_path / "w.zip") as opened:
         assert opened.namelist() == ["workspace.toml", "data/1-prices.csv"]
-        assert tomllib.loads(opened.read("workspace.toml").decode())["version"] == 1
+        assert tomllib.loads(opened.read("workspace.toml").decode())["version"] == 2
     with pytest.raises(InputError, match="without its data"):
         Workspace.load(tmp_path / "w.toml").save(tmp_path / "other.zip")
 
@@ -128,7 +128,7 @@ def test_a_bare_toml_finds_files_beside_it_and_a_saved_copy_needs_them_no_more(t
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
-        ("version = 2\nnew = true", "Update varcore"),
+        ("version = 3\nnew = true", "Update varcore"),
         ("version = true", "no valid version"),
         ("", "no valid version"),
         ("date,close\n2020-01-01,1", "not valid TOML"),

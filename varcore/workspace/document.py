@@ -19,7 +19,7 @@ from varcore.errors import InputError
 from varcore.portfolio.holdings import Holdings
 from varcore.workspace.entries import Entry
 
-VERSION = 1
+VERSION = 2
 Fetch = Callable[[str], bytes]  # a path in the document, to that file's content
 Store = Callable[[Upload], str]  # the reverse
 
