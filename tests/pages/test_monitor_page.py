@@ -93,7 +93,7 @@ def test_a_click_opens_the_same_numbers_and_undo_goes_back(app, keys):
     ("content", "cause"),
     [
         (b"PK\x03\x04 cut short", "damaged"),
-        (zipped({"workspace.toml": "version = 2"}), "Update varcore"),
+        (zipped({"workspace.toml": "version = 3"}), "Update varcore"),
         (b"version = 1\n[view]\nlevel = 0.9\nfiles = ['pyproject.toml']", "never read"),
     ],
     ids=["damaged", "newer", "server file"],
