@@ -1,10 +1,15 @@
+import importlib
 import socket
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from hypothesis import HealthCheck, settings
 
 import varcore
+from tests.web import FakeWeb
+from tests.web.site.sitecustomize import CLIENTS, diverted
+from varcore.data.providers import failures
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 
@@ -32,8 +37,32 @@ def sp500():
     return varcore.load("sample:sp500")
 
 
+@pytest.fixture(scope="session")
+def web_server():
+    with FakeWeb() as running:
+        yield running
+
+
+@pytest.fixture
+def web(web_server, monkeypatch):
+    """The providers, with nothing listed yet, for this process and those that it starts."""
+    from yfinance import cache
+
+    # yfinance would keep the fake's time zones in the user's own cache.
+    forgetful = SimpleNamespace(lookup=lambda key: None, store=lambda key, value: None)
+    monkeypatch.setattr(cache._TzCacheManager, "_tz_cache", forgetful)
+    monkeypatch.setattr(cache._CookieCacheManager, "_Cookie_cache", forgetful)
+    monkeypatch.setattr(cache._ISINCacheManager, "_isin_cache", forgetful)
+    monkeypatch.setattr(failures, "PAUSES", (0, 0))
+    monkeypatch.setattr(failures, "_stopped_until", {})
+    for name, value in web_server.environment.items():
+        monkeypatch.setenv(name, value)
+    web_server.reset()
+    return web_server
+
+
 @pytest.fixture(autouse=True)
-def no_outside_services(monkeypatch):
+def no_outside_services(request, monkeypatch):
     """Any bare word can be a ticker, so a slip in a test must fail before it leaves the machine."""
 
     def refuse(symbol, *_, **__):
@@ -44,5 +73,11 @@ def no_outside_services(monkeypatch):
             refuse(host)
         return look_up(host, *rest, **options)
 
-    monkeypatch.setattr("yfinance.Ticker", refuse)
+    def address(url):
+        return faked.url if faked else refuse(url)
+
+    faked = "web" in request.fixturenames and request.getfixturevalue("web")
+    for client in CLIENTS:
+        session = importlib.import_module(client).Session
+        monkeypatch.setattr(session, "request", diverted(session.request, address))
     monkeypatch.setattr(socket, "getaddrinfo", loopback_only)

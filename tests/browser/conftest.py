@@ -29,8 +29,9 @@ def browser():
 
 
 @pytest.fixture(scope="package")
-def server(browser):
-    with serve() as running:
+def server(browser, web_server):
+    """Its providers are those of the `web` fixture."""
+    with serve(**web_server.environment) as running:
         yield running
 
 

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import varcore
-from tests.workspace.examples import Market, simulated_prices
+from tests.workspace.examples import live_listing, simulated_prices
 from varcore import Workspace
 from varcore.monitoring.status import Snapshot, is_stale
 from varcore.workspace.workspace import EXAMPLE_PATH
@@ -86,13 +86,13 @@ def test_staleness_follows_the_calendar(last, today, frequency, stale):
     assert is_stale(date.fromisoformat(last), date.fromisoformat(today), frequency) is stale
 
 
-def test_refresh_fetches_tickers_again(monkeypatch, tmp_path):
-    market = Market(monkeypatch, tmp_path)
+def test_refresh_fetches_tickers_again(web):
+    listing = live_listing(web)
     held = {"positions": [{"asset": "XYZ", "size": 1e6}]}
     workspace = Workspace().add("A", data="ABC", method="normal")
     workspace = workspace.add("B", holdings=held, method="normal")
     first = varcore.monitor(workspace)
-    market.close **= 2
+    listing.bars **= 2
     assert varcore.monitor(workspace)["var"].equals(first["var"])
     assert (varcore.monitor(workspace, refresh=True)["var"] > 1.9 * first["var"]).all()
     assert not first["stale"].any()

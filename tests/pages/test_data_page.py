@@ -83,13 +83,8 @@ def test_a_link_cannot_name_a_file(open_page, tmp_path):
     assert "5,031 daily bars" in words(app)
 
 
-def test_a_ticker_without_a_network_leaves_the_loaded_data(open_page, monkeypatch, tmp_path):
-    def offline(symbol):
-        raise ConnectionError
-
-    monkeypatch.setenv("VARCORE_TICKER_CACHE", str(tmp_path))
-    monkeypatch.setattr("yfinance.Ticker", offline)
-    monkeypatch.setattr("varcore.data.providers.failures.PAUSES", ())
+def test_a_ticker_without_a_network_leaves_the_loaded_data(open_page, web):
+    web.fail("offline")
     app = open_page("data").selectbox("sidebar_data").set_value("yahoo:^BVSP").run()
     assert "cannot be reached" in app.error[0].value
     assert app.selectbox("sidebar_data").value == "sample:sp500"

@@ -5,7 +5,7 @@ import re
 import pytest
 
 import varcore
-from tests.workspace.examples import Market, simulated_prices, zipped
+from tests.workspace.examples import live_listing, simulated_prices, zipped
 from varcore import Workspace
 from varcore.workspace.workspace import as_bytes
 
@@ -118,18 +118,18 @@ def test_one_broken_portfolio_sinks_no_other(app):
     assert ["no sample" in error.value for error in app.error] == [True]
 
 
-def test_tickers_are_fetched_again_on_request_and_when_the_timer_is_due(app, monkeypatch, tmp_path):
-    market = Market(monkeypatch, tmp_path)
+def test_tickers_are_fetched_again_on_request_and_when_the_timer_is_due(app, web):
+    listing = live_listing(web)
     opened(app, Workspace().add("Live", data="ABC", method="normal"))
     field(app.selectbox, "Refresh on a timer").set_value(15).run()
     first = text_of(app)
-    assert (market.calls, "Stale" in first) == (1, False)
-    market.close **= 2
+    assert (len(web.downloads()), "Stale" in first) == (1, False)
+    listing.bars **= 2
     assert text_of(click(app, "Refresh")) != first
-    assert market.calls == 2
+    assert len(web.downloads()) == 2
     app.session_state["board"].loaded_at -= datetime.timedelta(minutes=16)
     app.run().run()
-    assert market.calls == 3
+    assert len(web.downloads()) == 3
 
 
 def test_a_refused_addition_keeps_the_form_and_clearing_keeps_ones_own(app):

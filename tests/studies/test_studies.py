@@ -48,11 +48,11 @@ def test_busic_shows_the_paper_beside_ours_and_where_it_has_none(busic):
     assert_readable(busic)
 
 
-def test_the_papers_tickers_go_through_the_providers(busic, quotes):
-    quotes["USD"] = varcore.load("sample:usdbrl")
+def test_the_papers_tickers_go_through_the_providers(busic, web):
+    web.ptax["USD"] = varcore.load("sample:usdbrl").close.iloc[:, 0]
     with pytest.raises(varcore.InputError, match="ptax:EUR could not be loaded"):
         study("busic", tickers=True)
-    quotes["EUR"] = varcore.load("sample:eurbrl")
+    web.ptax["EUR"] = varcore.load("sample:eurbrl").close.iloc[:, 0]
     result = study("busic", tickers=True)
     pd.testing.assert_frame_equal(result.tables["violations"], busic.tables["violations"])
     assert "ptax:USD and ptax:EUR" in result.data[-1]

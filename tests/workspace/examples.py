@@ -40,17 +40,9 @@ def visible_text(content):
     return " ".join(html.unescape(re.sub(r"<[^>]*>", " ", body)).split())
 
 
-class Market:
-    """Stands in for Yahoo. Every symbol has the prices in `close`."""
-
-    def __init__(self, monkeypatch, folder):
-        self.close, self.calls = simulated_prices(["Close"], end=pd.Timestamp.now().date()), 0
-        monkeypatch.setenv("VARCORE_TICKER_CACHE", str(folder))
-        monkeypatch.setattr("yfinance.Ticker", lambda symbol: self)
-
-    def history(self, **_):
-        self.calls += 1
-        return pd.DataFrame(dict.fromkeys(["Open", "High", "Low", "Close"], self.close["Close"]))
-
-    def get_history_metadata(self):
-        return {"currency": "USD"}
+def live_listing(web):
+    """Prices up to yesterday, which Yahoo gives for the symbols ABC and XYZ."""
+    yesterday = pd.Timestamp.now().normalize() - pd.Timedelta(days=1)
+    listing = web.yahoo.add("ABC", simulated_prices(["Close"], end=yesterday))
+    web.yahoo.listings["XYZ"] = listing
+    return listing

@@ -1,74 +1,81 @@
-"""What a provider returns, and its copy on disk."""
+"""What a provider returns, and when its copy is served instead."""
 
 import datetime
-import hashlib
-import json
-import os
-import tempfile
-from contextlib import suppress
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from pathlib import Path
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
-from platformdirs import user_cache_path
+
+from varcore.data.providers import copies
+from varcore.errors import InputError
+from varcore.notes import WARNING, Note
+
+Use = TypeVar("Use")
 
 FRESH_FOR = datetime.timedelta(hours=6)
-_VERSION = 1
-_MOST_COPIES = 2_000
 
 
-def _now() -> datetime.datetime:
+def now() -> datetime.datetime:
     return datetime.datetime.now(datetime.UTC)
 
 
 @dataclass(frozen=True, eq=False)
 class Download:
-    table: pd.DataFrame  # by date: close, and any of open, high and low
+    table: pd.DataFrame  # by date: close, and any of open, high and low; or a curve's maturities
     currency: str | None = None
     notes: tuple[str, ...] = ()
-    fetched: datetime.datetime = field(default_factory=_now)
+    next_close: datetime.datetime | None = None  # when there will be another bar, if known
+    fetched: datetime.datetime = field(default_factory=lambda: now())
 
     @property
     def is_fresh(self) -> bool:
-        return datetime.timedelta(0) <= _now() - self.fetched < FRESH_FOR
+        outdated = self.next_close is not None and now() >= self.next_close
+        return not outdated and datetime.timedelta(0) <= now() - self.fetched < FRESH_FOR
 
 
-def cached(key: str) -> Download | None:
-    """A copy that is damaged or of another version counts as none."""
-    try:
-        stored = json.loads(_path(key).read_bytes())
-        if stored["version"] != _VERSION:
-            return None
+def old_copy(name: str, copy: Download, error: InputError) -> Note:
+    return Note(
+        f"{name} could not be refreshed, so this is the copy of {copy.fetched:%Y-%m-%d %H:%M} UTC. "
+        f"{error}",
+        "old copy",
+        WARNING,
+    )
+
+
+def cached(key: str, use: Callable[[Download], Use]) -> tuple[Download, Use] | None:
+    """A copy and what `use` makes of it. One that `use` refuses counts as none."""
+
+    def decode(stored: dict[str, Any]) -> tuple[Download, Use]:
         dates = pd.DatetimeIndex(np.array(stored["dates"], "datetime64[ns]"))
-        table = pd.DataFrame(stored["fields"], dates, dtype=float)
-        fetched = datetime.datetime.fromisoformat(stored["fetched"])
-        return Download(table, stored["currency"], tuple(stored["notes"]), fetched)
-    except (OSError, ValueError, KeyError, TypeError):
-        return None
+        currency, notes, next_close = stored["currency"], stored["notes"], stored["next_close"]
+        texts = ["" if currency is None else currency, *notes]
+        if dates.empty or dates.hasnans or not all(isinstance(text, str) for text in texts):
+            raise ValueError
+        copy = Download(
+            pd.DataFrame({**stored["fields"]}, dtype=float).set_axis(dates),
+            currency,
+            tuple(notes),
+            None if next_close is None else moment(next_close),
+            moment(stored["fetched"]),
+        )
+        return copy, use(copy)
+
+    return copies.read(key, decode)
 
 
 def keep(key: str, download: Download) -> None:
-    stored = {
-        "version": _VERSION,
+    content = {
         "fetched": download.fetched.isoformat(),
+        "next_close": download.next_close and download.next_close.isoformat(),
         "currency": download.currency,
         "notes": download.notes,
         "dates": np.datetime_as_string(download.table.index.to_numpy(), "s").tolist(),
         "fields": download.table.to_dict("list"),
     }
-    path = _path(key)
-    with suppress(OSError):  # a disk that is full or read-only costs only the next download
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.NamedTemporaryFile("w", dir=path.parent, delete=False) as file:
-            json.dump(stored, file)
-        os.replace(file.name, path)
-        copies = list(path.parent.glob("ticker-*.json"))
-        if len(copies) > _MOST_COPIES:
-            min(copies, key=lambda copy: copy.stat().st_mtime).unlink()
+    copies.write(key, content)
 
 
-def _path(key: str) -> Path:
-    usual = user_cache_path("varcore", appauthor=False) / "tickers"
-    folder = os.environ.get("VARCORE_TICKER_CACHE") or usual
-    return Path(folder, f"ticker-{hashlib.sha256(key.encode()).hexdigest()[:32]}.json")
+def moment(text: str) -> datetime.datetime:
+    return datetime.datetime.fromisoformat(text).astimezone(datetime.UTC)

@@ -4,7 +4,7 @@ import datetime
 import re
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -14,20 +14,43 @@ from varcore.data.frequency import as_day
 from varcore.data.prices import Prices
 from varcore.data.providers import fred, ptax, yahoo
 from varcore.data.providers.catalogue import CATALOGUE
-from varcore.data.providers.download import Download, cached, keep
+from varcore.data.providers.download import Download, cached, keep, old_copy
+from varcore.data.providers.failures import Unavailable
 from varcore.data.quotes import Quotes
 from varcore.data.samples import load_sample
 from varcore.data.wording import quoted
 from varcore.errors import InputError
-from varcore.notes import WARNING, Note
 
 _PROVIDERS = {
-    "yahoo": (yahoo.fetch, r"\^?[A-Z0-9][A-Z0-9&=-]{0,19}(\.[A-Z]{1,4})?"),
+    "yahoo": (yahoo.fetch, yahoo.SYMBOL),
     "ptax": (ptax.fetch, r"[A-Z]{3}"),
     "fred": (fred.fetch, r"[A-Z0-9_]{1,40}"),
 }
 _FILE_NAME = re.compile(r".*\.(CSV|TSV|TXT|XLS[XB]?|ODS|ZIP|GZ|JSON|PY|TOML)")
 _AT_ONCE = 4
+_MOST_OUTAGES = 4  # tickers in a row, after which a service is taken to be down
+
+
+@dataclass
+class _Round:
+    """One list of names. It stops asking a service that is down, and serves the copies."""
+
+    refresh: bool
+    outages: dict[str, list[Unavailable]] = field(default_factory=dict)
+
+    def fetch(
+        self, provider: str, symbol: str, start: datetime.date | None, end: datetime.date | None
+    ) -> Download:
+        outages = self.outages.setdefault(provider, [])
+        if len(latest := outages[-_MOST_OUTAGES:]) == _MOST_OUTAGES:
+            raise type(latest[-1])(str(latest[-1]))
+        try:
+            download = _PROVIDERS[provider][0](symbol, start, end)
+        except Unavailable as error:
+            outages.append(error)
+            raise
+        outages.clear()
+        return download
 
 
 def is_named(text: str) -> bool:
@@ -38,11 +61,12 @@ def is_named(text: str) -> bool:
 def load_names(
     names: Sequence[str], start: Any, end: Any, refresh: bool
 ) -> dict[str, Prices | InputError]:
-    """Each name's prices, or why there are none."""
+    """Each name's prices, or why there are none: `Unavailable` if the service is at fault."""
+    asking = _Round(refresh)
 
     def outcome(name: str) -> Prices | InputError:
         try:
-            return _load_name(name, start, end, refresh)
+            return _load_name(name, start, end, asking)
         except InputError as error:
             return error
 
@@ -54,7 +78,7 @@ def load_names(
         return dict(zip(distinct, pool.map(outcome, distinct), strict=True))
 
 
-def _load_name(name: str, start: Any, end: Any, refresh: bool) -> Prices:
+def _load_name(name: str, start: Any, end: Any, asking: _Round) -> Prices:
     prefix, _, symbol = name.strip().rpartition(":")
     provider, symbol = prefix.lower() or "yahoo", symbol.strip().upper()
     if provider == "sample":
@@ -70,9 +94,9 @@ def _load_name(name: str, start: Any, end: Any, refresh: bool) -> Prices:
     if first and last and first > last:
         raise InputError(f"The start, {first}, is after the end, {last}. Swap them.", "start")
     try:
-        return _ticker(provider, symbol, first, last, refresh)
+        return _ticker(provider, symbol, first, last, asking)
     except InputError as error:
-        raise InputError(f"{provider}:{symbol} could not be loaded. {error}", "source") from None
+        raise type(error)(f"{provider}:{symbol} could not be loaded. {error}", "source") from None
 
 
 def _day(value: Any, side: str) -> datetime.date | None:
@@ -88,27 +112,25 @@ def _ticker(
     symbol: str,
     start: datetime.date | None,
     end: datetime.date | None,
-    refresh: bool,
+    asking: _Round,
 ) -> Prices:
+    def kept(key: str) -> tuple[Download, Prices] | None:
+        return cached(key, lambda copy: _prices(provider, symbol, copy))
+
     key = f"{provider}:{symbol}:{start}:{end}"
-    copy = cached(key)
-    if copy and copy.is_fresh and not refresh:
-        return _prices(provider, symbol, copy)
+    copy = kept(key)
+    if copy and copy[0].is_fresh and not asking.refresh:
+        return copy[1]
     try:
-        download = _PROVIDERS[provider][0](symbol, start, end)
+        download = asking.fetch(provider, symbol, start, end)
         prices = _prices(provider, symbol, download)
     except InputError as error:
-        copy = copy or cached(f"{provider}:{symbol}:None:None")
+        copy = copy or kept(f"{provider}:{symbol}:None:None")
         if copy is None:
             raise
-        stale = (
-            f"{symbol} could not be refreshed, so this is the copy of "
-            f"{copy.fetched:%Y-%m-%d %H:%M} UTC. {error}"
-        )
-        prices = _prices(provider, symbol, copy)
-        return replace(
-            prices, remarks=(Note(stale, "old copy", WARNING, prices.assets), *prices.remarks)
-        )
+        download, prices = copy
+        stale = old_copy(symbol, download, error).but(assets=prices.assets)
+        return replace(prices, remarks=(stale, *prices.remarks))
     keep(key, download)
     return prices
 

@@ -11,6 +11,7 @@ def get(service: str, url: str) -> bytes:
     """The reply's body, empty if the service does not know the symbol."""
     import requests
 
+    failures.check_not_stopped(service)
     deadline = time.monotonic() + 4 * failures.TIMEOUT_SECONDS
     body = bytearray()
     try:
