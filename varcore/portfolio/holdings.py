@@ -17,6 +17,7 @@ from varcore.limits import MAX_ASSETS
 
 CASH = "cash"
 UNITS = ("amount", "quantity", "weight")
+KINDS = ("asset", "bond", "future", "option", "other")
 COMPOUNDINGS = ("annual", "semiannual", "continuous")
 DAY_COUNTS = ("actual/365", "actual/360", "30/360", "business/252")
 MAPPINGS = ("duration", "variance")
@@ -28,17 +29,28 @@ MAX_YEARS = 100
 _HUNDREDTHS = {"GBp": "GBP", "GBX": "GBP", "ZAc": "ZAR", "ILA": "ILS"}
 
 Entry = TypeVar("Entry")
+Labels = tuple[tuple[str, str], ...]  # such as (("Sector", "Energy"),)
 
 
 @dataclass(frozen=True)
 class Position:
     """An amount is in the position's own currency, and a weight is a share of the portfolio's
-    value. A negative size is short. An empty currency is the prices' own, or else the base."""
+    value. A negative size is short. An empty currency is the prices' own, or else the base.
+
+    The rest is what a statement said of it. A `kind` other than an asset is a line whose terms
+    are not known well enough to value it, so no price is sought for it.
+    """
 
     asset: str
     size: float
     unit: str = "amount"
     currency: str = ""
+    # Out of the repr, from which the digests in stored journals were made.
+    kind: str = field(default="asset", repr=False)
+    name: str = field(default="", repr=False)
+    isin: str = field(default="", repr=False)  # or a CUSIP
+    price: float = field(default=0.0, repr=False)  # of a unit, in `currency`; 0 for none
+    labels: Labels = field(default=(), repr=False)
 
     def __post_init__(self) -> None:
         _set(self, asset=label(self.asset))
@@ -48,6 +60,10 @@ class Position:
         _require(self.unit, UNITS, f"The unit of {owner}")
         size = finite(self.size, f"The {self.unit} of {owner}")
         _set(self, size=size, currency=currency_code(self.currency, owner))
+        _require(self.kind, KINDS, f"The kind of {owner}")
+        price = finite(self.price, f"The price of {owner}")
+        _set(self, name=str(self.name), isin=str(self.isin), price=price)
+        _set(self, labels=as_labels(self.labels, owner))
 
 
 @dataclass(frozen=True)
@@ -127,6 +143,11 @@ class Holdings:
             exchange_rates=rates,
         )
 
+    @property
+    def labels(self) -> list[dict[str, str]]:
+        """Of each line, in the order of the portfolio's names."""
+        return [dict(getattr(line, "labels", ())) for line in (*self.positions, *self.bonds)]
+
     def to_data(self) -> dict[str, Any]:
         """Strings, numbers, lists and dictionaries only, without what has its default."""
         data = _changed(self) | {
@@ -175,6 +196,18 @@ def table(given: Any, what: str) -> dict[Any, Any]:
 def label(name: Any) -> Any:
     """Some exchanges' tickers are numbers, and the prices hold every name as text."""
     return str(name) if isinstance(name, Integral) and not isinstance(name, bool) else name
+
+
+def as_labels(given: Any, owner: str) -> Labels:
+    if isinstance(given, tuple) and all(isinstance(p, tuple) and len(p) == 2 for p in given):
+        given = dict(given)
+    pairs = table(given, f"the labels of {owner}").items()
+    return tuple((str(name), str(value)) for name, value in pairs if value not in (None, ""))
+
+
+def label_names(holdings: Holdings) -> list[str]:
+    """What the positions can be grouped by."""
+    return list(dict.fromkeys(name for labels in holdings.labels for name in labels))
 
 
 def finite(value: object, what: str, low: float = -MAX_SIZE, high: float = MAX_SIZE) -> float:
@@ -233,11 +266,12 @@ def _known(kind: Any, data: object) -> dict[str, Any]:
 
 def _changed(entry: Any) -> dict[str, Any]:
     defaults = {item.name: item.default for item in fields(entry)}
-    return {
+    data = {
         name: value.isoformat() if isinstance(value, datetime.date) else value
         for name, value in asdict(entry).items()
         if value != defaults[name]
     }
+    return data | ({"labels": dict(data["labels"])} if "labels" in data else {})
 
 
 def _set(entry: object, **values: object) -> None:

@@ -16,9 +16,13 @@ from varcore.methods.registry import parse_method
 from varcore.notes import Note, as_notes
 from varcore.parallel import Progress, no_progress, part_of
 from varcore.portfolio.approaches.dispatch import approach_for, riskless_note
+from varcore.portfolio.holdings import label_names
 from varcore.portfolio.market.history import NO_FACTOR, Market
 from varcore.portfolio.portfolio import Portfolio
+from varcore.portfolio.statements.headings import label_meant
 from varcore.portfolio.valuation import Valuation
+
+NO_LABEL = "(none)"
 
 
 class _Split(NamedTuple):
@@ -41,7 +45,7 @@ def decompose(
     by: str = "position",
     progress: Progress | None = None,
 ) -> pd.DataFrame:
-    """Today's VaR and ES, in money, with a row per position, currency or factor.
+    """Today's VaR and ES, in money, with a row per position, currency, factor or label.
 
     `standalone` is the row's own VaR, `marginal` the rise in the total per unit of money added,
     `component` and `share` its part of the total, and `incremental` the fall in the total without
@@ -50,9 +54,7 @@ def decompose(
     """
     if not isinstance(book, Portfolio):
         raise InputError("Only a portfolio can be decomposed. Build one with varcore.Portfolio.")
-    if not isinstance(by, str) or by not in _SPLITS:
-        raise InputError(f"by={by!r} is not allowed. Choose from {', '.join(_SPLITS)}.", "by")
-    names, market, parts, values, directions = _SPLITS[by](book.valuation)
+    names, market, parts, values, directions = _split(book.valuation, by)
     whole = parts.sum(axis=0)
     books = np.vstack([whole, parts, whole - parts])
     model = (method, level, horizon, window)
@@ -119,6 +121,18 @@ def _measure(
     return risk, slopes, (riskless_note(), *of_data)
 
 
+def _split(valuation: Valuation, by: object) -> _Split:
+    if isinstance(by, str) and by in _SPLITS:
+        return _SPLITS[by](valuation)
+    known = label_names(valuation.holdings)
+    if not isinstance(by, str) or (label := label_meant(by, known)) is None:
+        choices = (*_SPLITS, *known)
+        raise InputError(
+            f"by={by!r} is not allowed. Choose from {', '.join(choices)}.", "by", choices
+        )
+    return _by_group(valuation, [own.get(label, NO_LABEL) for own in valuation.holdings.labels])
+
+
 def _by_position(valuation: Valuation) -> _Split:
     directions = _per_money(valuation.per_unit, valuation.per_unit.sum(axis=1))
     return _Split(
@@ -127,9 +141,13 @@ def _by_position(valuation: Valuation) -> _Split:
 
 
 def _by_currency(valuation: Valuation) -> _Split:
-    codes = list(dict.fromkeys(valuation.currencies))
-    parts = (np.array(codes)[:, None] == np.array(valuation.currencies)) @ valuation.parts
-    names, values = [code or "base" for code in codes], parts.sum(axis=1)
+    return _by_group(valuation, [code or "base" for code in valuation.currencies])
+
+
+def _by_group(valuation: Valuation, groups: list[str]) -> _Split:
+    names = list(dict.fromkeys(groups))
+    parts = (np.array(names)[:, None] == np.array(groups)) @ valuation.parts
+    values = parts.sum(axis=1)
     return _Split(names, valuation.market, parts, values, _per_money(parts, values))
 
 
