@@ -10,7 +10,8 @@ WARNING = "warning"  # do not rely on this figure
 class Note(str):
     """`kind` says what it is about. It lasts while one of its `assets` does; none means all.
 
-    `remedy` is a button's label and the settings that a click on it changes.
+    `remedy` is a button's label and what a click on it changes: fields of the case or of its
+    source, or options of the reader (see `cases/remedies.py`).
     """
 
     kind: str
@@ -35,6 +36,15 @@ class Note(str):
 
     def about(self, owner: str) -> "Note":
         return self.but(f"{owner}: {self}")
+
+
+def warning(cause: str, kind: str, advice: str = "", **changes: Any) -> Note:
+    """A warning whose text ends with its remedy: the `advice`, and the `changes` that it means."""
+    if not changes:
+        return Note(f"{cause} {advice}." if advice else cause, kind, WARNING)
+    values = {n: ",".join(v) if isinstance(v, tuple) else v for n, v in changes.items()}
+    spelled = ", ".join(f"`{name}={value}`" for name, value in values.items())
+    return Note(f"{cause} {advice} ({spelled}).", kind, WARNING, remedy=(advice, changes))
 
 
 def as_notes(sentences: Iterable[str | None], kind: str = "general") -> tuple[Note, ...]:

@@ -1,5 +1,6 @@
 """What a visitor chose in the sidebar. Its data and holdings are kept by their own editors."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -8,6 +9,7 @@ import streamlit as st
 from pages.ui.url import url_value
 from varcore.cases.case import Case
 from varcore.cases.links import PARAMETERS, read_link
+from varcore.cases.remedies import split_changes
 
 
 def current_case() -> Case:
@@ -22,6 +24,12 @@ def choose(**changes: Any) -> None:
     `st.rerun()`."""
     st.session_state["case"] = replace(current_case(), **changes)
     st.session_state["link_faults"] = []
+
+
+def apply_remedy(changes: Mapping[str, Any]) -> None:
+    """A note's remedy, as a button's `on_click`. The data is read again where it is next needed."""
+    settings, st.session_state["reread"] = split_changes(changes)
+    choose(**settings)
 
 
 def forget_asset() -> None:

@@ -11,7 +11,7 @@ import plotly.graph_objects as go
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from pages.ui.choices import choose
+from pages.ui.choices import apply_remedy
 from pages.ui.text import escape
 from varcore.data.wording import counted
 from varcore.errors import InputError
@@ -56,7 +56,7 @@ def warnings(sentences: Iterable[str | None], key: str = "remedy") -> None:
     for place, note in enumerate(warnings_in(sentences)):
         st.warning(worded(note), icon=":material/warning:")
         if note.remedy:
-            st.button(note.remedy[0], f"{key}_{place}", on_click=choose, kwargs={**note.remedy[1]})
+            st.button(note.remedy[0], f"{key}_{place}", on_click=apply_remedy, args=note.remedy[1:])
 
 
 def folded(sentences: Iterable[str | None]) -> None:

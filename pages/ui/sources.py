@@ -11,6 +11,7 @@ from pages.ui import show
 from pages.ui.controls import bound
 from pages.ui.text import escape
 from pages.ui.url import keep_in_url, url_value
+from varcore.cases.remedies import reread
 from varcore.data.files import FileError
 from varcore.data.options import CHOICES
 from varcore.data.prices import Prices
@@ -85,7 +86,8 @@ def source_picker() -> None:
     upload_box("sidebar", label_visibility="collapsed")
     if source.start or source.end:
         st.caption(f"From {source.start or 'the start'} to {source.end or 'the end'}.")
-    for sentence in warnings_in(visit.loaded.prices.remarks):
+    # One that has a remedy stands beside the figure, with its button.
+    for sentence in [n for n in warnings_in(visit.loaded.prices.remarks) if not n.remedy]:
         st.warning(escape(sentence), icon=":material/cloud_off:")
     show_failure("sidebar")
     _write_link(source)
@@ -160,6 +162,8 @@ def _visit() -> _Visit:
 
 def _settled() -> _Visit:
     visit = _visit()
+    if changes := st.session_state.pop("reread", None):
+        visit.pending = Request(reread(visit.source, changes))
     if request := visit.pending:
         with st.spinner("Loading prices", show_time=True):
             try:
@@ -200,7 +204,7 @@ def _linked_source() -> Source:
         )
     except ValueError:
         raise InputError("The link's dates cannot be read. Write them as 2020-01-31.") from None
-    return Source(names, (), start, end)
+    return Source(names, (), start, end, split_names(url_value("repair") or ""))
 
 
 def _write_link(source: Source) -> None:
@@ -210,4 +214,5 @@ def _write_link(source: Source) -> None:
         data=None if names == DEFAULT_SOURCE.names else ",".join(names),
         start=source.start.isoformat() if source.start else None,
         end=source.end.isoformat() if source.end else None,
+        repair=None if source.uploads else ",".join(source.repair) or None,
     )

@@ -22,8 +22,15 @@ def load_subject(
     source, load = case.source, load or partial(load_source, refresh=refresh)
     if case.portfolio:
         prices = load(source).prices if source.names or source.uploads else None
-        holdings, start, end = case.holdings or Holdings(), source.start, source.end
-        return open_book(holdings, prices, case.curve, start=start, end=end, refresh=refresh)
+        return open_book(
+            case.holdings or Holdings(),
+            prices,
+            case.curve,
+            start=source.start,
+            end=source.end,
+            refresh=refresh,
+            repair=source.repair,
+        )
     prices = load(source).prices
     if case.asset is None and len(prices.assets) > 1:
         raise InputError(f"The data holds {listed(prices.assets)}. Name one as the asset.")

@@ -64,6 +64,12 @@ def add_prices(parser: argparse.ArgumentParser, also: str = "") -> None:
     group.add_argument("--asset", metavar="NAME", help="which one, if the data holds several")
     group.add_argument("--start", metavar="DATE", help="the first date, month or year")
     group.add_argument("--end", metavar="DATE", help="the last date, month or year")
+    group.add_argument(
+        "--repair",
+        action="append",
+        metavar="WHAT",
+        help="mend what is flagged: split, unit, weekends or stale; split:DATE for one jump",
+    )
     add_refresh(group)
     add_reader(parser)
 
@@ -138,8 +144,13 @@ def reader_options(arguments: argparse.Namespace) -> dict[str, object]:
 
 
 def as_flags(message: object) -> str:
-    """With each of the reader's options that it names spelled as a flag."""
-    return respelled(message, lambda name, _: _flag(name) if name in READER else None)
+    """With each setting and each of the reader's options that it names spelled as a flag."""
+
+    def flag(name: str, value: str | None) -> str | None:
+        known = name in (*READER, "repair") or (name in SETTINGS and value != "None")
+        return " ".join(filter(None, [_flag(name), value])) if known else None
+
+    return respelled(message, flag)
 
 
 def hint(error: InputError, arguments: argparse.Namespace) -> str:

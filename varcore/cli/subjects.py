@@ -78,7 +78,7 @@ def chosen_data(arguments: argparse.Namespace) -> Loaded:
     if arguments.source and all(map(is_named, arguments.source)):
         _refuse(arguments, tuple(options.given()), "is for a file of prices")
     items = [name if is_named(name) else _price_file(name, options) for name in arguments.source]
-    return gather(items, arguments.start, arguments.end, arguments.refresh)
+    return gather(items, arguments.start, arguments.end, arguments.refresh, arguments.repair)
 
 
 def selected(prices: Prices, arguments: argparse.Namespace) -> Prices:
@@ -158,7 +158,9 @@ def _from_lists(arguments: argparse.Namespace, case: Case) -> Choice:
         _refuse(arguments, ("value",), "is what weights are shares of, and no position is a weight")
     curve = upload_of(arguments.curve) if arguments.curve else None
     span, refresh = _cut(Source(), arguments), arguments.refresh
-    book = open_book(holdings, prices, curve, start=span.start, end=span.end, refresh=refresh)
+    book = open_book(
+        holdings, prices, curve, start=span.start, end=span.end, refresh=refresh, repair=span.repair
+    )
     return Choice(book, case, notes=tuple(notes))
 
 
@@ -174,7 +176,7 @@ def _measure(case: Case) -> tuple[float, int]:
 def _cut(source: Source, arguments: argparse.Namespace) -> Source:
     start = as_day(arguments.start, "start").date() if arguments.start else source.start
     end = as_day(arguments.end, "end").date() if arguments.end else source.end
-    return replace(source, start=start, end=end)
+    return replace(source, start=start, end=end, repair=(*source.repair, *(arguments.repair or ())))
 
 
 def _outputs(arguments: argparse.Namespace) -> list[str | None]:

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from varcore.arrays import Bools, Floats, Ints
+from varcore.data.doubts import yield_doubt
 from varcore.data.frequency import days_between, detect_frequency
 from varcore.data.prices import RANGE_FIELDS, Prices
 from varcore.data.quality import Flag
@@ -135,6 +136,8 @@ def _clean(quotes: Quotes) -> _Series:
     elif intraday:
         _to_daily(series)
     _check_span(series)
+    if not quotes.are_returns and not quotes.values_stated:
+        series.notes += filter(None, [yield_doubt(quotes.name, series.fields["close"])])
     return series
 
 

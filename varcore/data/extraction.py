@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from varcore.arrays import Floats, Ints
 from varcore.data.bars import AssetColumns
 from varcore.data.cleaning import check_assets
+from varcore.data.doubts import return_doubts
 from varcore.data.keys import asset_codes, asset_keys
 from varcore.data.layout import find_layout
 from varcore.data.prices import RANGE_FIELDS
@@ -63,8 +65,13 @@ def extract(table: Table, default_name: str) -> Extraction:
             currency = _currency(table, columns.close, rows)
             quotes.append(replace(_some(whole, rows), name=name[:100], currency=currency))
     notes = (*table.notes, *_layout_notes(table, layout, roles, values))
+    if values != "prices" and not table.options.values:
+        samples = [table.numbers(columns.close)[probe] for columns in layout[:50]]
+        first = layout[0].close
+        notes += (*return_doubts(samples, first, values, table.dates, table.is_percent(first)),)
     frequency = table.options.frequency
-    quotes = [replace(one, notes=notes + one.notes, frequency=frequency) for one in quotes]
+    stated: dict[str, Any] = {"frequency": frequency, "values_stated": bool(table.options.values)}
+    quotes = [replace(one, notes=notes + one.notes, **stated) for one in quotes]
     return Extraction(quotes, roles, values, keys, tuple(columns.close for columns in layout))
 
 

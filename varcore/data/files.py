@@ -24,6 +24,7 @@ from varcore.data.tables.unpacking import unpack
 from varcore.data.wording import listed, quoted
 from varcore.errors import InputError
 from varcore.limits import MAX_ROWS
+from varcore.notes import Note
 
 _PREVIEW_ROWS, _PREVIEW_COLUMNS = 5, 40
 # Other sheets are taken to be named after their asset.
@@ -124,8 +125,19 @@ def _gather(
         tables = series_tables(grid, options)
         found = [extract(table, name) for table in tables]
     for table, extraction in zip(tables, found, strict=True):
-        harvest.quotes += extraction.quotes
+        harvest.quotes += [_from(upload, quotes) for quotes in extraction.quotes]
         harvest.readings.append(_reading(table, extraction, upload))
+
+
+def _from(upload: Upload | None, quotes: Quotes) -> Quotes:
+    """With remedies that reread this file, and no other."""
+
+    def tied(note: str) -> str:
+        if upload and isinstance(note, Note) and note.remedy and "values" in note.remedy[1]:
+            return note.but(remedy=(note.remedy[0], {**note.remedy[1], "file": upload.name}))
+        return note
+
+    return replace(quotes, notes=tuple(map(tied, quotes.notes)))
 
 
 def _reading(table: Table, extraction: Extraction, upload: Upload | None) -> Reading:

@@ -27,6 +27,7 @@ def load(
     start: Any = None,
     end: Any = None,
     refresh: bool = False,
+    repair: str | Sequence[str] = (),
     sheet: str | None = None,
     encoding: str | None = None,
     separator: str | None = None,
@@ -43,7 +44,8 @@ def load(
     or a Series, or from a list of these.
 
     Samples and tickers carry a prefix: `sample:sp500`, `yahoo:PETR4.SA`, `ptax:USD`,
-    `fred:DEXBZUS`. `start` and `end` are both included, and `refresh` skips the ticker cache. Each
+    `fred:DEXBZUS`. `start` and `end` are both included, and `refresh` skips the ticker cache.
+    `repair` mends what is flagged: split, unit, weekends or stale (see docs/warnings.md). Each
     other option overrides one of the reader's guesses; docs/data.md describes them.
     """
     options = ReadOptions(
@@ -60,7 +62,7 @@ def load(
         frequency=frequency,
     )
     sources = source if isinstance(source, list | tuple) else [source]
-    return gather([_item(one, options) for one in sources], start, end, refresh).prices
+    return gather([_item(one, options) for one in sources], start, end, refresh, repair).prices
 
 
 def _item(source: Any, options: ReadOptions) -> str | Upload | Harvest | Prices:

@@ -13,7 +13,7 @@ import pandas as pd
 
 from varcore.arrays import Bools
 from varcore.data.frequency import PERIOD_NAMES, as_day, detect_frequency, frequency_note
-from varcore.data.quality import Calendar, Flag, find_flags, flag_notes
+from varcore.data.quality import FILLING, Calendar, Flag, find_flags, flag_notes
 from varcore.data.wording import counted, day, listed, quoted
 from varcore.errors import InputError
 from varcore.notes import Note, as_notes
@@ -69,8 +69,6 @@ class Prices:
     @cached_property
     def flags(self) -> tuple[Flag, ...]:
         """What looks wrong in these assets on these dates."""
-        if self.given_returns is not None:
-            return self.dropped
         tables = {name: getattr(self, name) for name in ("close", *RANGE_FIELDS)}
         arrays = {name: t.to_numpy(np.float64) for name, t in tables.items() if t is not None}
         found = list(self.dropped)
@@ -81,6 +79,8 @@ class Prices:
             if (key := rows.tobytes()) not in calendars:
                 calendars[key] = Calendar(self.close.index[rows])
             found += find_flags(asset, calendars[key], fields)
+        if self.given_returns is not None:  # a return is what it says, but a zero may be filling
+            found = [f for f in found if f in self.dropped or f.kind in FILLING]
         return tuple(found)
 
     @cached_property

@@ -2,29 +2,24 @@
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from varcore.arrays import Bools, Floats
+from varcore.arrays import Bools, Floats, Ints
 from varcore.data.frequency import days_between, detect_frequency
 from varcore.data.wording import counted, day, listed
-from varcore.notes import INFO, WARNING, Note
+from varcore.notes import INFO, WARNING, Note, warning
 
 # By kind: its name, what one of its dates is, and what it means for the user.
 KINDS = {
     "unit": (
         "Likely unit change or currency reform",
         "break",
-        "Such a break, like a large split, is no gain or loss. It is kept as written: start "
-        "after it, or use adjusted prices.",
+        "Kept as written, though such a break, like a large split, is no gain or loss.",
     ),
-    "split": (
-        "Likely split",
-        "jump",
-        "Kept as written. If it is a split, use adjusted prices or start after it.",
-    ),
+    "split": ("Likely split", "jump", "Kept as written, though a split is no gain or loss."),
     "move": ("Very large move", "return", "Kept as written: check that it is real."),
     "non-positive": (
         "Non-positive price",
@@ -36,6 +31,16 @@ KINDS = {
     "unquoted": ("No price", "row", "Dropped; the next return spans the hole."),
     "gap": ("Gap", "gap", "The return across a gap counts as one period."),
     "stale": ("Stale price", "repeat", "Runs of five or more equal prices understate risk."),
+    "suspended": (
+        "The price has stopped moving",
+        "repeat",
+        "A suspended or unquoted asset looks calm, and is not.",
+    ),
+    "filled weekends": (
+        "Weekends filled with a trading day's price",
+        "repeat",
+        "Days on which nothing could move dilute the risk of a trading day.",
+    ),
     "weekend": ("Weekend quote", "date", "Kept: each counts as a trading day."),
     "impossible": (
         "Impossible open, high or low",
@@ -49,7 +54,23 @@ KINDS = {
         "Estimators that use the open see no overnight move there.",
     ),
 }
-_SERIOUS = ("unit", "split", "non-positive")  # these can decide a VaR
+
+
+class Repair(NamedTuple):
+    name: str  # as the option `repair` takes it
+    label: str
+
+
+# By the kind of flag that each removes.
+REPAIRS = {
+    "unit": Repair("unit", "Put the earlier prices in today's unit"),
+    "split": Repair("split", "Adjust the earlier prices for the split"),
+    "filled weekends": Repair("weekends", "Drop the filled weekends"),
+    "suspended": Repair("stale", "Drop the repeated prices"),
+    "stale": Repair("stale", "Drop the repeated prices"),
+}
+FILLING = ("suspended", "filled weekends")
+SERIOUS = ("unit", "split", "non-positive", *FILLING)  # these can decide a VaR
 # The kinds that concern columns other than the close.
 _COLUMNS = {"impossible": {"high"}, "no range": {"high"}, "repeated open": {"open"}}
 _LONGEST_STEP = {"daily": 7, "seven-day": 3, "weekly": 15, "monthly": 45}  # calendar days
@@ -58,6 +79,7 @@ _DROPPED = ("non-positive", "unreadable", "unquoted")
 _LEAST_JUMP = 0.2
 _STALE_RUN = 5
 _STRETCH = 60
+_MOST_DATED_REPAIRS = 4
 _ROUNDING = 1e-6
 
 
@@ -101,15 +123,33 @@ def flag_notes(flags: Sequence[Flag], several_assets: bool) -> Iterator[Note]:
     """A note for each flag, or one for a kind that many assets share."""
     for kind, (title, noun, advice) in KINDS.items():
         found = [flag for flag in flags if flag.kind == kind]
-        severity = WARNING if kind in _SERIOUS else INFO
         if len(found) > 2:
             total = counted(sum(len(flag.dates) for flag in found), noun)
-            assets = tuple(flag.asset for flag in found)
-            yield Note(f"{title} in {listed(assets, 5)}: {total}. {advice}", kind, severity, assets)
+            assets = listed([flag.asset for flag in found], 5)
+            yield _note(f"{title} in {assets}: {total}. {advice}", found)
             continue
         for flag in found:
             whose = f" in {flag.asset}" if several_assets else ""
-            yield Note(f"{title}{whose}: {flag.where}. {advice}", kind, severity, (flag.asset,))
+            yield _note(f"{title}{whose}: {flag.where}. {advice}", [flag])
+
+
+def repairs_for(flags: Sequence[Flag]) -> tuple[str, ...]:
+    """What removes these flags of one kind. A jump goes by its date, so that a later crash is not
+    taken for another split."""
+    name = REPAIRS[flags[0].kind].name
+    if flags[0].kind not in _JUMPS or not isinstance(flags[0].dates, pd.DatetimeIndex):
+        return (name,)
+    dated = sorted({f"{name}:{day(date)}" for flag in flags for date in flag.dates})
+    return tuple(dated) if len(dated) <= _MOST_DATED_REPAIRS else (name,)
+
+
+def _note(text: str, flags: Sequence[Flag]) -> Note:
+    kind, assets = flags[0].kind, tuple(flag.asset for flag in flags)
+    if kind in SERIOUS and kind in REPAIRS:
+        return warning(text, kind, REPAIRS[kind].label, repair=repairs_for(flags)).but(
+            assets=assets
+        )
+    return Note(text, kind, WARNING if kind in SERIOUS else INFO, assets)
 
 
 class Calendar:
@@ -117,12 +157,15 @@ class Calendar:
 
     def __init__(self, dates: pd.Index) -> None:
         self.dates, self.flags = dates, []
+        self.weekdays: Ints | None = None  # where weekends are quoted
         if isinstance(dates, pd.DatetimeIndex) and len(dates) > 1:
             frequency, steps = detect_frequency(dates), days_between(dates)
             long = steps > _LONGEST_STEP[frequency]
             gaps = Flag("gap", "", dates[1:][long], tuple(f"after {n} days" for n in steps[long]))
             weekends = Flag("weekend", "", dates[(dates.day_of_week >= 5) & (frequency == "daily")])
             self.flags = [flag for flag in (gaps, weekends) if len(flag.dates)]
+            if frequency == "seven-day" or len(weekends.dates):
+                self.weekdays = dates.day_of_week.to_numpy()
 
 
 def find_flags(asset: str, calendar: Calendar, fields: Mapping[str, Floats]) -> list[Flag]:
@@ -131,7 +174,7 @@ def find_flags(asset: str, calendar: Calendar, fields: Mapping[str, Floats]) -> 
     if len(close) < 2:
         return []
     returns = np.append(np.nan, np.diff(np.log(close)))
-    masks = {**_jumps(returns), "stale": _stale(close), **_bars(fields)}
+    masks = {**_jumps(returns), **_repeats(close, calendar), **_bars(fields)}
     flags = [
         Flag(kind, asset, calendar.dates[mask], _sizes(returns[mask]) if kind in _JUMPS else ())
         for kind, mask in masks.items()
@@ -162,12 +205,32 @@ def _sizes(returns: Floats) -> tuple[str, ...]:
     )
 
 
-def _stale(close: Floats) -> Bools:
-    changed = np.append(True, close[1:] != close[:-1])
-    if changed.all():
-        return ~changed
-    run = np.cumsum(changed)
-    return ~changed & (np.bincount(run)[run] >= _STALE_RUN)
+def _repeats(close: Floats, calendar: Calendar) -> dict[str, Bools]:
+    same = np.append(False, close[1:] == close[:-1])
+    if not same.any():
+        return {}
+    run = np.cumsum(~same)
+    stale, last = same & (np.bincount(run)[run] >= _STALE_RUN), same & (run == run[-1])
+    # A peg or a thinly traded share often stands still: the last run must be beyond its habit.
+    before = same[~last][1:][-250:]
+    habit = (before.sum() + 1) / (len(before) + 1)
+    suspended = last & (last.sum() >= _STALE_RUN and habit < 0.9 and habit ** last.sum() < 1e-4)
+    filled = _filled(same & ~last, calendar.weekdays, ~last) if run[-1] > 2 else same & False
+    return {"stale": stale & ~suspended, "suspended": suspended, "filled weekends": filled}
+
+
+def _filled(same: Bools, weekdays: Ints | None, counting: Bools) -> Bools:
+    """The one or two days of the week that nearly always repeat a price, while the others move."""
+    if weekdays is None:
+        return np.zeros_like(same)
+    days = np.bincount(weekdays[counting], minlength=7)
+    closed = (days >= 4) & (np.bincount(weekdays, same, 7) >= 0.9 * days)
+    on_closed = closed[weekdays]
+    if not closed[5:].any() or closed.sum() > 2 or same[~on_closed].mean() > 0.75:
+        return np.zeros_like(same)
+    filled = on_closed & (same | ~counting)
+    # Where Sunday and Monday repeat Saturday, the weekend was filled backwards.
+    return np.append(filled[1:], False) if closed[0] else filled
 
 
 def _bars(fields: Mapping[str, Floats]) -> dict[str, Bools]:

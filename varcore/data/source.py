@@ -12,6 +12,7 @@ from varcore.data.files import FileError, Harvest, Reading, Upload, read_upload
 from varcore.data.prices import Prices
 from varcore.data.providers.tickers import load_names
 from varcore.data.quotes import spliced
+from varcore.data.repairs import checked_repairs, repaired
 from varcore.data.wording import listed
 from varcore.errors import InputError
 from varcore.notes import INFO, WARNING, Note
@@ -25,6 +26,10 @@ class Source:
     uploads: tuple[Upload, ...] = ()
     start: datetime.date | None = None
     end: datetime.date | None = None
+    repair: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "repair", checked_repairs(self.repair))
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +40,8 @@ class Loaded:
 
 def load_source(source: Source, *, refresh: bool = False) -> Loaded:
     """Data fit to replace what a visitor has: it is refused if no price in it moves."""
-    loaded = gather([*source.names, *source.uploads], source.start, source.end, refresh)
+    items = (*source.names, *source.uploads)
+    loaded = gather(items, source.start, source.end, refresh, source.repair)
     close = loaded.prices.close
     if not (close.max() > close.min()).any():
         raise InputError(
@@ -46,8 +52,13 @@ def load_source(source: Source, *, refresh: bool = False) -> Loaded:
 
 
 def gather(
-    items: Sequence[str | Upload | Harvest | Prices], start: Any, end: Any, refresh: bool
+    items: Sequence[str | Upload | Harvest | Prices],
+    start: Any,
+    end: Any,
+    refresh: bool,
+    repair: Any = (),
 ) -> Loaded:
+    repairs = checked_repairs(repair)
     if not items:
         raise InputError("There is nothing to load. Name a file, a sample or a ticker.", "source")
     check_assets(len(items))
@@ -67,7 +78,7 @@ def gather(
     if not parts:
         errors = list(failures.values())
         raise errors[0] if len(errors) == 1 else InputError(" ".join(map(str, errors[:5])))
-    prices = _within(combine(parts), start, end)
+    prices = repaired(_within(combine(parts), start, end), repairs)
     if failures:
         left_out = (Note(f"Left out: {e}", "left out", WARNING, (n,)) for n, e in failures.items())
         prices = replace(prices, remarks=(*left_out, *prices.remarks))

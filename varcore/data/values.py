@@ -72,14 +72,18 @@ def check_prices(values: Floats, label: Label, name: str) -> None:
         )
 
 
+def usual_deviation(columns: list[Floats]) -> float:
+    """One takeover or split must not turn decimals into percent."""
+    known = np.concatenate([_moves(values) for values in columns])
+    bounds = np.quantile(known, [0.01, 0.99], method="nearest").clip(-1e6, 1e6)
+    return float(known.clip(*bounds).std())
+
+
 def kind_of_returns(columns: list[Floats], label: Label, name: str, percent_sign: bool) -> str:
     """One of the choices for `values`."""
-    known = np.concatenate([_moves(values) for values in columns])
     called_simple = label.says("return", "change") or percent_sign or len(columns) > 1
     kind = "returns" if called_simple and not label.says("log") else "log-returns"
-    # One takeover or split must not turn decimals into percent.
-    bounds = np.quantile(known, [0.01, 0.99], method="nearest").clip(-1e6, 1e6)
-    deviation = float(known.clip(*bounds).std())
+    deviation = usual_deviation(columns)
     # A % in the label may also stand over the decimals that a spreadsheet shows as percent.
     decimal, percent = (
         (0.04, _SURELY_DECIMAL) if "%" in name else (_SURELY_DECIMAL, _SURELY_PERCENT)

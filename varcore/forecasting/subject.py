@@ -50,6 +50,12 @@ class Subject(Protocol):
     def outcomes(self, ends: Ints, horizon: int, worst_point: bool) -> Floats:
         """The result of the `horizon` periods after each origin, or its lowest point on the way."""
 
+    def past_results(self, start: int, end: int) -> Floats:
+        """What the holdings of origin `end` would have made in each of the periods from `start`."""
+
+    def largest_loss(self) -> float | None:
+        """Today's value, where results are in money and no more than that can be lost."""
+
     def gross_exposure(self, ends: Ints) -> Floats | None:
         """The gross value at each origin if results are in money; None if in log returns."""
 
@@ -101,6 +107,12 @@ class SingleAsset:
         paths = sliding_window_view(self._returns.to_numpy(), horizon)[ends].cumsum(axis=1)
         return paths.min(axis=1) if worst_point else paths[:, -1]
 
+    def past_results(self, start: int, end: int) -> Floats:
+        return self._returns.to_numpy()[start:end]
+
+    def largest_loss(self) -> None:
+        return None
+
     def gross_exposure(self, ends: Ints) -> None:
         return None
 
@@ -120,7 +132,12 @@ def data_notes(
 ) -> tuple[Note, ...]:
     """Those of these windows, and of the outcomes `ahead` of them that are known."""
     dates = subject.return_dates[windows.starts[0] : windows.ends[-1] + ahead]
-    return subject.notes_on(method, dates[0], dates[-1])
+    notes = subject.notes_on(method, dates[0], dates[-1])
+    if subject.frequency == "daily" and any(note.kind == "filled weekends" for note in notes):
+        # Beside assets that rest at weekends, the filled days are not among the dates.
+        counted = np.bincount(pd.DatetimeIndex(dates).day_of_week, minlength=7).all()
+        return tuple(note for note in notes if counted or note.kind != "filled weekends")
+    return notes
 
 
 def as_subject(source: Prices | Subject) -> Subject:

@@ -241,6 +241,14 @@ class Portfolio:
         ]
         return market.without_rounding(np.min(results, axis=0), exposures)
 
+    def past_results(self, start: int, end: int) -> Floats:
+        market, (exposures,) = self.valuation.market, self.valuation.exposures(np.array([end]))
+        return market.without_rounding(market.returns(1, slice(start, end)) @ exposures, exposures)
+
+    def largest_loss(self) -> float | None:
+        held = self.valuation.whole[self.valuation.market.at_risk]
+        return float(held.sum()) if (held >= 0).all() else None
+
     def gross_exposure(self, ends: Ints) -> Floats:
         return self.valuation.gross(ends)
 

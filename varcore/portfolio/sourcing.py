@@ -30,9 +30,10 @@ def open_book(
     start: datetime.date | None = None,
     end: datetime.date | None = None,
     refresh: bool = False,
+    repair: tuple[str, ...] = (),
 ) -> Portfolio:
     """Each asset and exchange rate is looked for in `prices`, and otherwise loaded by its name."""
-    span, prices = Source(start=start, end=end), prices or NO_PRICES
+    span, prices = Source(start=start, end=end, repair=repair), prices or NO_PRICES
     absent = [
         position.asset
         for position in holdings.positions

@@ -1,5 +1,7 @@
 """Settings by the names that their controls have on a page."""
 
+import re
+
 from varcore.errors import respelled
 from varcore.methods.registry import METHODS
 
@@ -15,6 +17,8 @@ OPTION_TITLES = {
     "columns": "Price columns",
     "values": "Values",
 }
+# How code would spell a remedy. A page has a button for it.
+_IN_CODE = re.compile(r" \((`\w+=[^`]+`(, )?)+\)")
 
 
 def in_words(message: object) -> str:
@@ -25,4 +29,4 @@ def in_words(message: object) -> str:
         label = OPTION_TITLES.get(name) or next((o.label for o in options if o.name == name), None)
         return label and f"“{label}{f': {value}' if value else ''}”"
 
-    return respelled(message, control)
+    return respelled(_IN_CODE.sub("", str(message)), control)

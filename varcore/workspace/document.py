@@ -23,7 +23,7 @@ VERSION = 2
 Fetch = Callable[[str], bytes]  # a path in the document, to that file's content
 Store = Callable[[Upload], str]  # the reverse
 
-_CASE = ("data", "files", "start", "end", "asset", "holdings", "curve", *SETTINGS)
+_CASE = ("data", "files", "start", "end", "repair", "asset", "holdings", "curve", *SETTINGS)
 
 
 class UnreadableFileError(InputError):
@@ -90,6 +90,7 @@ def _case_table(case: Case, store: Store) -> dict[str, Any]:
         "files": [file_table(upload) for upload in source.uploads] or None,
         "start": source.start,
         "end": source.end,
+        "repair": list(source.repair) or None,
         "asset": case.asset,
         **settings,
         "curve": case.curve and file_table(case.curve),
@@ -118,9 +119,10 @@ def _read_case(table: dict[str, Any], whole: bool, fetch: Fetch) -> Case:
     names = [_typed(name, str, "data", expected) for name in _several(table, "data")]
     uploads = tuple(map(upload, _several(table, "files")))
     curve = upload(table["curve"]) if "curve" in table else None
+    period = _date(table, "start"), _date(table, "end")
     return Case(
         **{name: table[name] for name in SETTINGS if name in table},
-        source=Source(tuple(names), uploads, _date(table, "start"), _date(table, "end")),
+        source=Source(tuple(names), uploads, *period, table.get("repair", ())),
         asset=_typed(table["asset"], str, "asset", "text") if "asset" in table else None,
         holdings=Holdings.from_data(table["holdings"]) if "holdings" in table else None,
         curve=curve,

@@ -1,14 +1,19 @@
 """What the loaded series look like: charts, flags and statistics."""
 
+from dataclasses import replace
+
 import streamlit as st
 
 from pages.ui import show
+from pages.ui.choices import apply_remedy
 from pages.ui.compute import cached
+from pages.ui.sources import current_source, request_source
 from pages.ui.text import escape
 from varcore.charts.distribution import acf_chart, histogram_chart
 from varcore.charts.history import history_chart
 from varcore.data.description import Description, autocorrelations_with_squares
 from varcore.data.prices import Prices
+from varcore.data.quality import REPAIRS, repairs_for
 from varcore.presentation.description import (
     contents_sentence,
     coverage_table,
@@ -27,7 +32,9 @@ def headline(prices: Prices, everything: Prices, chosen: bool) -> None:
     st.markdown(escape(contents_sentence(prices) + hint * others))
     # Remarks on assets that were left out belong to no asset that can be chosen.
     gone = [r for r in everything.remarks if set(r.assets).isdisjoint(everything.assets)]
-    show.message(*gone, *prices.remarks)
+    doubts = [remark for remark in prices.remarks if remark.remedy]
+    show.message(*gone, *(remark for remark in prices.remarks if remark not in doubts))
+    show.warnings(doubts)
 
 
 def history(prices: Prices) -> None:
@@ -38,8 +45,27 @@ def history(prices: Prices) -> None:
     if flags.empty:
         st.success("No gap, split, stale run or other fault was found.", icon=":material/check:")
     else:
-        st.markdown("**Quality flags.** No price was repaired.")
+        st.markdown("**Quality flags.** No price is repaired unless you ask.")
         st.table(flags.map(escape))
+    _repairs(prices)
+
+
+def _repairs(prices: Prices) -> None:
+    source = current_source()
+    offered = {REPAIRS[f.kind].label: repairs_for([f]) for f in prices.flags if f.kind in REPAIRS}
+    with st.container(horizontal=True):
+        for label, repair in offered.items():
+            st.button(
+                label, icon=":material/build:", on_click=apply_remedy, args=({"repair": repair},)
+            )
+        if source.repair:
+            as_written = replace(source, repair=())
+            st.button(
+                "Undo the repairs",
+                icon=":material/undo:",
+                on_click=request_source,
+                args=(as_written,),
+            )
 
 
 def statistics(prices: Prices) -> None:

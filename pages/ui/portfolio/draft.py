@@ -30,11 +30,18 @@ def current_portfolio() -> Portfolio:
     """The same object until the tables or the data change. Raises InputError if they are amiss."""
     state, holdings = draft(), current_holdings()
     prices, source = current_prices(), current_source()
-    inputs = (holdings, prices, state.curve, source.start, source.end)
+    inputs = (holdings, prices, state.curve, source.start, source.end, source.repair)
     if state.built is None or state.built[0] != inputs:
         with st.spinner("Loading the portfolio's prices", show_time=True):
             try:
-                book = open_book(holdings, prices, state.curve, start=source.start, end=source.end)
+                book = open_book(
+                    holdings,
+                    prices,
+                    state.curve,
+                    start=source.start,
+                    end=source.end,
+                    repair=source.repair,
+                )
                 state.built = inputs, book
             except InputError as error:
                 state.built = inputs, error
