@@ -10,6 +10,7 @@ from pages.ui import show
 from pages.ui.choices import choose
 from pages.ui.compute import cached
 from pages.ui.text import escape
+from varcore.cases.case import DASHBOARD_METHOD
 from varcore.cases.job import Job
 from varcore.charts.comparison import grid_chart, overlay_chart
 from varcore.errors import InputError
@@ -38,6 +39,7 @@ from varcore.presentation.track import Track
 from varcore.validation.tests.wording import about
 from varcore.validation.verdict import Verdict
 
+SPREAD = (DASHBOARD_METHOD, *DEFAULT_METHODS)
 _MOST_METHODS = 20
 _LEVELS = (0.90, 0.95, 0.975, 0.99, 0.995)
 _DAYS = (1, 5, 10, 21)
@@ -58,11 +60,11 @@ _READINGS = """
 def pick_methods(job: Job) -> tuple[str, ...]:
     """Until the visitor edits it, the list is the default spread and the sidebar's method."""
     current = job.case.method
-    chosen = st.session_state.get("compared", list(dict.fromkeys([*DEFAULT_METHODS, current])))
+    chosen = st.session_state.get("compared", list(dict.fromkeys([*SPREAD, current])))
     st.session_state["compare_methods"] = chosen
     st.multiselect(
         "Methods",
-        list(dict.fromkeys([*DEFAULT_METHODS, current, *METHODS, *chosen])),
+        list(dict.fromkeys([*SPREAD, current, *METHODS, *chosen])),
         max_selections=_MOST_METHODS,
         accept_new_options=True,
         help="Pick from the list, or type any method string, such as egarch:dist=t.",

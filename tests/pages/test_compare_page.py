@@ -10,7 +10,7 @@ METHODS = ["normal", "historical", "ewma:tail=empirical"]
 @pytest.fixture
 def compare_page(open_page, monkeypatch):
     def visit(methods=METHODS, **link):
-        monkeypatch.setattr("pages.ui.comparison.DEFAULT_METHODS", methods)
+        monkeypatch.setattr("pages.ui.comparison.SPREAD", methods)
         return open_page("compare", method="normal", **link)
 
     return visit

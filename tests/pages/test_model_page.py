@@ -7,7 +7,8 @@ from varcore.methods.registry import DEFAULT_METHOD
 
 
 def test_parameters_are_the_engines(open_page, sp500):
-    app, fit = open_page("model"), varcore.fit(sp500, DEFAULT_METHOD, window=1000)
+    app = open_page("model", method=DEFAULT_METHOD)
+    fit = varcore.fit(sp500, DEFAULT_METHOD, window=1000)
     assert not app.error
     assert {metric.label: metric.value for metric in app.metric}["Persistence"] == (
         f"{fit.persistence:.4f}"

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from varcore.data.source import Source, Upload
     from varcore.portfolio.holdings import Holdings
 
-DASHBOARD_METHOD = DEFAULT_METHOD  # for new visits
+DASHBOARD_METHOD = "pooled"  # for new visits, and so for what they add to the monitor
 EXPANDING = "expanding"
 EVERY_ORIGIN = MAX_ROWS  # as a test size
 
