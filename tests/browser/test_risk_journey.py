@@ -14,10 +14,10 @@ from varcore.methods.registry import METHODS
 X_RANGE = "plot => plot._fullLayout.xaxis.range"
 
 
-def assert_shows(visitor, prices, *model):
+def assert_shows(visitor, prices, method="pooled", *model):
     """The cards and the markers, against the engine."""
-    now = varcore.forecast(prices, *model, window=1000)
-    run = varcore.backtest(prices, *model)
+    now = varcore.forecast(prices, method, *model, window=1000)
+    run = varcore.backtest(prices, method, *model)
     assert visitor.errors() == []
     assert visitor.metric("VaR") == f"{1 - math.exp(-now.var):.2%}"
     assert visitor.metric("Expected shortfall") == f"{1 - math.exp(-now.es):.2%}"
