@@ -64,7 +64,7 @@ def test_limits_are_refused_under_a_memory_cap(tmp_path):
         "nested.gz": "limit of 500 MB",
         "bomb.gz": "limit of 500 MB",
         "rows.csv": "limit of 5,000,000 rows",
-        "columns.csv": "limit of 1,000 assets",
+        "columns.csv": "limit of 3,000 assets",
         "sparse.csv": "limit of 60,000,000 cells",
         "rows.parquet": "limit of 5,000,000 rows",
         "corner.xlsx": "limit of 10,000,000 cells",
@@ -77,6 +77,6 @@ def test_limits_are_refused_under_a_memory_cap(tmp_path):
 
 
 def test_more_than_a_thousand_assets_are_refused():
-    wide = pd.DataFrame(1.5, bars(3).index, [f"S{number}" for number in range(1001)])
+    wide = pd.DataFrame(1.5, bars(3).index, [f"S{number}" for number in range(3001)])
     for table in (wide, wide.melt(var_name="Ticker", ignore_index=False)):
         assert "1,001 assets, past the limit of 1,000" in str(refusal(table))

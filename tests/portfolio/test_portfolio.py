@@ -48,7 +48,8 @@ def test_a_late_listing_and_an_early_end_are_noted(markets):
     close = markets.close.assign(
         nasdaq=markets.close.nasdaq["2015":], wti=markets.close.wti[:"2017"]
     )
-    book = varcore.Portfolio(varcore.Prices(close), dict.fromkeys(["sp500", "nasdaq", "wti"], 1))
+    amounts = dict.fromkeys(["sp500", "nasdaq", "wti"], 1)
+    book = varcore.Portfolio(varcore.Prices(close), amounts, history="common")
     assert "starts on 2015-01-02, for want of earlier quotes of nasdaq" in book.notes[0]
     assert "ends on 2017-12-29, for want of later quotes of wti" in book.notes[1]
     assert (
@@ -114,7 +115,7 @@ def test_bad_plain_data_is_refused(data):
         ({"amounts": {"wti": 1}, "currencies": {"wit": "EUR"}}, "given for 'wit'"),
         ({"cash": 100}, "nothing that can lose value"),
         ({}, "empty"),
-        ({"amounts": {f"a{i}": 1 for i in range(1001)}}, "1,000 positions"),
+        ({"amounts": {f"a{i}": 1 for i in range(3001)}}, "3,000 positions"),
     ],
 )
 def test_refusals_name_the_position(markets, arguments, words):

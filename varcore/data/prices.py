@@ -57,6 +57,10 @@ class Prices:
         """What one row spans: day, week or month."""
         return PERIOD_NAMES[self.frequency]
 
+    @cached_property
+    def quote_counts(self) -> dict[str, int]:
+        return dict(zip(self.assets, self.close.count().tolist(), strict=True))
+
     def title(self, asset: str) -> str:
         return self.titles.get(asset, asset)
 

@@ -2,43 +2,99 @@
 
 from collections.abc import Iterator
 
+import numpy as np
 import pandas as pd
 
-from varcore.data.frequency import frequency_note
+from varcore.data.frequency import PERIOD_NAMES, detect_frequency, frequency_note
 from varcore.data.wording import counted, day, listed
 from varcore.notes import INFO, WARNING, Note, as_notes
+from varcore.portfolio.holdings import SYNCHRONISED
+from varcore.portfolio.market import closing
+from varcore.portfolio.market.calendar import SLACK
 from varcore.portfolio.market.factors import Factors
 from varcore.portfolio.valuation import Valuation
 
-# Fewer dates than this are a difference of calendars, not a late listing.
-_SLACK = 5
+_NOTABLY_LONGER = 1.1
+_MATERIAL = 0.05  # of the VaR
 
 
 def assumptions(valuation: Valuation) -> tuple[Note, ...]:
     factors = valuation.factors
     remarks = [r for r in factors.prices.remarks if not r.assets or factors.used & set(r.assets)]
-    calendar = [frequency_note(valuation.market.frequency), factors.alignment.note]
+    calendar = [
+        frequency_note(valuation.market.frequency),
+        _lost_dates(factors),
+        *_closing_hours(valuation),
+    ]
     said = [*_shortening(factors), *_currencies(valuation), *_sizes(valuation, remarks)]
     return as_notes([*said, *_bonds(valuation), *calendar, *remarks], "calendar")
 
 
 def _shortening(factors: Factors) -> Iterator[Note]:
     """Which factors cut the history of the held ones short, at either end."""
-    close = factors.close
+    close, dates = factors.close, factors.timeline.dates
+    if len(close) == len(dates):
+        return
     rates = close.columns[len(factors.assets) :][: len(factors.foreign)]
-    held = [name for name in close.columns if name not in rates] or list(rates)
-    for side, table in (("starts", close), ("ends", close.iloc[::-1])):
-        has_quote = table.notna()
-        first = pd.Series(has_quote.to_numpy().argmax(axis=0), table.columns)
-        lost = int(has_quote[held].iloc[: first.max()].any(axis=1).sum())
-        if lost > _SLACK:
-            culprits = first.index[first >= first.max() - _SLACK]
-            other, severity = ("earlier", INFO) if side == "starts" else ("later", WARNING)
+    held = ~close.columns.isin(rates) if len(rates) < close.shape[1] else slice(None)
+    has_quote = close.notna().to_numpy()
+    for side, edge, outside, severity in (
+        ("starts", dates[0], close.index < dates[0], INFO),
+        ("ends", dates[-1], close.index > dates[-1], WARNING),
+    ):
+        beyond = has_quote[outside]
+        lost, culprits = int(beyond[:, held].any(axis=1).sum()), beyond.sum(axis=0) <= SLACK
+        if lost > SLACK and culprits.any():
             text = (
-                f"The history {side} on {day(table.index[first.max()])}, for want of {other} "
-                f"quotes of {listed(culprits)}. That leaves out {counted(lost, 'date')}."
+                f"The history {side} on {day(edge)}, for want of "
+                f"{'earlier' if side == 'starts' else 'later'} quotes of "
+                f"{listed(close.columns[culprits])}. That leaves out {counted(lost, 'date')}."
             )
             yield Note(text, "calendar", severity)
+
+
+def _lost_dates(factors: Factors) -> str | None:
+    quoted, dates = factors.close.index, factors.timeline.dates
+    unused = quoted.difference(dates)
+    if not len(unused):
+        return None
+    inside = unused[(unused > dates[0]) & (unused < dates[-1])]
+    text = (
+        f"The assets are aligned on {counted(len(dates), 'date')}, {day(dates[0])} to "
+        f"{day(dates[-1])}. That leaves out {counted(len(inside), 'date')} within this span, on "
+        f"which only some have a quote, and {len(unused) - len(inside):,} outside it; no price is "
+        "carried forward."
+    )
+    if isinstance(inside, pd.DatetimeIndex) and detect_frequency(dates) == "daily":
+        length = 1 + (inside.day_of_week < 5).sum() / len(dates)
+        if length > _NOTABLY_LONGER:
+            text += f" A return therefore spans {length:.2f} working days on average."
+    return text
+
+
+def _closing_hours(valuation: Valuation) -> Iterator[Note]:
+    timeline, market = valuation.factors.timeline, valuation.market
+    if (lag := timeline.lag) is None:
+        return
+    names, early = np.array(market.factors), lag.slopes != 0
+    cause = (
+        f"The prices of {listed(names[early], 4)} follow those of {listed(names[lag.late], 4)} a "
+        f"{PERIOD_NAMES[market.frequency]} late, as when markets close at different hours."
+    )
+    if timeline.rule == SYNCHRONISED:
+        text = "Each is moved to its expected level at the later close, in backtests' outcomes too."
+        yield Note(f"{cause} {text}", "closing hours")
+        return
+    levels, deltas = market.levels[-closing.WINDOW - 1 :], market.deltas(valuation.whole)
+    seen, whole = (np.diff(x @ deltas).std() for x in (levels, lag.synchronised(levels)))
+    if abs(seen - whole) > _MATERIAL * whole > 0:
+        text = (
+            f"{cause} Their correlation is understated, and the VaR is about "
+            f"{abs(seen / whole - 1):.0%} too {'low' if seen < whole else 'high'}. Synchronise the "
+            f"closes (`history={SYNCHRONISED}`)."
+        )
+        remedy = "Synchronise the closes", {"history": SYNCHRONISED}
+        yield Note(text, "closing hours", WARNING, remedy=remedy)
 
 
 def _currencies(valuation: Valuation) -> Iterator[Note]:

@@ -21,6 +21,7 @@ KINDS = ("asset", "bond", "future", "option", "other")
 COMPOUNDINGS = ("annual", "semiannual", "continuous")
 DAY_COUNTS = ("actual/365", "actual/360", "30/360", "business/252")
 MAPPINGS = ("duration", "variance")
+FILLED, COMMON, SYNCHRONISED = HISTORIES = ("filled", "common", "synchronised")
 COUPONS_PER_YEAR = (1, 2, 4, 12)
 DEFAULT_VALUE = 1_000_000.0
 MAX_SIZE = 1e15
@@ -117,7 +118,12 @@ class Conventions:
 
 @dataclass(frozen=True)
 class Holdings:
-    """`exchange_rates` pairs a currency with the column that prices it in the base currency."""
+    """`exchange_rates` pairs a currency with the column that prices it in the base currency.
+
+    `symbols` pairs an asset, as written, with the ticker or column that it means, and `proxies`
+    with the one that stands in where it has no prices. `leave_out` names the assets that are not
+    measured; True means whichever have no prices.
+    """
 
     positions: tuple[Position, ...] = ()
     base: str = ""
@@ -125,6 +131,10 @@ class Holdings:
     exchange_rates: tuple[tuple[str, str], ...] = ()
     bonds: tuple[Bond, ...] = ()
     conventions: Conventions = field(default_factory=Conventions)
+    history: str = FILLED
+    symbols: tuple[tuple[str, str], ...] = ()
+    proxies: tuple[tuple[str, str], ...] = ()
+    leave_out: tuple[str, ...] | bool = ()
 
     def __post_init__(self) -> None:
         if (count := len(self.positions) + len(self.bonds)) > MAX_ASSETS:
@@ -132,6 +142,7 @@ class Holdings:
                 f"A portfolio may hold {MAX_ASSETS:,} positions and bonds, and this has {count:,}. "
                 "Merge some, or split the portfolio."
             )
+        _require(self.history, HISTORIES, "The history")
         rates = tuple(
             (currency_code(code, "an exchange rate"), str(column))
             for code, column in self.exchange_rates
@@ -141,6 +152,9 @@ class Holdings:
             base=currency_code(self.base, "the portfolio"),
             value=finite(self.value, "The portfolio's value", 0.01),
             exchange_rates=rates,
+            symbols=tuple((_asset(a, "symbols"), _asset(s, "symbols")) for a, s in self.symbols),
+            proxies=tuple((_asset(a, "proxies"), _asset(p, "proxies")) for a, p in self.proxies),
+            leave_out=_left_out(self.leave_out),
         )
 
     @property
@@ -153,6 +167,9 @@ class Holdings:
         data = _changed(self) | {
             "exchange_rates": dict(self.exchange_rates),
             "conventions": _changed(self.conventions),
+            "symbols": dict(self.symbols),
+            "proxies": dict(self.proxies),
+            "leave_out": self.leave_out is True or list(self.leave_out or ()),
             "positions": [_changed(position) for position in self.positions],
             "bonds": [_changed(bond) for bond in self.bonds],
         }
@@ -170,6 +187,10 @@ class Holdings:
             tuple(rates.items()),
             entries(Bond, given.get("bonds", ())),
             Conventions(**_known(Conventions, given.get("conventions", {}))),
+            history=given.get("history", FILLED),
+            symbols=tuple(table(given.get("symbols", {}), "symbols").items()),
+            proxies=tuple(table(given.get("proxies", {}), "proxies").items()),
+            leave_out=given.get("leave_out", ()),
         )
 
 
@@ -233,6 +254,19 @@ def currency_code(text: object, owner: str) -> str:
             f"The currency of {owner} is {quoted(text)}. Use a three-letter code such as USD."
         )
     return code
+
+
+def _asset(name: object, where: str) -> str:
+    if not isinstance(text := label(name), str) or not text.strip():
+        raise InputError(f"`{where}` needs names of assets, not {quoted(name)}.")
+    return text
+
+
+def _left_out(given: object) -> tuple[str, ...] | bool:
+    if isinstance(given, bool):
+        return given or ()
+    names = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    return tuple(dict.fromkeys(_asset(name, "leave_out") for name in names))
 
 
 def _maturity(value: object, owner: str) -> datetime.date | float:

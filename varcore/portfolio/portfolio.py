@@ -22,8 +22,10 @@ from varcore.portfolio.analysis import stress, stressed_var
 from varcore.portfolio.analysis.stressed_var import StressedVar
 from varcore.portfolio.approaches import dispatch
 from varcore.portfolio.approaches.series import own_history
+from varcore.portfolio.approaches.staging import in_stages
 from varcore.portfolio.assumptions import assumptions
-from varcore.portfolio.holdings import CASH, DEFAULT_VALUE, Holdings, table
+from varcore.portfolio.coverage import Coverage, Shares
+from varcore.portfolio.holdings import CASH, DEFAULT_VALUE, FILLED, Holdings, table
 from varcore.portfolio.market.columns import find_column
 from varcore.portfolio.market.factors import Factors
 from varcore.portfolio.market.history import NO_FACTOR
@@ -40,6 +42,11 @@ class Portfolio:
     are valued at each origin's prices. `cash` is by currency. `currencies` overrides what the
     prices say. An exchange rate is a column named as its pair, such as eurusd, unless
     `exchange_rates` names another. `bonds` are valued on `curve`, a table of yields in percent.
+
+    An asset's missing returns are filled from its entry in `proxies`, or from the other assets.
+    `history="common"` keeps only the dates on which all are quoted, and `"synchronised"` also
+    allows for markets that close at different hours. `leave_out` names assets not to measure, or
+    is True for all that have no prices.
     """
 
     def __init__(
@@ -57,6 +64,9 @@ class Portfolio:
         bonds: Iterable[Mapping[str, Any]] = (),
         curve: pd.DataFrame | None = None,
         conventions: Mapping[str, str] | None = None,
+        history: str = FILLED,
+        proxies: Mapping[str, str] | None = None,
+        leave_out: Iterable[str] | bool = False,
     ) -> None:
         sizes = {"amount": amounts, "weight": weights, "quantity": quantities}
         data = {
@@ -66,6 +76,9 @@ class Portfolio:
             "exchange_rates": exchange_rates,
             "bonds": bonds,
             "conventions": conventions,
+            "history": history,
+            "proxies": proxies,
+            "leave_out": leave_out,
         }
         given = {name: value for name, value in data.items() if value is not None}
         self._open(Holdings.from_data(given), prices, curve)
@@ -89,7 +102,7 @@ class Portfolio:
         if not holdings.positions and not holdings.bonds:
             raise InputError("The portfolio is empty. Give it amounts, weights or quantities.")
         self.holdings, self._prices, self._curve = holdings, prices or NO_PRICES, curve
-        self.valuation = Valuation(holdings, Factors(holdings, self._prices, curve))
+        self.valuation = Valuation(Factors(holdings, self._prices, curve))
 
     def __repr__(self) -> str:
         names, dates = self.valuation.names, self.valuation.market.dates
@@ -105,7 +118,7 @@ class Portfolio:
     def exposures(self) -> pd.Series:
         """Each position's value today, in the base currency."""
         names = pd.Index(self.valuation.names, name="position")
-        return pd.Series(self.valuation.parts.sum(axis=1), names, name="exposure")
+        return pd.Series(self.valuation.values, names, name="exposure")
 
     @property
     def gross(self) -> float:
@@ -114,12 +127,27 @@ class Portfolio:
 
     @property
     def net(self) -> float:
-        return float(self.valuation.parts.sum())
+        return float(self.valuation.values.sum())
 
     @property
     def notes(self) -> tuple[Note, ...]:
         """What was assumed, left out or flagged."""
-        return *self._assumptions, *flag_notes(self.valuation.factors.flags, several_assets=True)
+        flagged = flag_notes(self.valuation.factors.flags, several_assets=True)
+        return *self._coverage.notes(), *self._assumptions, *flagged
+
+    @property
+    def coverage(self) -> pd.DataFrame:
+        """A row per position: its own `quotes`, the days `filled` and their `source`, or the
+        `reason` that it is left out. `attrs` has the shares of the gross exposure."""
+        return self._coverage.table()
+
+    def coverage_shares(self, window: int | None = None) -> Shares:
+        """Of the gross exposure, over the last `window` returns or all."""
+        return self._coverage.shares(slice(-window if window else None, None))
+
+    @cached_property
+    def _coverage(self) -> Coverage:
+        return Coverage(self.valuation)
 
     @cached_property
     def _assumptions(self) -> tuple[Note, ...]:
@@ -133,6 +161,8 @@ class Portfolio:
         described = self.holdings, named, self._assumptions
         total = hashlib.sha256(repr(described).encode())
         total.update(Prices(valuation.market.quotes).digest.encode())
+        if valuation.factors.timeline.is_estimated:
+            total.update(valuation.settled.levels.tobytes())
         if valuation.curve:
             total.update(Prices(valuation.curve.rates).digest.encode())
         return total.hexdigest()
@@ -146,14 +176,18 @@ class Portfolio:
                 f"There is no position {listed(map(quoted, unknown))}. Choose from {listed(names)}."
             )
         values = iter(new.values())
-        positions = tuple(replace(held, size=next(values)) for held in holdings.positions)
+        lines = zip(holdings.positions, self.valuation.factors.matching.lines, strict=True)
+        positions = tuple(
+            held if line.left_out else replace(held, size=next(values), unit=line.position.unit)
+            for held, line in lines
+        )
         bonds = tuple(replace(bond, amount=next(values)) for bond in holdings.bonds)
         changed = replace(holdings, positions=positions, bonds=bonds)
         return self.of(changed, self._prices, self._curve)
 
     def mapped_flows(self) -> pd.DataFrame:
         """Today's value of each bond, by the vertex that it is mapped to; the rest is cash."""
-        valuation, first = self.valuation, len(self.holdings.positions)
+        valuation, first = self.valuation, len(self.valuation.holdings.positions)
         market, bonds = valuation.market, valuation.parts[first:]
         vertices = [NO_FACTOR, *map(market.factors.index, valuation.vertices)]
         values = bonds @ (market.price[:, None] == np.array(vertices))
@@ -212,9 +246,12 @@ class Portfolio:
         self, method: Method, windows: Windows, horizon: int, progress: Progress
     ) -> Prediction:
         exposures = self.valuation.exposures(windows.ends)
-        return dispatch.predict(
-            method, self.valuation.market, exposures, windows, horizon, progress
-        )
+
+        def stage(row: int, origins: slice, progress: Progress) -> Prediction:
+            market, part = self.valuation.market_on(row), windows.part(origins)
+            return dispatch.predict(method, market, exposures[origins], part, horizon, progress)
+
+        return in_stages(self.valuation.factors.timeline, windows, stage, progress)
 
     def history(self, windows: Windows) -> History:
         """The portfolio's own return series, as a single-series method sees it."""
@@ -233,7 +270,7 @@ class Portfolio:
         return replace(fit, notes=(note, *fit.notes))
 
     def outcomes(self, ends: Ints, horizon: int, worst_point: bool) -> Floats:
-        market, exposures = self.valuation.market, self.valuation.exposures(ends)
+        market, exposures = self.valuation.settled, self.valuation.exposures(ends)
         start = market.levels[ends]
         results = [
             (market.revalued(market.levels[ends + days] - start) * exposures).sum(axis=1)
@@ -254,7 +291,8 @@ class Portfolio:
 
     def notes_on(self, method: Method, first: Any, last: Any) -> tuple[Note, ...]:
         flags = flags_on(self.valuation.factors.flags, first, last, ())
-        return *self._assumptions, *flag_notes(flags, several_assets=True)
+        covered = self._coverage.notes(self.return_dates.slice_indexer(first, last))
+        return *covered, *self._assumptions, *flag_notes(flags, several_assets=True)
 
     def unavailable(self, method: Method) -> str | None:
         return method.unavailable(None)

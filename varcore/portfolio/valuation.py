@@ -1,12 +1,12 @@
 """Holdings set against prices: what each position is exposed to, at every origin."""
 
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from varcore.arrays import Bools, Floats, Ints
 from varcore.data.frequency import detect_frequency
-from varcore.portfolio.holdings import Holdings
 from varcore.portfolio.instruments.mapping import Mapper
 from varcore.portfolio.market.factors import Factors
 from varcore.portfolio.market.history import NO_FACTOR, Market
@@ -16,23 +16,36 @@ class Valuation:
     """Positions come first and bonds after them. A leg is one of them in one instrument: a
     position has a single leg, and a bond has one in cash and one at each vertex."""
 
-    def __init__(self, holdings: Holdings, factors: Factors) -> None:
+    def __init__(self, factors: Factors) -> None:
+        holdings, timeline = factors.holdings, factors.timeline
         self.holdings, self.factors, self.curve = holdings, factors, factors.curve
         self.names, self.currencies = factors.names, factors.currencies
         sizes = [p.size for p in holdings.positions] + [bond.amount for bond in holdings.bonds]
         self.sizes = np.array(sizes)
-        aligned = factors.alignment.prices.close
-        dates = aligned.index
-        self._close_prices = np.column_stack([aligned, np.ones(len(dates))])
+        dates = timeline.dates
+        self._close_prices = np.column_stack([factors.last_quotes, np.ones(len(dates))])
         self._owner, pairs = self._legs()
         instruments, self._instrument = np.unique(pairs, axis=0, return_inverse=True)
-        self.market = Market(np.log(factors.close), dates, detect_frequency(dates), *instruments.T)
+        levels = timeline.levels(timeline.review(len(dates) - 1))
+        self.market = Market(factors.quotes, dates, levels, detect_frequency(dates), *instruments.T)
         self.mapper = None
         if self.curve:
             self.mapper = Mapper(self.curve, holdings.conventions, dates)
             for bond in holdings.bonds:
                 self.mapper.check(bond)
         self._last_legs: tuple[bytes, Floats] = b"", np.empty(0)
+
+    def market_on(self, row: int) -> Market:
+        """With the history as it could have been estimated on that row of the calendar."""
+        timeline = self.factors.timeline
+        if not timeline.is_estimated or row == timeline.review(self.today.item()):
+            return self.market
+        return replace(self.market, levels=timeline.levels(row))
+
+    @cached_property
+    def settled(self) -> Market:
+        """For outcomes, which may use every quote."""
+        return self.market_on(self.today.item())
 
     def exposures(self, rows: Ints) -> Floats:
         """Net money in each instrument, on each of those rows of the calendar."""
@@ -52,6 +65,11 @@ class Valuation:
         return np.array([len(self.market.dates) - 1])
 
     @cached_property
+    def values(self) -> Floats:
+        """Of each position, today."""
+        return np.bincount(self._owner, self._held(self.today)[:, 0], len(self.names))
+
+    @cached_property
     def per_unit(self) -> Floats:
         """Today's exposures for one unit of each position's size, a row per position."""
         table = np.zeros((len(self.names), len(self.market.price)))
@@ -66,7 +84,7 @@ class Valuation:
     @cached_property
     def whole(self) -> Floats:
         """Today's net exposures."""
-        return self.parts.sum(axis=0)
+        return self.exposures(self.today)[0]
 
     @cached_property
     def in_use(self) -> Bools:

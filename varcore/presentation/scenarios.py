@@ -19,10 +19,14 @@ def scenario_reading(scenario: Scenario, currency: str) -> str:
 
 def crisis_table(crises: pd.DataFrame) -> pd.DataFrame:
     """`Portfolio.crises`, with what is missing in words."""
-    coverage = [
-        "Complete"
-        if not missing
-        else f"{'Estimated' if covered else 'Not covered: no quotes'} for {listed(missing, 4)}"
-        for covered, missing in zip(crises["covered"], crises["missing"], strict=True)
-    ]
+    rows = zip(crises["covered"], crises["missing"], crises["note"], strict=True)
+    coverage = [_data_text(*row) for row in rows]
     return crises[["start", "end", "pnl", "share"]].assign(Data=coverage).rename_axis("Crisis")
+
+
+def _data_text(covered: bool, missing: tuple[str, ...], coarse: str) -> str:
+    if coarse and not covered:
+        return "Not covered: the data is too coarse"
+    if missing:
+        return f"{'Estimated' if covered else 'Not covered: no quotes'} for {listed(missing, 4)}"
+    return "On the nearest dates" if coarse else "Complete"

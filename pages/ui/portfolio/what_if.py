@@ -18,7 +18,7 @@ def draw(measured: Measured) -> None:
             "Position to change", valuation.names, key="what_if_position", width=260
         )
         place = valuation.names.index(name)
-        held = book.holdings.positions[place : place + 1]
+        held = book.valuation.holdings.positions[place : place + 1]
         label, scale = UNITS[held[0].unit] if held else ("Face value", 1)
         now = float(f"{valuation.sizes[place] * scale:.15g}")
         size = st.number_input(

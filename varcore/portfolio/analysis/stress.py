@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 from varcore.arrays import Floats
-from varcore.data.wording import listed, quoted
+from varcore.data.wording import day, listed, quoted
 from varcore.errors import InputError
 from varcore.limits import MAX_HORIZON, check_count
-from varcore.notes import as_notes
+from varcore.notes import INFO, WARNING, Note, as_notes, warnings_in
 from varcore.portfolio.holdings import finite, table
 from varcore.portfolio.market.curve import log_discount
 from varcore.portfolio.market.matrices import covariance, deviations_and_correlation
@@ -35,6 +35,7 @@ CORRELATION_WINDOW = 1000
 _FRESH_DAYS = {"weekly": 7, "monthly": 31}
 _LONG_WEEKEND = 5
 _LEAST_COVERED = 0.5
+_MOST_MISSED = 0.05  # of a period's working days, at its two ends
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,17 +55,53 @@ def replay(valuation: Valuation, start: Any, end: Any) -> Scenario:
     """It reads each factor's own quotes, so a late listing hides no crisis from the others."""
     moves = _observed(valuation, start, end)
     missing = _missing(valuation, moves)
-    if not _is_covered(valuation, moves):
+    if not _is_covered(valuation, _by_proxy(valuation, moves, start, end)):
         raise InputError(
             f"The data does not cover {start} to {end}: there are no quotes for {listed(missing)}. "
-            "Choose other dates, or load more history."
+            + " ".join(
+                _too_coarse(valuation, start, end) or ["Choose other dates, or load more history."]
+            )
         )
     note = (
         f"There are no quotes for {listed(missing, 30)} in this period. The move is estimated "
-        "from the other factors' moves, by correlation."
+        "from its proxy's, or else from the other factors' moves by correlation."
     )
     notes = (note,) * bool(missing) + _cut_short(valuation, moves, end)
-    return _scenario(valuation, moves, "observed", True, missing, notes)
+    notes += _too_coarse(valuation, start, end)
+    return _scenario(
+        valuation, _by_proxy(valuation, moves, start, end), "observed", True, missing, notes
+    )
+
+
+def _too_coarse(valuation: Valuation, start: Any, end: Any) -> tuple[Note, ...]:
+    """Weekly and monthly quotes seldom fall on the dates that are asked for."""
+    market = valuation.market
+    if market.frequency not in _FRESH_DAYS:
+        return ()
+    asked = [_moment(valuation, start, "start"), _moment(valuation, end, "end")]
+    used = [market.quotes.index.asof(date) for date in asked]
+    if pd.isna(used[0]) or max(asked) - market.dates[-1] > pd.Timedelta(days=31):
+        return ()
+    missed = sum(np.busday_count(u.date(), a.date()) for u, a in zip(used, asked, strict=True))
+    if missed <= 0:
+        return ()
+    text = (
+        f"The data is {market.frequency}, too coarse for these dates: its nearest quotes are of "
+        f"{day(used[0])} and {day(used[1])}. Load daily prices."
+    )
+    grave = missed > _MOST_MISSED * np.busday_count(asked[0].date(), asked[1].date())
+    return (Note(text, "coarse", WARNING if grave else INFO),)
+
+
+def _by_proxy(valuation: Valuation, moves: Floats, start: Any, end: Any) -> Floats:
+    """With beta times its proxy's move for each asset that has a proxy, and no move of its own."""
+    timeline, quotes = valuation.factors.timeline, valuation.factors.matching.proxy_quotes
+    moves, row = moves.copy(), timeline.review(len(timeline.dates) - 1)
+    for name, move in zip(quotes, _moves(valuation, quotes, start, end), strict=True):
+        at = valuation.market.factors.index(name)
+        if np.isnan(moves[at]) and at in timeline.gaps:
+            moves[at] = timeline.gaps[at].estimate(row)[0] * move
+    return moves
 
 
 def _cut_short(valuation: Valuation, moves: Floats, end: Any) -> tuple[str, ...]:
@@ -84,12 +121,17 @@ def _cut_short(valuation: Valuation, moves: Floats, end: Any) -> tuple[str, ...]
 def crises(valuation: Valuation) -> pd.DataFrame:
     rows = []
     for start, end in CRISES.values():
-        moves = _observed(valuation, start, end) if _is_dated(valuation) else _unknown(valuation)
-        result = replay(valuation, start, end) if _is_covered(valuation, moves) else None
+        moves = known = _unknown(valuation)
+        coarse: tuple[Note, ...] = ()
+        if _is_dated(valuation):
+            moves, coarse = _observed(valuation, start, end), _too_coarse(valuation, start, end)
+            known = _by_proxy(valuation, moves, start, end)
+        covered = _is_covered(valuation, known) and not warnings_in(coarse)
+        result = replay(valuation, start, end) if covered else None
         outcome = (result.pnl, result.share) if result else (np.nan, np.nan)
         dates = pd.Timestamp(start), pd.Timestamp(end)
-        rows.append((*dates, *outcome, result is not None, _missing(valuation, moves)))
-    columns = ["start", "end", "pnl", "share", "covered", "missing"]
+        rows.append((*dates, *outcome, covered, _missing(valuation, moves), " ".join(coarse)))
+    columns = ["start", "end", "pnl", "share", "covered", "missing", "note"]
     return pd.DataFrame(rows, pd.Index(CRISES, name="crisis"), columns)
 
 
@@ -159,6 +201,7 @@ def _scenario(
     pnl = valuation.parts @ market.revalued(moves) + 0.0
     total = market.without_rounding(pnl.sum(), valuation.whole)
     sources = np.where(np.isnan(known), "by correlation" if follow else "held still", source)
+    sources = np.where(np.isin(market.factors, missing) & ~np.isnan(known), "by proxy", sources)
     names = pd.Index(market.factors, name="factor")
     factors = pd.DataFrame({"move": np.expm1(moves), "source": sources}, names)[valuation.in_use]
     positions = pd.Series(pnl, pd.Index(valuation.names, name="position"), name="pnl")
@@ -181,7 +224,12 @@ def _completed(valuation: Valuation, known: Floats) -> Floats:
 
 
 def _observed(valuation: Valuation, start: Any, end: Any) -> Floats:
-    quotes = valuation.market.quotes
+    return _moves(valuation, valuation.market.quotes, start, end)
+
+
+def _moves(valuation: Valuation, quotes: pd.DataFrame, start: Any, end: Any) -> Floats:
+    if quotes.empty:
+        return np.full(quotes.shape[1], np.nan)
     first, last = (
         _moment(valuation, value, side) for value, side in ((start, "start"), (end, "end"))
     )
@@ -193,7 +241,7 @@ def _observed(valuation: Valuation, start: Any, end: Any) -> Floats:
     opening = quotes[(dates >= first - slack) & (dates <= first)]
     closing = quotes[(dates >= last - slack) & (dates <= last) & (dates > first)]
     if opening.empty or closing.empty:
-        return _unknown(valuation)
+        return np.full(quotes.shape[1], np.nan)
     return (closing.ffill().iloc[-1] - opening.ffill().iloc[-1]).to_numpy(copy=True)
 
 

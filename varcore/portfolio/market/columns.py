@@ -25,30 +25,24 @@ def is_cash(position: Position, prices: Prices) -> bool:
     return position.asset.strip().lower() == CASH and position.asset not in prices.close.columns
 
 
-def columns_of(positions: Sequence[Position], prices: Prices) -> list[str | None]:
-    """Each position's column; None for cash."""
-    columns = [find_column(position.asset, prices) for position in positions]
-    unpriced = [
-        position.asset
-        for position, column in zip(positions, columns, strict=True)
-        if not is_cash(position, prices) and (column is None or prices.close[column].count() < 2)
-    ]
-    if unpriced:
-        raise no_prices(unpriced, prices)
-    return columns
+def priced_column(position: Position, prices: Prices) -> str | None:
+    """Its column, if that has the two quotes that a return needs."""
+    column = find_column(position.asset, prices) if position.kind == "asset" else None
+    return column if column and prices.quote_counts[column] > 1 else None
 
 
 def no_prices(assets: Sequence[str], prices: Prices, *reasons: str) -> InputError:
     others = {name.lower(): name for name in prices.assets if name not in assets}
     near = get_close_matches(assets[0].lower(), others, 1)
     sentences = [
-        f"There are no prices for {listed(map(quoted, assets))}.",
+        f"There are no prices for {listed(map(quoted, assets), len(assets))}.",
         f"Did you mean {quoted(others[near[0]])}?" if near else "",
         *reasons,
         f"The data holds {listed(prices.assets, 12)}." if prices.assets else "",
-        "Correct the name, load its prices, or remove the position.",
+        "Correct the name, load its prices, name an asset that moves like it (`proxies`), or "
+        "measure the rest without it (`leave_out`).",
     ]
-    return InputError(" ".join(filter(None, sentences)))
+    return InputError(" ".join(filter(None, sentences)), "leave_out", tuple(assets))
 
 
 def own_currencies(holdings: Holdings, prices: Prices) -> list[str]:

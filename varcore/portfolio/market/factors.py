@@ -7,33 +7,53 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from varcore.arrays import Floats
 from varcore.data.prices import Prices
 from varcore.data.quality import Flag
 from varcore.data.wording import listed, quoted
 from varcore.errors import InputError
 from varcore.portfolio.holdings import Holdings
 from varcore.portfolio.market import columns
+from varcore.portfolio.market.calendar import Stakes
 from varcore.portfolio.market.curve import Curve
 from varcore.portfolio.market.exchange import rate_along
+from varcore.portfolio.market.history import NO_FACTOR
+from varcore.portfolio.market.matching import match
+from varcore.portfolio.market.timeline import Timeline
 
 
 class Factors:
-    """`close` has the `assets`, then the rate of each `foreign` currency, then the vertices."""
+    """`close` has the `assets`, then the rate of each `foreign` currency, then the vertices.
+
+    `holdings` are those that are measured: all but the positions that are left out.
+    """
 
     def __init__(self, holdings: Holdings, prices: Prices, yields: pd.DataFrame | None) -> None:
-        self._holdings, self.prices = holdings, prices
-        self.columns = columns.columns_of(holdings.positions, prices)
+        self.matching = match(holdings, prices)
+        self.holdings = holdings = self.matching.measured
+        self.prices, self.columns = prices, self.matching.columns
         self.stated_currencies = columns.own_currencies(holdings, prices)
         self.base = columns.base_currency(holdings, self.stated_currencies)
         self.currencies = [currency or self.base for currency in self.stated_currencies]
-        held = zip(self.columns, self.currencies, strict=False)
-        names = [column or f"{currency} cash".strip() for column, currency in held]
+        held = zip(self.matching.names, self.currencies, strict=False)
+        names = [name or f"{currency} cash".strip() for name, currency in held]
         self.names = columns.numbered([*names, *(bond.name for bond in holdings.bonds)])
         self.curve = _curve(holdings, yields)
         self.assets = list(dict.fromkeys(filter(None, self.columns)))
         self.foreign = [code for code in dict.fromkeys(self.currencies) if code != self.base]
         self.close, self.used = self._close()
-        self.alignment = Prices(self.close).aligned()
+        self.quotes = np.log(self.close)
+        assets = np.arange(self.close.shape[1]) < len(self.assets)
+        proxies = self.matching.proxy_quotes
+        self.timeline = Timeline(self.quotes, proxies, assets, self._stakes(), holdings.history)
+
+    @cached_property
+    def last_quotes(self) -> Floats:
+        """On each date of the calendar. Before its first quote an asset has no price, and an
+        exchange rate has that quote."""
+        table = self.close.ffill().reindex(self.timeline.dates, method="ffill")
+        before = self.close.bfill().iloc[0].to_numpy() * ~self.timeline.assets
+        return np.where(table.isna(), before, table)
 
     @cached_property
     def flags(self) -> tuple[Flag, ...]:
@@ -42,14 +62,39 @@ class Factors:
             return ()
         closes = replace(self.prices, open=None, high=None, low=None, intraday={})
         used = closes.select(*(name for name in closes.assets if name in self.used))
-        return used.between(*self.alignment.prices.close.index[[0, -1]]).flags
+        return used.between(*self.timeline.dates[[0, -1]]).flags
+
+    def _stakes(self) -> Stakes:
+        """From the latest quotes, since the calendar is not yet known."""
+        last = np.append(self.close.ffill().iloc[-1], 1.0)
+        price_of = {asset: place for place, asset in enumerate(self.assets)}
+        rate_of = {code: place for place, code in enumerate(self.foreign, len(price_of))}
+        direct, along = np.zeros((2, len(last)))
+        lines = zip(self.holdings.positions, self.columns, self.currencies, strict=False)
+        for position, column, currency in lines:
+            price, rate = price_of.get(column or "", NO_FACTOR), rate_of.get(currency, NO_FACTOR)
+            unit = last[rate] * (last[price] if position.unit == "quantity" else 1.0)
+            money = abs(position.size) * (
+                self.holdings.value if position.unit == "weight" else unit
+            )
+            direct[price if column else rate] += money
+            along[rate] += money * bool(column)
+        place = np.arange(len(last) - 1)
+        vertices = place >= len(price_of) + len(rate_of)
+        if self.curve:
+            rate = rate_of.get(self.currencies[-1], NO_FACTOR)
+            money = last[rate] * sum(abs(bond.amount) for bond in self.holdings.bonds)
+            direct[:-1][vertices] += money / vertices.sum()
+            along[rate] += money
+        rates = (place >= len(price_of)) & ~vertices
+        return Stakes.of(direct[:-1], along[:-1], rates, binding=vertices)
 
     def _close(self) -> tuple[pd.DataFrame, set[str]]:
         """With the columns of the prices that it comes from."""
         prices = self.prices
         parts, used = [prices.close[self.assets]] if self.assets else [], set(self.assets)
         for code in self.foreign:
-            route = columns.route_of(code, self.base, self._holdings, prices)
+            route = columns.route_of(code, self.base, self.holdings, prices)
             if route and route[0][0] not in prices.assets:
                 raise InputError(
                     f"The exchange rate of {code} is to come from {quoted(route[0][0])}, and there "

@@ -29,7 +29,8 @@ _BLOCK_ORIGINS = 128
 @dataclass(frozen=True, eq=False)
 class Market:
     quotes: pd.DataFrame  # log levels on every date that has one, a column per factor
-    dates: pd.Index  # those on which all factors are quoted
+    dates: pd.Index  # the portfolio's calendar
+    levels: Floats  # on those dates, filled where there is no quote
     frequency: str
     price: Ints  # each instrument's two factors
     rate: Ints
@@ -37,10 +38,6 @@ class Market:
     @property
     def factors(self) -> list[str]:
         return list(self.quotes.columns)
-
-    @cached_property
-    def levels(self) -> Floats:
-        return np.ascontiguousarray(self.quotes.loc[self.dates].to_numpy())
 
     @cached_property
     def at_risk(self) -> Bools:

@@ -1,0 +1,208 @@
+"""How much of a portfolio rests on its own history, on filled history, and on none."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from varcore.arrays import Floats
+from varcore.data.wording import counted, day, listed, quoted
+from varcore.notes import INFO, WARNING, Note
+from varcore.portfolio.market import columns
+from varcore.portfolio.market.calendar import SLACK
+from varcore.portfolio.market.exchange import rate_along
+from varcore.portfolio.market.matching import Match, strays
+from varcore.portfolio.valuation import Valuation
+
+OWN, FILLED, PROXY, LEFT_OUT = "own", "filled", "proxy", "left out"
+_PEERS, _ITSELF = "the other assets", "its own returns"
+# Past these shares of the gross exposure, the figure is not to be relied on.
+_MOST_FILLED, _MOST_LEFT_OUT = 0.25, 0.05
+_ALL = slice(None)
+
+
+class Shares(NamedTuple):
+    """Of the gross exposure. A position that is filled on a third of the days counts a third."""
+
+    own: float
+    filled: float
+    left_out: float
+    unvalued: int  # positions left out whose value is unknown, and so in no share
+
+    @property
+    def is_whole(self) -> bool:
+        return not (self.filled or self.left_out or self.unvalued)
+
+    def __str__(self) -> str:
+        unvalued = f", besides {counted(self.unvalued, 'position')} of unknown value"
+        return (
+            f"Of the gross exposure, {_share(self.own)} rests on its own history, "
+            f"{_share(self.filled)} on filled history, and {_share(self.left_out)} is left out"
+            f"{unvalued * bool(self.unvalued)}."
+        )
+
+
+class Coverage:
+    def __init__(self, valuation: Valuation) -> None:
+        self._valuation, self._factors = valuation, valuation.factors
+        self._timeline, self._matching = self._factors.timeline, self._factors.matching
+        self._left_out = [line for line in self._matching.lines if line.left_out]
+
+    def shares(self, rows: slice = _ALL) -> Shares:
+        """Over those returns."""
+        kept, out = np.abs(self._values), np.abs(self._left_out_values)
+        gross = kept.sum() + np.nansum(out) or np.inf
+        filled = kept @ self._filled_days(rows) / len(self._timeline.dates[1:][rows]) / gross
+        left_out = float(np.nansum(out) / gross)
+        own = max(0.0, round(1 - filled - left_out, 12))
+        return Shares(own, float(filled), left_out, int(np.isnan(out).sum()))
+
+    def table(self) -> pd.DataFrame:
+        factors, kept = self._factors, self._matching.kept
+        days, returns = self._filled_days(_ALL), len(self._timeline.dates) - 1
+        rows = [{"status": FILLED if count else OWN, "filled": count} for count in days]
+        for row, line in zip(rows, kept, strict=False):
+            row |= self._own_quotes(line)
+            if line.proxy and not line.own:
+                row |= {"status": PROXY, "source": line.proxy, "beta": 1.0, "filled": returns}
+            elif row["filled"]:
+                row |= self._estimate(line)
+        rows += [
+            {"status": LEFT_OUT, "filled": 0, "reason": line.left_out, **self._own_quotes(line)}
+            for line in self._left_out
+        ]
+        names = [*factors.names, *(line.position.asset for line in self._left_out)]
+        headings = ["status", "quotes", "first", "last", "filled", "source", "beta", "reason"]
+        table = pd.DataFrame(rows, pd.Index(columns.numbered(names), name="position"), headings)
+        table = table.astype({"source": object, "reason": object})
+        table = table.fillna({"quotes": 0, "source": "", "reason": ""}).astype({"quotes": int})
+        table.insert(0, "exposure", np.append(self._valuation.values, self._left_out_values))
+        table.attrs = self.shares()._asdict()
+        return table
+
+    def notes(self, rows: slice = _ALL) -> tuple[Note, ...]:
+        """Those that bear on these returns."""
+        return tuple(self._notes(rows))
+
+    def _notes(self, rows: slice) -> Iterator[Note]:
+        if unknown := strays(self._matching):
+            names = listed(map(quoted, unknown))
+            text = f"Not held, though given a proxy or left out: {names}."
+            yield Note(text, "coverage")
+        if not (self._timeline.gaps or self._left_out or self._by_proxy.any()):
+            return
+        shares, days = self.shares(rows), self._filled_days(rows)
+        yield from self._ended(rows)
+        said = [] if shares.is_whole else [str(shares)]
+        if filled := np.flatnonzero(days).tolist():
+            filled.sort(key=lambda at: -abs(self._values[at]) * days[at])
+            period = self._factors.prices.period
+            each = (f"{self._factors.names[at]} ({counted(days[at], period)})" for at in filled)
+            said.append(f"Filled from a proxy: {listed(each, 4)}.")
+        if self._left_out:
+            said.append(f"Left out: {listed(line.position.asset for line in self._left_out)}.")
+        grave = shares.filled > _MOST_FILLED or shares.left_out > _MOST_LEFT_OUT or shares.unvalued
+        if said:
+            yield Note(" ".join(said), "coverage", WARNING if grave else INFO)
+
+    def _ended(self, rows: slice) -> Iterator[Note]:
+        dates, names = self._timeline.dates, self._timeline.quoted.columns
+        stop = rows.indices(len(dates) - 1)[1]
+        ended = {
+            names[column]: self._factors.close[names[column]].last_valid_index()
+            for column, gaps in self._timeline.gaps.items()
+            if len(gaps.quoted) and gaps.quoted[-1] < stop - self._longest_pause(gaps.quoted)
+        }
+        if ended:
+            each = (f"{name} on {day(last)}" for name, last in ended.items())
+            text = (
+                f"Quotes end early: {listed(each, 4)}. The portfolio is measured on "
+                f"{day(dates[-1])}, with the last price and filled returns since. Load newer "
+                "prices, or remove what is no longer held."
+            )
+            yield Note(text, "ended", WARNING, tuple(ended))
+
+    @staticmethod
+    def _longest_pause(quoted_rows: np.ndarray) -> int:
+        """A thinly quoted asset may be silent for longer."""
+        return max(SLACK, int(2 * np.median(np.diff(quoted_rows))) if len(quoted_rows) > 1 else 0)
+
+    def _filled_days(self, rows: slice) -> np.ndarray:
+        """For each position, how many of those returns are not its own."""
+        by_factor = np.zeros(len(self._timeline.quoted.columns) + 1, np.int64)
+        for column, gaps in self._timeline.gaps.items():
+            by_factor[column] = gaps.missing[rows].sum()
+        days = by_factor[self._own_factor]
+        days[self._by_proxy] = len(self._timeline.dates[1:][rows])
+        return days
+
+    @cached_property
+    def _own_factor(self) -> np.ndarray:
+        """Each line's price, or else its exchange rate; -1 if it has neither."""
+        factors = self._factors
+        own = [*factors.columns, *[None] * (len(factors.names) - len(factors.columns))]
+        names = [
+            c or f"{code}/{factors.base}" for c, code in zip(own, factors.currencies, strict=True)
+        ]
+        return self._timeline.quoted.columns.get_indexer(pd.Index(names))
+
+    @cached_property
+    def _by_proxy(self) -> np.ndarray:
+        mask = np.zeros(len(self._factors.names), dtype=bool)
+        mask[: len(self._matching.kept)] = [
+            bool(m.proxy and not m.own) for m in self._matching.kept
+        ]
+        return mask
+
+    @cached_property
+    def _values(self) -> Floats:
+        """Cash in the base currency is no exposure."""
+        values, kept = self._valuation.values.copy(), len(self._matching.kept)
+        values[:kept] *= self._own_factor[:kept] >= 0
+        return values
+
+    @cached_property
+    def _left_out_values(self) -> Floats:
+        return np.array([self._value_of(line) for line in self._left_out])
+
+    def _value_of(self, line: Match) -> float:
+        """NaN where a price or an exchange rate is lacking."""
+        position, factors, prices = line.position, self._factors, self._factors.prices
+        if not position.size or position.unit == "weight":
+            return position.size * factors.holdings.value
+        value = position.size
+        if position.unit == "quantity":
+            value *= (
+                prices.close[line.own].dropna().iloc[-1] if line.own else position.price or np.nan
+            )
+        code = position.currency or prices.currencies.get(line.own or "", "")
+        if not code or not factors.base or code == factors.base:
+            return value
+        route = columns.route_of(code, factors.base, factors.holdings, prices)
+        known = route and all(column in prices.assets for column, _ in route)
+        return value * rate_along(route, prices).iloc[-1] if route and known else np.nan
+
+    def _own_quotes(self, line: Match) -> dict[str, object]:
+        if not line.own:
+            return {}
+        quoted_on = self._factors.prices.close[line.own].dropna().index
+        return {"quotes": len(quoted_on), "first": quoted_on[0], "last": quoted_on[-1]}
+
+    def _estimate(self, line: Match) -> dict[str, object]:
+        timeline = self._timeline
+        if not line.own:
+            return {"source": _PEERS}
+        gaps = timeline.gaps[timeline.quoted.columns.get_loc(line.own)]
+        if not gaps.proxy.any():
+            return {"source": _ITSELF}
+        beta = gaps.estimate(timeline.review(len(timeline.dates) - 1))[0]
+        return {"source": line.proxy or _PEERS, "beta": beta}
+
+
+def _share(value: float) -> str:
+    """Never 0% or 100% for a share that is not."""
+    if 0 < value < 0.001 or 0.999 < value < 1:
+        return "under 0.1%" if value < 0.5 else "over 99.9%"
+    return f"{value:.1%}".replace(".0%", "%")
