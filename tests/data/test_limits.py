@@ -76,7 +76,7 @@ def test_limits_are_refused_under_a_memory_cap(tmp_path):
         assert limit in json.loads(line), name
 
 
-def test_more_than_a_thousand_assets_are_refused():
+def test_more_than_three_thousand_assets_are_refused():
     wide = pd.DataFrame(1.5, bars(3).index, [f"S{number}" for number in range(3001)])
     for table in (wide, wide.melt(var_name="Ticker", ignore_index=False)):
-        assert "1,001 assets, past the limit of 1,000" in str(refusal(table))
+        assert "3,001 assets, past the limit of 3,000" in str(refusal(table))
