@@ -177,6 +177,8 @@ def _method_cell(board: Leaderboard, name: str) -> str:
 
 def _verdict_cell(verdict: Verdict) -> str:
     if verdict.holds:
+        if verdict.too_wide:
+            return ":orange-badge[:material/warning: Far too wide]"
         return ":green-badge[:material/check: Holds up]" + " weak evidence" * verdict.weak
     return f":red-badge[:material/close: Fails] {escape(verdict.label.replace(' violations', ''))}"
 

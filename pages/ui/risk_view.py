@@ -89,7 +89,9 @@ def judgement(row: DeltaGenerator, run: Backtest, job: Job) -> None:
     light, verdict = cached(("risk verdict", *job.key), assess, "Testing the forecasts")
     _card(row, *cards.light_card(light)._replace(figure=_ZONE_MARKS[light.zone]))
     draw, icon = (st.success, "verified") if verdict.holds else (st.warning, "report")
-    if verdict.holds and verdict.weak:
+    if verdict.too_wide:
+        draw, icon = st.warning, "report"
+    elif verdict.holds and verdict.weak:
         draw, icon = st.info, "help"
     draw(f"**{escape(verdict.headline)}.** {escape(verdict.detail)}", icon=f":material/{icon}:")
 

@@ -58,6 +58,7 @@ def run(arguments: argparse.Namespace) -> int:
         "es_money": outlook.es_money,
         "simulation_error": now.simulation_error,
         "status": now.status,
+        "es_simulation_error": now.es_simulation_error,
     }
     notes = [*outlook.notes(), *job.notes]
     record = dict(row)

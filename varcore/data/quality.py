@@ -37,7 +37,7 @@ KINDS = {
         "A suspended or unquoted asset looks calm, and is not.",
     ),
     "filled weekends": (
-        "Weekends filled with a trading day's price",
+        "Weekends and holidays filled with a trading day's price",
         "repeat",
         "Days on which nothing could move dilute the risk of a trading day.",
     ),
@@ -79,6 +79,7 @@ _DROPPED = ("non-positive", "unreadable", "unquoted")
 _LEAST_JUMP = 0.2
 _STALE_RUN = 5
 _STRETCH = 60
+_MOST_HOLIDAYS = 0.1  # of weekdays
 _MOST_DATED_REPAIRS = 4
 _ROUNDING = 1e-6
 
@@ -220,7 +221,8 @@ def _repeats(close: Floats, calendar: Calendar) -> dict[str, Bools]:
 
 
 def _filled(same: Bools, weekdays: Ints | None, counting: Bools) -> Bools:
-    """The one or two days of the week that nearly always repeat a price, while the others move."""
+    """The one or two days of the week that nearly always repeat a price, while the others move;
+    with them the holidays, which were filled in the same way."""
     if weekdays is None:
         return np.zeros_like(same)
     days = np.bincount(weekdays[counting], minlength=7)
@@ -229,6 +231,8 @@ def _filled(same: Bools, weekdays: Ints | None, counting: Bools) -> Bools:
     if not closed[5:].any() or closed.sum() > 2 or same[~on_closed].mean() > 0.75:
         return np.zeros_like(same)
     filled = on_closed & (same | ~counting)
+    if same[~on_closed].mean() < _MOST_HOLIDAYS:
+        filled |= same
     # Where Sunday and Monday repeat Saturday, the weekend was filled backwards.
     return np.append(filled[1:], False) if closed[0] else filled
 

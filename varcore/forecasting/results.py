@@ -8,17 +8,17 @@ import numpy as np
 import pandas as pd
 
 from varcore.arrays import Floats
+from varcore.forecasting.checks import check
+from varcore.forecasting.checks.figure import LOOKBACK, Evidence, Figure
+from varcore.forecasting.checks.model import negative_vars
 from varcore.forecasting.subject import Subject, Windows
 from varcore.limits import check_level, tail_probability
 from varcore.methods.base import Method
 from varcore.methods.distributions import Predictive
-from varcore.notes import WARNING, Note, warnings_in
+from varcore.notes import Note, warnings_in
 from varcore.parallel import no_progress
 from varcore.validation.evaluation import DISTRIBUTION, names_for, table_of
 from varcore.validation.track_record import TrackRecord
-
-_FAR_BEYOND = 10
-_RECENT_RETURNS = 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +57,15 @@ class Run:
         daily = self.subject.predict(self.method, self.windows, 1, no_progress)
         return replace(self, horizon=1, distribution=daily.distribution).pit
 
+    @cached_property
+    def evidence(self) -> Evidence:
+        """Of the last origin."""
+        start, end = int(self.windows.starts[-1]), int(self.windows.ends[-1])
+        first, subject = max(start, end - LOOKBACK), self.subject
+        past = subject.past_results(first, end), subject.return_dates[first:end]
+        model = self.method, self.horizon, self.distribution
+        return Evidence(*model, end - start, *past, subject.largest_loss())
+
     def var_and_es(self, level: float) -> tuple[Floats, Floats]:
         p = tail_probability(level)
         # Subtracting from zero keeps a riskless result from showing as -0.
@@ -77,12 +86,13 @@ class Forecast:
     status: str
     notes: tuple[Note, ...]
     run: Run = field(repr=False)
+    es_simulation_error: float | None = None
 
     @classmethod
     def of(cls, run: Run, level: float) -> Self:
-        var, es = run.var_and_es(level)
-        error = run.distribution.quantile_error(tail_probability(level))
-        cautions = _gain_notes(var) + _extrapolation_notes(run, float(es[0]))
+        (var, es), p = run.var_and_es(level), tail_probability(level)
+        error, es_error = run.distribution.quantile_error(p), run.distribution.shortfall_error(p)
+        cautions = check(Figure(run.evidence, p, float(var[0]), float(es[0]), es_error), run.notes)
         return cls(
             method=str(run.method),
             level=level,
@@ -94,6 +104,7 @@ class Forecast:
             status=str(run.status[0]),
             notes=cautions + run.notes,
             run=run,
+            es_simulation_error=es_error,
         )
 
     @property
@@ -131,7 +142,9 @@ class Backtest:
             "status": run.status,
         }
         table = pd.DataFrame(columns, index=run.origins)
-        return cls(str(run.method), level, run.horizon, table, _gain_notes(var) + run.notes, run)
+        shortest = int(run.windows.ends[0] - run.windows.starts[0])
+        notes = negative_vars(var, run.method, run.horizon, shortest) + run.notes
+        return cls(str(run.method), level, run.horizon, table, notes, run)
 
     def at_level(self, level: float) -> Self:
         """The same backtest at another level."""
@@ -164,29 +177,3 @@ class Backtest:
         """The gain that is exceeded as rarely as the VaR is."""
         band = self.run.distribution.quantile(self.level)
         return pd.Series(band, index=self.forecasts.index, name="upper")
-
-
-def _gain_notes(var: Floats) -> tuple[Note, ...]:
-    if not (gains := int((var < -1e-12).sum())):
-        return ()
-    where = f" at {gains:,} of {len(var):,} origins" if len(var) > 1 else ""
-    text = (
-        f"The VaR is negative{where}: the window's average gain, carried forward, outweighs the "
-        "risk. Do not rely on that. Use a method with a zero mean, or a shorter horizon."
-    )
-    return (Note(text, "drift", WARNING),)
-
-
-def _extrapolation_notes(run: Run, es: float) -> tuple[Note, ...]:
-    start, end = run.windows.starts[0], run.windows.ends[0]
-    moves = run.subject.outcomes(np.arange(max(start, end - _RECENT_RETURNS), end), 1, False)
-    largest = np.abs(moves).max() * np.sqrt(run.horizon)
-    if not 0 < _FAR_BEYOND * largest < es:
-        return ()
-    scaled = ", scaled to the horizon" if run.horizon > 1 else ""
-    text = (
-        f"The expected shortfall is {es / largest:,.0f} times the largest recent move{scaled}. A "
-        "jump after pegged or stale prices can mislead a model in this way. Check the figure "
-        "against another method."
-    )
-    return (Note(text, "yardstick", WARNING),)

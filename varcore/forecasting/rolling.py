@@ -10,12 +10,11 @@ from varcore.errors import InputError
 from varcore.forecasting.results import Backtest, Forecast, Run
 from varcore.forecasting.subject import Subject, Windows, as_subject, data_notes
 from varcore.limits import MAX_ROWS, check_count, check_horizon, check_level
-from varcore.methods.base import FAILED, FALLBACK, OK, RETRIED, Fit, Method
+from varcore.methods.base import FAILED, FALLBACK, OK, RETRIED, Fit, Method, mishap
 from varcore.methods.registry import DEFAULT_METHOD, parse_method
-from varcore.notes import INFO, WARNING, Note, as_notes
+from varcore.notes import Note, as_notes
 from varcore.parallel import Progress, no_progress
 
-_TOLERATED_FAILURES = 0.05
 _STATUS_MEANINGS = {
     RETRIED: "the fit succeeded only from another start",
     FALLBACK: "the fit failed, and the last good parameters were used",
@@ -150,6 +149,5 @@ def _status_notes(statuses: np.ndarray) -> Iterator[Note]:
     for status, meaning in _STATUS_MEANINGS.items():
         if count := int((statuses == status).sum()):
             text = f"At {count:,} of {total:,} origins {meaning}."
-            grave = status != RETRIED and count > _TOLERATED_FAILURES * total
-            severity = WARNING if grave else INFO
-            yield Note(text if total > 1 else f"{meaning.capitalize()}.", "fit", severity)
+            text = text if total > 1 else f"{meaning.capitalize()}."
+            yield Note(text, "fit") if status == RETRIED else mishap(text, "fit", count, total)

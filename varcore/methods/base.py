@@ -13,13 +13,14 @@ from varcore.data.prices import Prices
 from varcore.errors import InputError
 from varcore.methods.distributions import Predictive
 from varcore.methods.options import Option, as_text
-from varcore.notes import as_notes
+from varcore.notes import Note, as_notes, warning
 from varcore.parallel import Progress
 
 OK = "ok"
 RETRIED = "retried"  # the fit succeeded from another start
 FALLBACK = "fallback"  # the fit failed, and the last good parameters stand in
 FAILED = "failed"  # the fit failed before any had succeeded, and starting values stand in
+_TOLERATED = 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,6 +76,13 @@ class Prediction:
     distribution: Predictive
     status: np.ndarray | None = None  # a word per origin; None when all are OK
     notes: tuple[str, ...] = ()  # bare text becomes a Note of the kind "method"
+
+
+def mishap(text: str, kind: str, count: int, origins: int) -> Note:
+    """Something that spoils a forecast. Over many origins, a few are no reason for a warning."""
+    if count <= _TOLERATED * origins:
+        return Note(text, kind)
+    return warning(text, kind, "Use the pooled method", method="pooled")
 
 
 @dataclass(frozen=True, eq=False)

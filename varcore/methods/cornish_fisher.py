@@ -9,6 +9,7 @@ from varcore.methods.distributions import Scaled
 from varcore.methods.distributions.cubic import NormalCubic
 from varcore.methods.moments import mean_and_deviation, skew_and_excess_kurtosis
 from varcore.methods.options import mean_option
+from varcore.notes import Note
 from varcore.parallel import Progress
 
 
@@ -39,8 +40,12 @@ class CornishFisher(Method):
         if bent := int((~shock.monotone).sum()):
             where = f"at {bent:,} of {len(history):,} origins" if len(history) > 1 else "here"
             notes.append(
-                f"The Cornish-Fisher expansion is not monotone {where}: skewness and kurtosis lie "
-                "outside its range. Its quantiles were put back in order; treat them with caution."
+                Note(
+                    f"The Cornish-Fisher expansion is not monotone {where}: skewness and kurtosis "
+                    "lie outside its range. Its quantiles were put back in order; treat them with "
+                    "caution.",
+                    "not monotone",
+                )
             )
         distribution = Scaled(shock, horizon * mean, np.sqrt(horizon) * deviation)
         return Prediction(distribution, notes=tuple(notes))

@@ -5,6 +5,7 @@ import pandas as pd
 
 from varcore.arrays import Bools, Floats, Ints
 from varcore.methods.base import FAILED, FALLBACK, Fit, History
+from varcore.notes import as_notes
 from varcore.parallel import blocks
 
 _BLOCK_VALUES = 100_000
@@ -53,13 +54,14 @@ def repair_notes(raw: Floats, kept: Floats, floor: str) -> tuple[str, ...]:
         (negative, "was zero or negative, and the window's average took its place"),
         (raised, f"was raised to its floor, {floor}"),
     )
-    return tuple(
+    said = (
         f"At {origins.sum():,} of {len(raw):,} origins a volatility forecast {event}."
         if len(raw) > 1
         else f"A volatility forecast {event}."
         for origins, event in events
         if origins.any()
     )
+    return as_notes(said, "floor")
 
 
 def describe(

@@ -10,10 +10,11 @@ from scipy.special import ndtr
 
 from varcore.arrays import Floats, Ints
 from varcore.limits import tail_probability
+from varcore.methods.base import mishap
 from varcore.methods.distributions import Empirical, Predictive, shortest_sample
 from varcore.methods.distributions.empirical import Samples
 from varcore.methods.distributions.parametric import Parametric
-from varcore.methods.distributions.pareto import SHORTEST_SAMPLE, ParetoTail
+from varcore.methods.distributions.pareto import HEAVIEST, SHORTEST_SAMPLE, ParetoTail
 
 # Numbers in [0, 1), a row per day and a column per path. Every origin uses the same ones, so that
 # bands do not jitter, and a longer horizon extends a shorter one's paths.
@@ -22,6 +23,7 @@ Draws = NDArray[np.float32]
 # Quantile tables are spaced evenly in normal scores, which keeps them dense in the tails.
 _REACH = 5.5
 _SCORES = np.linspace(-_REACH, _REACH, 1025)
+_MASSES = np.exp(-(_SCORES**2) / 2) / np.exp(-(_SCORES**2) / 2).sum()
 _EXACT_SCORES = np.linspace(-_REACH, _REACH, 65)
 
 
@@ -55,7 +57,18 @@ def shortest_for_tail(tail: str, level: float) -> int:
 
 
 def tail_notes(shock: Predictive) -> tuple[str, ...]:
-    return shock.notes() if isinstance(shock, ParetoTail) else ()
+    if not isinstance(shock, ParetoTail) or not (capped := int(shock.capped.sum())):
+        return ()
+    text = (
+        f"In {capped:,} of {len(shock.shape):,} fits the Pareto tail is so heavy that its shape "
+        f"was capped at {HEAVIEST}. Expected shortfall is unreliable there."
+    )
+    return (mishap(text, "heavy tail", capped, len(shock.shape)),)
+
+
+def less_mean(samples: Floats, sizes: Ints) -> Floats:
+    # A running sum, unlike a pairwise one, does not depend on the longest row of the block.
+    return samples - (np.nancumsum(samples, axis=1)[:, -1] / sizes)[:, None]
 
 
 def uniform_draws(horizon: int, paths: int, seed: int) -> Draws:
@@ -63,21 +76,29 @@ def uniform_draws(horizon: int, paths: int, seed: int) -> Draws:
 
 
 def tables_and_draws(
-    shock: Predictive, horizon: int, paths: int, seed: int
+    shock: Predictive, horizon: int, paths: int, seed: int, centred: bool = True
 ) -> tuple[Callable[[slice], ShockTables], Draws]:
     """How to draw from `shock`: the tables of any block of origins, and the draws to read them at.
 
-    A table is far cheaper than inverting a distribution whose parameters change daily.
+    A table is far cheaper than inverting a distribution whose parameters change daily. Shocks
+    from a sample are `centred` for a model with no mean: theirs would add up to a drift.
     """
     if isinstance(shock, Empirical):
-        spans = shock.sizes.astype(np.float64)
-        draws = uniform_draws(horizon, paths, seed)
-        return lambda rows: ShockTables(shock.ordered(rows), spans[rows], False), draws
+        sizes = shock.sizes
+
+        def samples(rows: slice) -> ShockTables:
+            values = shock.ordered(rows)
+            values = less_mean(values, sizes[rows]) if centred else values
+            return ShockTables(values, sizes[rows].astype(np.float64), False)
+
+        return samples, uniform_draws(horizon, paths, seed)
 
     def tables(rows: slice) -> ShockTables:
         values = np.empty((rows.stop - rows.start, len(_SCORES)))
         if isinstance(shock, ParetoTail):
             values[:] = shock.table(rows, ndtr(_SCORES))
+            if centred:
+                values -= (values * _MASSES).sum(axis=1, keepdims=True)
         elif isinstance(shock, Parametric):
             exact = np.arcsinh(shock.rows(rows).ppf(ndtr(_EXACT_SCORES)[:, None]))
             values[:] = np.sinh(np.einsum("ko,ks->os", exact, _spline_weights()))

@@ -14,6 +14,7 @@ from varcore.methods.garch.models.garch import Garch
 from varcore.methods.garch.specification import Start
 from varcore.methods.moments import mean_and_deviation
 from varcore.methods.options import auto_option, mean_option
+from varcore.notes import Note
 from varcore.parallel import Progress
 
 _LOWEST_NU = NU_RANGE["t"][0]
@@ -49,8 +50,12 @@ class Student(Method):
             deviation = estimated.scales * np.sqrt(thetas[:, at.OMEGA])
             if floored := int((nu < _LOWEST_NU + 1e-9).sum()):
                 notes.append(
-                    f"In {floored:,} of {len(nu):,} fits the degrees of freedom sit at their "
-                    f"lowest value, {_LOWEST_NU}: the tails are too fat for a t with a variance."
+                    Note(
+                        f"In {floored:,} of {len(nu):,} fits the degrees of freedom sit at their "
+                        f"lowest value, {_LOWEST_NU}: the tails are too fat for a t with a "
+                        "variance.",
+                        "heavy tail",
+                    )
                 )
         else:
             nu, (mean, deviation) = np.array([self.nu]), mean_and_deviation(history, self.mean)

@@ -27,9 +27,11 @@ def outlook_cards(outlook: Outlook, job: Job, label: str = "") -> tuple[Card, Ca
     rarity, currency = level_text(1 - outlook.forecast.level), outlook.currency
     var = percent(outlook.var_share), money(outlook.var_money, currency)
     es = percent(outlook.es_share), money(outlook.es_money, currency)
+    error = outlook.es_error_share
+    noise = "" if error is None else f" Simulation error: \N{PLUS-MINUS SIGN}{percent(error)}."
     return (
         Card(label, *var, f"The loss that is passed {rarity} of the time."),
-        Card("Expected shortfall", *es, f"The average loss in the worst {rarity} of cases."),
+        Card("Expected shortfall", *es, f"The average loss in the worst {rarity} of cases.{noise}"),
     )
 
 

@@ -33,14 +33,18 @@ class Outlook:
     es_share: float
     es_money: float
     error_share: float | None  # the standard error that simulation adds to `var_share`
+    es_error_share: float | None = None
 
     @classmethod
     def of(cls, forecast: Forecast, position: float = DEFAULT_POSITION, currency: str = "") -> Self:
         scale = Scale.of(forecast, position)
         var_share = scale.loss_share(forecast.var).item()
-        error = forecast.simulation_error
-        if error is not None:
-            error = scale.loss_share(forecast.var + error).item() - var_share
+
+        def as_share(loss: float, error: float | None) -> float | None:
+            if error is None:
+                return None
+            return (scale.loss_share(loss + error / 2) - scale.loss_share(loss - error / 2)).item()
+
         return cls(
             forecast=forecast,
             currency=currency,
@@ -50,7 +54,8 @@ class Outlook:
             var_money=scale.loss_money(forecast.var).item(),
             es_share=scale.loss_share(forecast.es).item(),
             es_money=scale.loss_money(forecast.es).item(),
-            error_share=error,
+            error_share=as_share(forecast.var, forecast.simulation_error),
+            es_error_share=as_share(forecast.es, forecast.es_simulation_error),
         )
 
     @classmethod
@@ -87,9 +92,11 @@ class Outlook:
     def _simulation_note(self) -> str | None:
         if self.error_share is None:
             return None
+        es_error = self.es_error_share
+        of_es = "" if es_error is None else f"; that of the ES is {percent(es_error, 3)}"
         return (
             f"The VaR is simulated, with a standard error of {percent(self.error_share, 3)} of the "
-            f"{self.base}. Four times the paths would halve that."
+            f"{self.base}{of_es}. Four times the paths would about halve that."
         )
 
     def _both(self, amount: float, share: float) -> str:

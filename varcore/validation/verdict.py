@@ -2,6 +2,9 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+from scipy.special import stdtrit
+
 from varcore.data.wording import counted, listed
 from varcore.validation.tests.coverage import acceptance_interval, kupiec
 from varcore.validation.tests.durations import duration, weibull_shape
@@ -22,6 +25,7 @@ NOTHING_TO_TEST = (
 # Weighted Bonferroni. The count is what a VaR promises, so it gets half.
 SHARES = {"kupiec": 1 / 2, "independence": 1 / 6, "duration": 1 / 6, "acerbi_szekely_z1": 1 / 6}
 _FEWEST_PERIODS = 30
+_TOO_WIDE = 3.0
 
 
 @dataclass(frozen=True)
@@ -31,6 +35,7 @@ class Verdict:
     detail: str
     p_value: float
     p_textbook: float
+    too_wide: bool = False  # the count of violations cannot show this
 
     @property
     def holds(self) -> bool:
@@ -40,12 +45,16 @@ class Verdict:
     def label(self) -> str:
         if self.faults:
             return ", ".join(self.faults)
+        if self.too_wide:
+            return "passes, but far too wide"
         return "holds up (weak evidence)" if self.weak else "holds up"
 
     @property
     def headline(self) -> str:
         if self.faults:
             return f"The model fails: {listed(self.faults)}"
+        if self.too_wide:
+            return "The model passes the tests, but its VaR is far too wide"
         return "The model holds up" + (", but the evidence is weak" if self.weak else "")
 
     @property
@@ -79,12 +88,36 @@ def judge(record: TrackRecord) -> Verdict:
     sentences = list(faults.values()) if faults else [_all_clear(record, findings), doubt]
     if faults and "kupiec" not in failed:
         sentences.insert(0, f"{tally(record)}.")
+    width = _width(record)
     return Verdict(
         tuple(faults),
-        bool(doubt),
-        " ".join(filter(None, sentences)),
+        bool(doubt or (width and not faults)),
+        " ".join(filter(None, [*sentences, width] if faults else [width, *sentences])),
         min(1.0, *adjusted.values()),
         min(1.0, *(finding.p_textbook / SHARES[name] for name, finding in findings.items())),
+        bool(width),
+    )
+
+
+def excess_width(record: TrackRecord) -> float:
+    """The VaR that a third of the forecasts pass, over one that suits the outcomes themselves.
+
+    That is the quantile of a Student t with four degrees of freedom, scaled to the size which a
+    tenth of the outcomes pass. So neither a crash nor a fat tail moves it much.
+    """
+    usual = float(np.quantile(np.abs(record.realized), 0.9))
+    if usual == 0 or record.size < max(100, 3 * record.horizon):
+        return 1.0
+    suited = usual * stdtrit(4, record.level) / stdtrit(4, 0.95)
+    return float(np.quantile(record.var, 2 / 3) / suited)
+
+
+def _width(record: TrackRecord) -> str:
+    if (times := excess_width(record)) < _TOO_WIDE:
+        return ""
+    return (
+        f"For long stretches the VaR is about {times:,.0f} times what the outcomes call for, so "
+        "it says little about the risk."
     )
 
 

@@ -27,6 +27,19 @@ class Predictive(ABC):
         """The standard error that simulation adds to the quantile; None without simulation."""
         return None
 
+    def worst_paths(self, p: float) -> Floats | None:
+        """The worst share p of a lone origin's simulated outcomes, and the next; ascending."""
+        return None
+
+    def shortfall_error(self, p: float) -> float | None:
+        """The standard error that simulation adds to a lone origin's shortfall: that of the tail's
+        mean, and that of where the tail starts."""
+        if (tail := self.worst_paths(p)) is None:
+            return None
+        variance = tail[1:-1].size and tail[:-1].var(ddof=1)
+        depth = tail[-1] - tail[:-1].mean()
+        return float(np.sqrt((variance + (1 - p) * depth**2) / (len(tail) - 1)))
+
 
 @dataclass(frozen=True, eq=False)
 class Scaled(Predictive):
@@ -50,3 +63,7 @@ class Scaled(Predictive):
     def quantile_error(self, p: float) -> Floats | None:
         error = self.shock.quantile_error(p)
         return None if error is None else self.scale * error
+
+    def worst_paths(self, p: float) -> Floats | None:
+        tail = self.shock.worst_paths(p)
+        return None if tail is None else self.location + self.scale * tail

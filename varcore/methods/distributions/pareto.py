@@ -6,14 +6,14 @@ from typing import Self
 import numpy as np
 from scipy.special import boxcox, inv_boxcox
 
-from varcore.arrays import Floats, Ints
+from varcore.arrays import Bools, Floats, Ints
 from varcore.methods.distributions.base import Predictive
 from varcore.methods.distributions.empirical import Empirical
 
 SHORTEST_SAMPLE = 200
 
 # Below -0.5 maximum likelihood is irregular, and towards 1 the expected shortfall is infinite.
-_LIGHTEST, _HEAVIEST = -0.5, 0.9
+_LIGHTEST, HEAVIEST = -0.5, 0.9
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,14 +62,9 @@ class ParetoTail(Predictive):
         above = np.maximum(np.transpose(body), self.threshold[rows])
         return np.where(p < self.share[rows], self._in_tail(p, rows), above).T
 
-    def notes(self) -> tuple[str, ...]:
-        capped = int((self.shape > _HEAVIEST - 1e-6).sum())
-        if not capped:
-            return ()
-        return (
-            f"In {capped:,} of {len(self.shape):,} fits the Pareto tail is so heavy that its shape "
-            f"was capped at {_HEAVIEST}. Expected shortfall is unreliable there.",
-        )
+    @property
+    def capped(self) -> Bools:
+        return self.shape > HEAVIEST - 1e-6
 
     def _in_tail(self, p: Floats | float, rows: slice = slice(None)) -> Floats:
         depth = -boxcox(p / self.share[rows], -self.shape[rows])
@@ -94,7 +89,7 @@ def _fit(ordered: Floats, counts: Ints) -> Floats:
         stretched = ratio[:, None] * excess
         shape = np.log1p(stretched).sum(axis=1) / counts
         pull = (stretched / (1 + stretched)).sum(axis=1) / counts
-        heavier = (shape < _LIGHTEST) | ((shape > pull * (1 + shape)) & (shape < _HEAVIEST))
+        heavier = (shape < _LIGHTEST) | ((shape > pull * (1 + shape)) & (shape < HEAVIEST))
         low, high = np.where(heavier, middle, low), np.where(heavier, high, middle)
     width = np.maximum(largest * shape / ratio, 1e-12)
     return np.column_stack([threshold, threshold - mean * largest, shape, width])

@@ -25,6 +25,7 @@ class Simulated(Predictive):
     quantiles: Floats
     tail_means: Floats
     paths: int
+    worst: Floats  # the lowest fifth of a lone origin's paths; empty where origins are many
 
     @classmethod
     def run(
@@ -39,11 +40,13 @@ class Simulated(Predictive):
         below = np.minimum(position.astype(np.int64), paths - 2)
         count = np.round(_TAIL * paths, 9)
         whole = count.astype(np.int64)
-        result = cls(np.empty((origins, len(_GRID))), np.empty((origins, len(_TAIL))), paths)
+        tables = np.empty((origins, len(_GRID))), np.empty((origins, len(_TAIL)))
+        result = cls(*tables, paths, np.empty(whole[-1] + 2 if origins == 1 else 0))
 
         def summarise(rows: slice) -> None:
             ordered = draw(rows)
             ordered.sort(axis=1)
+            result.worst[:] = ordered[0, : len(result.worst)]
             low, high = ordered[:, below], ordered[:, below + 1]
             result.quantiles[rows] = low + (position - below) * (high - low)
             sums = np.cumsum(ordered[:, : whole[-1] + 1], axis=1)[:, whole]
@@ -77,6 +80,9 @@ class Simulated(Predictive):
         low, high = max(p - 2 * error, _GRID[0]), min(p + 2 * error, _GRID[-1])
         rise = _read(self.quantiles, _GRID, high) - _read(self.quantiles, _GRID, low)
         return error * rise / (high - low)
+
+    def worst_paths(self, p: float) -> Floats | None:
+        return self.worst[: max(1, round(p * self.paths)) + 1] if len(self.worst) else None
 
 
 def _read(table: Floats, grid: Floats, p: float) -> Floats:

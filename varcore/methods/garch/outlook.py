@@ -67,8 +67,9 @@ class Outlook:
         seed: int,
         worst_point: bool,
         progress: Progress,
+        centred: bool = True,
     ) -> Predictive:
-        tables, draws = tables_and_draws(shock, horizon, paths, seed)
+        tables, draws = tables_and_draws(shock, horizon, paths, seed, centred)
         return Simulated.run(
             lambda rows: self.paths(rows, tables(rows), draws, worst_point),
             len(self.thetas),

@@ -11,7 +11,7 @@ import pandas as pd
 
 from varcore.arrays import Floats
 from varcore.errors import InputError
-from varcore.methods.base import History, Method, Prediction
+from varcore.methods.base import History, Method, Prediction, mishap
 from varcore.methods.garch import innovations
 from varcore.methods.garch.estimation import Problem, estimate
 from varcore.methods.garch.fitted import Fitted
@@ -134,22 +134,24 @@ class Specification(Method):
         feedback = self.feedback(thetas) if horizon > 1 else Feedback(nothing, nothing)
         if horizon > 1 and self.multiday == "simulate":
             distribution = fitted.outlook.simulated(
-                shock, horizon, self.paths, self.seed, self.maxvar, progress
+                shock, horizon, self.paths, self.seed, self.maxvar, progress, self.mean == "zero"
             )
         else:
             distribution = fitted.outlook.scaled(shock, horizon, feedback, self.multiday)
         notes = tail_notes(shock)
         explosive = int((feedback.shares.sum(axis=1) > 2 ** (1 / horizon)).sum())
         if explosive and self.multiday != "sqrt":
-            notes += (
+            text = (
                 f"In {explosive:,} of {len(thetas):,} fits the model is explosive: it expects the "
-                "variance to double or more within the horizon, whatever the market does.",
+                "variance to double or more within the horizon, whatever the market does."
             )
+            notes += (mishap(text, "explosive", explosive, len(thetas)),)
         if wild := int((fitted.outlook.next_sigma > _WILD * fitted.estimated.scales).sum()):
-            notes += (
+            text = (
                 f"In {wild:,} of {len(thetas):,} forecasts volatility is over {_WILD} times the "
-                "window's deviation. The model overreacts to an extreme move; try another.",
+                "window's deviation. The model overreacts to an extreme move."
             )
+            notes += (mishap(text, "explosive", wild, len(thetas)),)
         return Prediction(distribution, fitted.estimated.status, notes)
 
     def feedback(self, thetas: Floats) -> Feedback:

@@ -19,6 +19,7 @@ from varcore.methods.least_squares import (
 from varcore.methods.ranges.kernels.recursion import TILE, one_step_forecasts, simulate_paths
 from varcore.methods.ranges.measure import Measure
 from varcore.methods.shocks import tables_and_draws
+from varcore.notes import Note
 from varcore.parallel import Progress, no_progress, parallel_map
 
 # Both are shares of the window's mean variance.
@@ -109,9 +110,10 @@ class Dynamics:
             return Outlook(variances, repair_notes(ahead, variances, floor))
         # Each error still to come lifts the mean by its squared weight, as a normal one would.
         variances = np.exp(ahead + lift * np.cumsum(self._responses(horizon) ** 2, axis=1))
-        note = (
+        note = Note(
             f"Before taking logarithms, up to {floored.max():,} of a window's daily variances "
-            f"were raised to {LOG_FLOOR:.1%} of its mean."
+            f"were raised to {LOG_FLOOR:.1%} of its mean.",
+            "floor",
         )
         return Outlook(variances, (note,) if floored.any() else ())
 

@@ -15,6 +15,7 @@ from varcore.methods.options import auto_option, option
 from varcore.methods.ranges.dynamics import Dynamics, Filtered, Observed
 from varcore.methods.ranges.measure import Measure
 from varcore.methods.shocks import shock_distribution, shortest_for_tail, tail_notes
+from varcore.notes import Note, warning
 from varcore.parallel import Progress, no_progress, parallel_map, part_of
 
 ESTIMATOR_HELP = (
@@ -104,8 +105,11 @@ class MeasuredVariance(Method):
             distribution = dynamics.simulated(shock, horizon, self.paths, self.seed, rest)
         if self.tail == "model" and not dynamics.measure.whole_day:
             notes += (
-                "This measure leaves out the overnight move, so a normal tail understates the "
-                "risk of holding overnight. `tail=empirical` makes up for it.",
+                Note(
+                    "This measure leaves out the overnight move, so a normal tail understates the "
+                    "risk of holding overnight. `tail=empirical` makes up for it.",
+                    "bias",
+                ),
             )
         notes = (*self.notes(dynamics.measure), *notes, *tail_notes(shock))
         return Prediction(distribution, dynamics.status, notes)
@@ -115,6 +119,8 @@ class MeasuredVariance(Method):
         dynamics = self.fitted(last)
         run, notes = dynamics.filtered(slice(0, 1)), self.notes(dynamics.measure)
         if dynamics.status[0] == FAILED:
-            notes += ("The fit failed, so these are starting values and not estimates.",)
+            notes += (
+                warning("The fit failed, so these are starting values and not estimates.", "fit"),
+            )
         described = self.parameters(dynamics, run)
         return describe(str(self), *described, last.window(0), run.variances[0], notes)

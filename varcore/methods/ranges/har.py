@@ -26,6 +26,7 @@ from varcore.methods.ranges.measure import (
     unsupported,
 )
 from varcore.methods.ranges.realised import DEFAULT_INTERVAL, LONGEST_INTERVAL, has_bars
+from varcore.notes import Note
 
 _SPANS = {"daily": 1, "weekly": 5, "monthly": 22}
 _MONTH = _SPANS["monthly"]
@@ -117,7 +118,7 @@ class Har(MeasuredVariance):
     def notes(self, measure: Measure) -> tuple[str, ...]:
         if self.estimator == "auto" and isinstance(measure, RangeMeasure):
             stand_in = f"There are no intraday bars, so har forecasts {measure.estimator.title}."
-            return (stand_in, *measure.notes())
+            return (Note(stand_in, "bars"), *measure.notes())
         return measure.notes()
 
     def estimate(self, observed: Observed) -> tuple[Floats, np.ndarray]:

@@ -12,6 +12,7 @@ from varcore.methods.base import History
 from varcore.methods.least_squares import in_use, row_means
 from varcore.methods.ranges.estimators import ESTIMATORS, Candles, Estimator, closed_share
 from varcore.methods.ranges.realised import PARTIAL, SHORT, Sessions
+from varcore.notes import Note, as_notes
 
 REALISED = "realised"
 
@@ -119,13 +120,19 @@ class RealisedMeasure:
         notes = _count_days(events, in_use(self.history), self.prices)
         if bar > self.interval:
             notes += (
-                f"The bars are {bar:g} minutes apart, so returns span that and not "
-                f"{counted(self.interval, 'minute')}.",
+                Note(
+                    f"The bars are {bar:g} minutes apart, so returns span that and not "
+                    f"{counted(self.interval, 'minute')}.",
+                    "bars",
+                ),
             )
         if (kinds == PARTIAL).any():
             notes += (
-                f"The last day in use, {day(kinds.index[-1])}, is partial: it stops before the "
-                "usual close, which lowers its variance and the forecast made from it.",
+                Note(
+                    f"The last day in use, {day(kinds.index[-1])}, is partial: it stops before the "
+                    "usual close, which lowers its variance and the forecast made from it.",
+                    "partial day",
+                ),
             )
         return notes
 
@@ -152,4 +159,4 @@ def _windows_of(series: np.ndarray, windows: History) -> Floats:
 def _count_days(events: dict[str, Bools], used: Bools, prices: Prices | None) -> tuple[str, ...]:
     total = counted(int(used.sum()), prices.period if prices else "day")
     counts = {event: int(days[used].sum()) for event, days in events.items()}
-    return tuple(f"On {count:,} of {total} {event}." for event, count in counts.items() if count)
+    return as_notes((f"On {n:,} of {total} {event}." for event, n in counts.items() if n), "bars")

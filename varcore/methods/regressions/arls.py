@@ -15,6 +15,7 @@ from varcore.methods.regressions.grid import (
     forward_means,
     regress_running,
 )
+from varcore.notes import Note
 from varcore.parallel import Progress, blocks, parallel_map
 
 _RUN_LENGTH = 1000
@@ -83,7 +84,10 @@ class Arls(LongHorizon):
         shortfall = 1 - expected_share(horizon)
         if self.tail == "model" and shortfall > _NOTABLE_BIAS:
             notes += (
-                f"Over so short a horizon arls understates volatility, by {shortfall:.0%} for "
-                "normal returns. `tail=empirical` makes up for it.",
+                Note(
+                    f"Over so short a horizon arls understates volatility, by {shortfall:.0%} for "
+                    "normal returns. `tail=empirical` makes up for it.",
+                    "bias",
+                ),
             )
         return notes

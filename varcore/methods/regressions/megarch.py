@@ -1,11 +1,11 @@
 """Modified EGARCH (Ederington and Guan): the horizon's log variance on weighted past shocks."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from varcore.arrays import Floats
-from varcore.methods.base import Card, History
+from varcore.methods.base import Card, History, mishap
 from varcore.methods.garch.models.egarch import Egarch
 from varcore.methods.least_squares import NO_VARIANCE, in_use, row_means
 from varcore.methods.options import option
@@ -17,7 +17,7 @@ from varcore.methods.regressions.grid import (
     forward_means,
     row_counts,
 )
-from varcore.notes import WARNING, Note
+from varcore.notes import Note, warning
 from varcore.parallel import Progress
 
 _NO_MOVE = 1e-12  # a return below this is rounding
@@ -94,21 +94,26 @@ class Megarch(LongHorizon):
         notes: list[str] = []
         if zeros:
             notes.append(
-                f"Of {len(used):,} returns, {zeros:,} had no move and so no logarithm. A move of "
-                f"{_ZERO_STAND_IN:.0%} of the window's volatility stands in."
+                Note(
+                    f"Of {len(used):,} returns, {zeros:,} had no move and so no logarithm. A move "
+                    f"of {_ZERO_STAND_IN:.0%} of the window's volatility stands in.",
+                    "still days",
+                )
             )
         if held:
-            notes.append(
+            text = (
                 f"At {held:,} of {len(history):,} origins the forecast ran away, and was held "
                 f"between {_ZERO_STAND_IN / _REACH:g} and {_REACH:g} times the window's volatility."
             )
+            notes.append(mishap(text, "explosive", held, len(history)))
         if not self.correct and self.tail == "model":
             notes.append(
-                Note(
+                warning(
                     "With `correct=false` the volatility is about half the truth (0.53 of it for "
                     "normal returns), as in the published model. Do not use it to set limits.",
                     "bias",
-                    WARNING,
+                    "Correct the bias",
+                    method=str(replace(self, correct=True)),
                 )
             )
         return tuple(notes)

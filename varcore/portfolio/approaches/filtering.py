@@ -11,7 +11,8 @@ from varcore.methods.base import FAILED, FALLBACK, OK, RETRIED, Prediction
 from varcore.methods.distributions import Empirical, Simulated
 from varcore.methods.filtered import Filtered
 from varcore.methods.garch.fitted import Fitted
-from varcore.methods.shocks import ShockTables, uniform_draws
+from varcore.methods.shocks import ShockTables, less_mean, uniform_draws
+from varcore.notes import Note
 from varcore.parallel import Progress, parallel_map, part_of
 from varcore.portfolio.approaches.base import Approach
 from varcore.portfolio.approaches.scenarios import ScenarioGauge, check_paths, simulated
@@ -92,6 +93,8 @@ class Filtering(Approach):
                     mean, sigma = tomorrow[factor]
                     return mean[rows] + sigma[rows] * residuals
                 days = np.take_along_axis(residuals, order, axis=1)
+                if self.method.mean == "zero":
+                    days = less_mean(days, sizes[rows])
                 tables = ShockTables(days, sizes[rows].astype(np.float64), False)
                 return fits[factor].outlook.paths(rows, tables, draws)
 
@@ -105,5 +108,7 @@ class Filtering(Approach):
         grades = (words[..., None] == np.array(_FROM_BEST)).argmax(axis=-1)
         lost = grades.max(axis=1) >= _FROM_BEST.index(FALLBACK)
         names = np.array(self.market.factors)[list(fits)][lost]
-        notes = (f"The volatility model could not always be fitted to {listed(names)}.",)
+        notes = (
+            Note(f"The volatility model could not always be fitted to {listed(names)}.", "fit"),
+        )
         return np.array(_FROM_BEST)[grades.max(axis=0)], notes if lost.any() else ()

@@ -64,6 +64,10 @@ class InMoney(Predictive):
             return None
         return error * (self.size + self.tilt * self.quantile(p))
 
+    def worst_paths(self, p: float) -> Floats | None:
+        tail = self.series.worst_paths(p)
+        return None if tail is None else self._money(tail)
+
     def _money(self, values: Floats) -> Floats:
         return self.size * simple(self.tilt * values) / self.tilt
 

@@ -63,7 +63,8 @@ def recommend(
     sound = [name for name in names if verdicts[name].holds]
     best = (sound or names)[0]
     if len(names) == 1:
-        state = "holds up" if sound else f"fails the backtest ({verdicts[best].label})"
+        passed = verdicts[best].label if verdicts[best].too_wide else "holds up"
+        state = passed if sound else f"fails the backtest ({verdicts[best].label})"
         return best, f"Only {best} could be ranked, and it {state}."
     if not sound:
         return best, (
