@@ -9,6 +9,7 @@ from pages.ui.compute import cached, current_backtest
 from pages.ui.frame import begin
 from pages.ui.text import escape
 from varcore.charts.backtests import record_chart
+from varcore.methods.naming import method_name
 from varcore.presentation.formats import level_text
 from varcore.presentation.outlook import measure_text
 from varcore.presentation.track import Track
@@ -42,7 +43,8 @@ else:
         job.key,
         (*job.notes, *run.notes),
     )
-    subject, currency = f"{measure_text(job)} of {job.name} by {run.method}", job.currency
+    subject = f"{measure_text(job)} of {job.held} by {method_name(run.method)}"
+    currency = job.currency
 
 st.caption(escape(f"{subject}: {track.span}."))
 findings.verdict(track.record)

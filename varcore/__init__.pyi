@@ -10,6 +10,7 @@ from .forecasting.results import Forecast as Forecast
 from .forecasting.rolling import backtest as backtest
 from .forecasting.rolling import fit as fit
 from .forecasting.rolling import forecast as forecast
+from .forecasting.short import Short as Short
 from .methods.base import Fit as Fit
 from .monitoring.checking import monitor as monitor
 from .portfolio.analysis.decomposition import decompose as decompose

@@ -18,10 +18,10 @@ MIN_POSITION, MAX_POSITION = 0.01, 1e15
 
 
 def check_position(amount: object) -> float:
-    if not isinstance(amount, Real) or not MIN_POSITION <= float(amount) <= MAX_POSITION:
+    if not isinstance(amount, Real) or not MIN_POSITION <= abs(float(amount)) <= MAX_POSITION:
         raise InputError(
             f"The position must be an amount from {MIN_POSITION} to {MAX_POSITION:,.0f}, not "
-            f"{amount!r}. For a short position, use a portfolio.",
+            f"{amount!r}. A short position has a minus sign.",
             "position",
         )
     return float(amount)

@@ -1,5 +1,6 @@
 """The sidebar that all pages share."""
 
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -60,13 +61,18 @@ def draw_sidebar() -> Job:
 def _position(case: Case, currency: str) -> None:
     st.number_input(
         f"Position ({currency})" if currency else "Position",
-        min_value=MIN_POSITION,
+        min_value=-MAX_POSITION,
         max_value=MAX_POSITION,
         step=100_000.0,
         format="%.0f" if case.position.is_integer() else "%.2f",
-        help="The money held in the asset. For short or several positions, see the Portfolio page.",
-        **_bound_choice("position", case),
+        help="The money held in the asset. With a minus sign, the position is short.",
+        **bound("position", case.position, partial(_resize, case.position)),
     )
+
+
+def _resize(before: float, position: float) -> None:
+    """Nothing held has no risk, so a step that lands on zero goes on to the other side."""
+    choose(position=position if abs(position) >= MIN_POSITION else -before)
 
 
 def _rolling(case: Case, job: Job) -> None:

@@ -1,6 +1,5 @@
 """A batch's results for people."""
 
-import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -11,6 +10,7 @@ from varcore.data.prices import Prices
 from varcore.data.wording import counted
 from varcore.portfolio.portfolio import Portfolio
 from varcore.presentation.formats import MISSING, money, p_value_text, percent
+from varcore.presentation.scale import Scale
 from varcore.validation.tests.wording import about
 
 
@@ -23,16 +23,22 @@ def summary_sentence(table: pd.DataFrame) -> str:
     )
 
 
-def text_table(table: pd.DataFrame, subjects: Mapping[str, Prices | Portfolio]) -> pd.DataFrame:
-    rows = [_cells(row, subjects[row.asset]) for row in table.itertuples()]
+def text_table(
+    table: pd.DataFrame, subjects: Mapping[str, Prices | Portfolio], position: float = 1.0
+) -> pd.DataFrame:
+    rows = [_cells(row, subjects[row.asset], Scale(position, None)) for row in table.itertuples()]
     shown = pd.DataFrame(rows).fillna(MISSING).set_index("Asset")
     notes = shown.pop("Note")
     return shown.assign(Note=notes.to_numpy()) if notes.any() else shown
 
 
-def _cells(row: Any, subject: Prices | Portfolio) -> dict[str, object]:
+def _cells(row: Any, subject: Prices | Portfolio, scale: Scale) -> dict[str, object]:
     def loss(value: float) -> str:
-        return money(value) if isinstance(subject, Portfolio) else percent(-math.expm1(-value))
+        return (
+            money(value)
+            if isinstance(subject, Portfolio)
+            else percent(scale.loss_share(value).item())
+        )
 
     cells = {"Asset": row.asset, "Method": row.method, "Horizon": row.horizon, "Note": row.note}
     if row.status != DONE:

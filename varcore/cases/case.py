@@ -78,7 +78,7 @@ class Case:
     test_size: int = _setting(1000, int, _count("test size"), "N", "forecasts to test")
     refit_every: int = _setting(1, int, _count("refit interval"), "N", "periods between fits")
     position: float = _setting(
-        DEFAULT_POSITION, float, check_position, "AMOUNT", "money held in one asset"
+        DEFAULT_POSITION, float, check_position, "AMOUNT", "money in one asset; negative if short"
     )
 
     source: "Source" = field(default_factory=_no_source)

@@ -10,6 +10,7 @@ from varcore.cases.windows import suitable_window, window_note
 from varcore.data.prices import Prices
 from varcore.forecasting.results import Backtest, Forecast
 from varcore.forecasting.rolling import backtest, forecast
+from varcore.forecasting.short import Short
 from varcore.forecasting.subject import as_subject
 from varcore.methods.base import Method
 from varcore.methods.registry import parse_method
@@ -23,7 +24,7 @@ if TYPE_CHECKING:
 @dataclass(frozen=True, eq=False)
 class Job:
     case: Case
-    subject: "Prices | Portfolio"  # prices are of one asset
+    subject: "Prices | Short | Portfolio"  # prices are of one asset
     name: str  # the user's text: escape it
     currency: str  # an ISO code, or empty where unknown
     returns: int
@@ -31,12 +32,15 @@ class Job:
     notes: tuple[Note, ...]  # what was adjusted to suit the data
 
     @classmethod
-    def of(cls, subject: "Prices | Portfolio", case: Case, name: str = "") -> Self:
+    def of(cls, subject: "Prices | Short | Portfolio", case: Case, name: str = "") -> Self:
         returns = len(as_subject(subject).return_dates)
+        if isinstance(subject, Short):
+            subject, case = subject.prices, replace(case, position=-abs(case.position))
         if isinstance(subject, Prices):
             subject = subject.single()
             asset = subject.assets[0]
             name, currency = name or subject.title(asset), subject.currencies.get(asset, "")
+            subject = Short(subject) if case.position < 0 else subject
         else:
             name, currency = name or "the portfolio", subject.currency
         window, note = case.window if isinstance(case.window, int) else None, None
@@ -57,7 +61,18 @@ class Job:
     @property
     def prices(self) -> Prices | None:
         """None for a portfolio."""
+        if isinstance(self.subject, Short):
+            return self.subject.prices
         return self.subject if isinstance(self.subject, Prices) else None
+
+    @property
+    def short(self) -> bool:
+        return isinstance(self.subject, Short)
+
+    @property
+    def held(self) -> str:
+        """The name, and the side if it is the unusual one."""
+        return f"a short position in {self.name}" if self.short else self.name
 
     @property
     def frequency(self) -> str:

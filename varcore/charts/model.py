@@ -9,6 +9,7 @@ from varcore.charts.distribution import acf_chart
 from varcore.data.description import autocorrelations_with_squares
 from varcore.methods.garch.result import GarchFit
 from varcore.methods.garch.views import Outcomes, qq_points
+from varcore.presentation.scale import LONG, Scale
 
 _RULES = {
     "simulated": ("Simulation", theme.BLUE, "solid"),
@@ -60,19 +61,21 @@ def news_impact_chart(fit: GarchFit, period: str) -> go.Figure:
     )
 
 
-def horizon_chart(by_horizon: pd.DataFrame, period: str, base: str) -> go.Figure:
+def horizon_chart(
+    by_horizon: pd.DataFrame, period: str, base: str, scale: Scale = LONG
+) -> go.Figure:
     figure = theme.new_figure(f"Horizon ({period}s)", f"VaR (share of the {base})")
     horizons = by_horizon.index.to_numpy()
     low, high = (by_horizon["simulated"] + side * by_horizon["error"] for side in (-2, 2))
     # An explosive fit has errors so large that they would flatten the lines.
     low = low.clip(lower=min(0.0, 2 * by_horizon["simulated"].min()))
-    y = -np.expm1(-np.concatenate([low, high[::-1]]))
+    y = scale.loss_share(np.concatenate([low, high[::-1]]))
     x = [*horizons, *horizons[::-1]]
     fill = theme.faded(theme.BLUE, 0.2)
     theme.add_area(figure, x, y, "Two simulation errors", fill, legendrank=2000)
     for rule, (name, colour, dash) in _RULES.items():
         line = {"color": colour, "dash": dash, "width": 2.2}
-        theme.add_line(figure, horizons, -np.expm1(-by_horizon[rule]), name, line, "%{y:.2%}")
+        theme.add_line(figure, horizons, scale.loss_share(by_horizon[rule]), name, line, "%{y:.2%}")
     figure.update_layout(hovermode="x unified", legend_traceorder="normal")
     return figure.update_yaxes(tickformat=theme.PERCENT_TICKS, rangemode="tozero")
 

@@ -37,7 +37,7 @@ def run(arguments: argparse.Namespace) -> int:
     notes = [*job.notes, *result.notes]
     record = identity(job) | {"method": result.method, "window": job.window, **figures}
     record |= {"forecasts": result.forecasts, "notes": notes}
-    heading = f"{measure_text(job)} of {job.name} by {result.method}: {track.span}."
+    heading = f"{measure_text(job)} of {job.held} by {result.method}: {track.span}."
     daily = daily_figures(result, job.case.position)
     emit(arguments, record, daily, [heading, *blocks, *noted(notes)])
     return 0

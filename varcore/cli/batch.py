@@ -60,7 +60,7 @@ def run(arguments: argparse.Namespace) -> int:
         table = run_batch(subjects, *plan, journal, arguments.scheduler, progress)
     summary, notes = summary_sentence(table), [*choice.subject.notes, *choice.notes]
     record = {"level": case.level, "results": table, "notes": notes}
-    section = Section("", text_table(table, subjects))
+    section = Section("", text_table(table, subjects, case.position))
     emit(arguments, record, table, [section, summary, *noted(notes)])
     if output or arguments.json or arguments.csv:
         write_error(summary)

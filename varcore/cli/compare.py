@@ -17,7 +17,8 @@ def register(commands: argparse._SubParsersAction) -> None:
         "Without --methods, a spread of ten is compared."
     )
     parser = flags.add_command(commands, "compare", "rank methods", description, _EXAMPLES, run)
-    flags.add_model(parser, "methods", "level", "horizon", "window", "test_size", "refit_every")
+    rolling = ("window", "test_size", "refit_every")
+    flags.add_model(parser, "methods", "level", "horizon", *rolling, "position")
     flags.add_output(parser, "a row per method")
     flags.add_subject(parser)
 
@@ -48,6 +49,6 @@ def run(arguments: argparse.Namespace) -> int:
     }
     span = Track.of(contest.runs[board.recommended]).span
     table = standings_table(board, job.currency)
-    section = Section(f"{measure_text(job)} of {job.name}: the same {span}.", table)
+    section = Section(f"{measure_text(job)} of {job.held}: the same {span}.", table)
     emit(arguments, record, board.table, [section, board.recommendation, *noted(notes)])
     return 0

@@ -2,7 +2,6 @@
 
 import math
 
-import numpy as np
 import pandas as pd
 
 from varcore.methods.base import Fit
@@ -10,6 +9,7 @@ from varcore.methods.garch.innovations import DISTRIBUTIONS
 from varcore.methods.garch.result import GarchFit
 from varcore.methods.registry import METHODS, parse_method
 from varcore.presentation.formats import MISSING, number, p_value_text, percent, period_name
+from varcore.presentation.scale import LONG, Scale
 from varcore.validation.tests.finding import SIGNIFICANCE
 
 _MEANINGS = {
@@ -165,8 +165,12 @@ def winner(ranking: pd.DataFrame, criterion: str) -> tuple[str, str]:
     return scores.index[0], sentence
 
 
-def horizon_reading(by_horizon: pd.DataFrame, horizon: int, frequency: str) -> str:
-    simulated, rule, worst = -np.expm1(-by_horizon.loc[horizon, ["simulated", "sqrt", "maxvar"]])
+def horizon_reading(
+    by_horizon: pd.DataFrame, horizon: int, frequency: str, scale: Scale = LONG
+) -> str:
+    simulated, rule, worst = scale.loss_share(
+        by_horizon.loc[horizon, ["simulated", "sqrt", "maxvar"]]
+    )
     return (
         f"Over {horizon} {period_name(frequency)}s, simulation gives a VaR of {percent(simulated)} "
         f"and the square-root rule {percent(rule)}. Counting the worst point on the way (MaxVaR) "

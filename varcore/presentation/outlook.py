@@ -6,6 +6,7 @@ from typing import Self
 
 from varcore.cases.job import Job
 from varcore.forecasting.results import Forecast
+from varcore.forecasting.short import Short
 from varcore.limits import DEFAULT_POSITION
 from varcore.notes import INFO, Note, as_notes, warnings_in
 from varcore.parallel import Progress, no_progress
@@ -38,7 +39,7 @@ class Outlook:
     @classmethod
     def of(cls, forecast: Forecast, position: float = DEFAULT_POSITION, currency: str = "") -> Self:
         scale = Scale.of(forecast, position)
-        var_share = scale.loss_share(forecast.var).item()
+        var_share, gross = scale.loss_share(forecast.var).item(), scale.gross_exposure
 
         def as_share(loss: float, error: float | None) -> float | None:
             if error is None:
@@ -49,7 +50,7 @@ class Outlook:
             forecast=forecast,
             currency=currency,
             base=scale.base,
-            exposure=position if scale.gross_exposure is None else scale.gross_exposure.item(),
+            exposure=abs(position) if gross is None else gross.item(),
             var_share=var_share,
             var_money=scale.loss_money(forecast.var).item(),
             es_share=scale.loss_share(forecast.es).item(),
@@ -74,7 +75,8 @@ class Outlook:
         forecast, run = self.forecast, self.forecast.run
         span = next_periods(forecast.horizon, run.subject.frequency)
         when = f"at some point in {span}" if run.method.worst_point else f"over {span}"
-        holding = f"a position of {money(self.exposure, self.currency)} in {name}"
+        side = "short " if isinstance(run.subject, Short) else ""
+        holding = f"a {side}position of {money(self.exposure, self.currency)} in {name}"
         if run.gross_exposure is not None:
             holding = f"{name}, with a gross exposure of {money(self.exposure, self.currency)},"
         var, es = (

@@ -8,20 +8,24 @@ from numpy.typing import ArrayLike
 
 from varcore.arrays import Floats
 from varcore.forecasting.results import Backtest, Forecast
+from varcore.forecasting.short import Short
 from varcore.limits import DEFAULT_POSITION
 
 
 @dataclass(frozen=True, eq=False)
 class Scale:
-    """Converts a result's values, one per origin. One asset's are log returns on `position`; a
-    portfolio's are money already, and their share is of each origin's gross exposure."""
+    """Converts a result's values, one per origin. One asset's are log returns on `position`, with
+    the sign reversed if that is short. A portfolio's are money already, and their share is of each
+    origin's gross exposure."""
 
     position: float
     gross_exposure: Floats | None
 
     @classmethod
     def of(cls, result: Forecast | Backtest, position: float = DEFAULT_POSITION) -> Self:
-        return cls(position, result.run.gross_exposure)
+        """The result decides the side, and `position` the size."""
+        side = -1 if isinstance(result.run.subject, Short) else 1
+        return cls(side * abs(position), result.run.gross_exposure)
 
     @property
     def base(self) -> str:
@@ -32,17 +36,20 @@ class Scale:
         """Signed outcomes, such as `realized`, as gains on the base."""
         values = np.atleast_1d(np.asarray(outcomes, dtype=np.float64))
         if self.gross_exposure is None:
-            return np.expm1(values)
+            return 0.0 - np.expm1(-values) if self.position < 0 else np.expm1(values)
         return values / np.where(self.gross_exposure > 0, self.gross_exposure, np.inf)
 
     def money(self, outcomes: ArrayLike) -> Floats:
         if self.gross_exposure is None:
-            return self.position * self.share(outcomes)
+            return abs(self.position) * self.share(outcomes)
         return np.atleast_1d(np.asarray(outcomes, dtype=np.float64))
 
     def loss_share(self, losses: ArrayLike) -> Floats:
-        """Values that are positive for a loss, such as `var`: 1 - exp(-var) for one asset."""
+        """Values that are positive for a loss, such as `var`: 1 - exp(-var) for a long asset."""
         return 0.0 - self.share(np.negative(losses))
 
     def loss_money(self, losses: ArrayLike) -> Floats:
         return 0.0 - self.money(np.negative(losses))
+
+
+LONG, SHORT = Scale(1.0, None), Scale(-1.0, None)  # where only shares are shown

@@ -7,12 +7,13 @@ from typing import Self
 import pandas as pd
 
 from varcore.cases.job import Job
-from varcore.data.prices import Prices
 from varcore.data.wording import counted
 from varcore.errors import InputError
 from varcore.forecasting.results import Backtest
 from varcore.forecasting.rolling import fit
+from varcore.forecasting.short import Short
 from varcore.methods.base import Fit
+from varcore.methods.naming import method_name
 from varcore.methods.options import as_text
 from varcore.notes import Note, as_notes, warnings_in
 from varcore.parallel import Progress, no_progress, part_of
@@ -74,13 +75,13 @@ class Dossier:
 
     @property
     def title(self) -> str:
-        return f"Risk report: {self.job.name}"
+        return f"Risk report: {self.job.held}"
 
     @property
     def data_sentence(self) -> str:
         subject = self.job.subject
-        if isinstance(subject, Prices):
-            return contents_sentence(subject)
+        if not isinstance(subject, Portfolio):
+            return contents_sentence(subject.prices if isinstance(subject, Short) else subject)
         dates, currency = subject.return_dates, subject.currency
         return (
             f"{counted(len(subject.exposures), 'position')}, with a gross exposure of "
@@ -96,7 +97,7 @@ class Dossier:
         options = {o.name: as_text(getattr(method, o.name)) for o in method.options()}
         frequency, window = job.subject.frequency, job.window
         return {
-            "Method": f"{method.title} ({method})",
+            "Method": f"{method_name(method)} ({method})",
             "Options": ", ".join(f"{name}={value}" for name, value in options.items()) or "none",
             "Level": level_text(case.level),
             "Horizon": periods(case.horizon, frequency),

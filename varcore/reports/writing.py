@@ -35,8 +35,8 @@ def report(
 ) -> None:
     """Write the forecast, its backtest and, for a portfolio, its decomposition and stress tests.
 
-    `path` ends in .html or .xlsx. `position` is the money held in one asset. The other arguments
-    are those of `backtest`.
+    `path` ends in .html or .xlsx. `position` is the money held in one asset, negative if short. The
+    other arguments are those of `backtest`.
     """
     write = writer_for(path)
     case = Case(method, level, horizon, refit_every=refit_every, position=position)

@@ -16,9 +16,11 @@ from varcore.methods.base import Fit, Method
 from varcore.methods.garch import views
 from varcore.methods.garch.family import GarchFamily
 from varcore.methods.garch.result import GarchFit
+from varcore.methods.naming import method_name
 from varcore.methods.registry import DEFAULT_METHOD, parse_method
 from varcore.presentation import model as text
 from varcore.presentation.formats import level_text, period_name, usual_spans
+from varcore.presentation.scale import LONG, SHORT
 
 
 def show_parameters(job: Job) -> None:
@@ -112,6 +114,7 @@ def show_selection(job: Job) -> None:
 def show_horizons(job: Job) -> None:
     fitted, period = _garch_fit(job), period_name(job.frequency)
     level, base = job.case.level, "position" if job.prices else "gross exposure"
+    side = SHORT if job.short else LONG
     *_, usual, longest = usual_spans(job.frequency)
     longest = max(longest, job.case.horizon)
     key = job.subject.digest, job.window, fitted.method, level
@@ -122,12 +125,13 @@ def show_horizons(job: Job) -> None:
     )
     start = job.case.horizon if job.case.horizon > 1 else usual
     horizon = st.slider(f"Look at this horizon ({period}s)", 2, longest, start)
-    st.markdown(escape(text.horizon_reading(table, horizon, job.frequency)))
+    st.markdown(escape(text.horizon_reading(table, horizon, job.frequency, side)))
     left, right = st.columns(2)
     with left:
         st.subheader(f"{level_text(level)} VaR by horizon", anchor=False)
         st.caption("The rule freezes today's volatility. Simulation lets it move.")
-        show.chart(charts.horizon_chart(table, period, base), "horizons", alt="VaR by horizon")
+        figure = charts.horizon_chart(table, period, base, side)
+        show.chart(figure, "horizons", alt="VaR by horizon")
     with right:
         st.subheader("Simulated distribution", anchor=False)
         st.caption("The rule stretches one period's shape. Simulation finds the model's own.")
@@ -143,7 +147,7 @@ def _garch_method(job: Job, explain: bool = True) -> GarchFamily:
         return job.method
     stand_in = cast(GarchFamily, parse_method(DEFAULT_METHOD))
     if explain:
-        chosen = job.method.title
+        chosen = method_name(job.method)
         show.message(f"{chosen} is not a GARCH model, so this tab shows {_title(stand_in)}.")
     return stand_in
 
@@ -163,4 +167,4 @@ def _fit(job: Job, method: Method) -> Fit:
 def _title(method: Method) -> str:
     if isinstance(method, GarchFamily):
         return text.model_title(method.name, method.p, method.q, method.dist)
-    return method.title
+    return method_name(method)
