@@ -16,7 +16,8 @@ from varcore.charts.comparison import grid_chart, overlay_chart
 from varcore.errors import InputError
 from varcore.forecasting.contest import DEFAULT_METHODS, Contest, longest_need, run_contest
 from varcore.forecasting.leaderboard import LOSSES, Leaderboard
-from varcore.methods.registry import METHODS
+from varcore.methods.naming import method_name, quoted_name
+from varcore.methods.registry import METHODS, parse_method
 from varcore.parallel import Progress
 from varcore.presentation.formats import (
     MISSING,
@@ -65,16 +66,30 @@ def pick_methods(job: Job) -> tuple[str, ...]:
     st.multiselect(
         "Methods",
         list(dict.fromkeys([*SPREAD, current, *METHODS, *chosen])),
+        format_func=method_name,
         max_selections=_MOST_METHODS,
         accept_new_options=True,
         help="Pick from the list, or type any method string, such as egarch:dist=t.",
         key="compare_methods",
-        on_change=lambda: st.session_state.update(compared=st.session_state["compare_methods"]),
+        on_change=_keep_methods,
     )
     if not chosen:
         st.button("Restore the default methods", on_click=st.session_state.pop, args=("compared",))
         raise InputError("No method is chosen. Pick two or more to compare.")
     return tuple(chosen)
+
+
+def _keep_methods() -> None:
+    """Two spellings of one method are one entry, since they have one name."""
+
+    def spelled(text: str) -> str:
+        try:
+            return str(parse_method(text))
+        except InputError:
+            return text
+
+    typed = st.session_state["compare_methods"]
+    st.session_state["compared"] = list(dict.fromkeys(map(spelled, typed)))
 
 
 def pick_loss() -> str:
@@ -120,7 +135,7 @@ def _contest(job: Job, methods: Sequence[str]) -> Contest:
 def leaderboard(job: Job, methods: Sequence[str], loss: str) -> Leaderboard:
     contest = _contest(job, methods)
     key = ("leaderboard", *_key(job, methods), job.case.level, loss)
-    return cached(key, lambda _: Leaderboard.of(contest, loss), "Ranking the methods")
+    return cached(key, lambda _: Leaderboard.of(contest, loss, quoted_name), "Ranking the methods")
 
 
 def recommendation(board: Leaderboard, job: Job) -> None:
@@ -129,7 +144,7 @@ def recommendation(board: Leaderboard, job: Job) -> None:
     with st.container(border=True, key="recommendation"):
         st.markdown(f"##### {escape(board.recommendation)}", anchors=False)
         st.button(
-            escape(f"{board.recommended} is in use" if in_use else f"Adopt {board.recommended}"),
+            "It is in use" if in_use else "Adopt this method",
             type="primary" if board.verdicts[board.recommended].holds else "secondary",
             icon=":material/check:",
             disabled=in_use,
@@ -138,7 +153,7 @@ def recommendation(board: Leaderboard, job: Job) -> None:
             on_click=choose,
             kwargs={"method": best.method},
         )
-    st.caption(escape(f"{measure_text(job)} of {job.name}: the same {Track.of(best).span}."))
+    st.caption(escape(f"{measure_text(job)} of {job.held}: the same {Track.of(best).span}."))
 
 
 def table(board: Leaderboard, job: Job) -> None:
@@ -170,9 +185,8 @@ def table(board: Leaderboard, job: Job) -> None:
 
 
 def _method_cell(board: Leaderboard, name: str) -> str:
-    title = escape(board.contest.runs[name].run.method.title)
-    title = f"**{title}**" if name == board.recommended else title
-    return f"{title}  \n:small[:gray[{escape(name)}]]"
+    title = escape(method_name(name))
+    return f"**{title}**" if name == board.recommended else title
 
 
 def _verdict_cell(verdict: Verdict) -> str:

@@ -13,6 +13,7 @@ from pages.ui.text import escape
 from varcore.cases.job import Job
 from varcore.errors import InputError
 from varcore.methods.base import Method
+from varcore.methods.naming import method_name, option_words
 from varcore.methods.options import Option
 from varcore.methods.registry import DEFAULT_METHOD, METHODS, parse_method
 
@@ -29,6 +30,8 @@ def pick_method(job: Job) -> None:
         help=escape(method.card.use),
         **bound("method", method.name, _switch, marks[method.name]),
     )
+    if str(method) != method.name:
+        st.caption(escape(method_name(method)))
     if reason := job.unavailable(method):
         st.warning(show.worded(reason))
     show.link("learn", "How this method works", "school", card=method.name)
@@ -59,7 +62,8 @@ def _option_widget(method: Method, option: Option) -> None:
     if option.kind is bool:
         st.toggle(**arguments)
     elif option.choices:
-        st.selectbox(options=option.choices, **arguments)
+        words = {choice: option_words(option, choice) for choice in option.choices}
+        st.selectbox(options=option.choices, format_func=words.get, **arguments)
     else:
         whole = option.kind is int
         st.number_input(

@@ -3,6 +3,7 @@ import pandas as pd
 from playwright.sync_api import expect
 
 import varcore
+from varcore.methods.naming import method_name, quoted_name
 
 
 def test_testing_ones_own_var(visit, tmp_path):
@@ -29,11 +30,11 @@ def test_adopting_the_recommended_method(visit, sp500):
     assert best != "normal"
 
     dashboard = visit("compare?method=normal&test_size=500&refit_every=20")
-    expect(dashboard.main).to_contain_text(table.attrs["recommendation"])
-    dashboard.click(f"Adopt {best}")
+    expect(dashboard.main).to_contain_text(quoted_name(best))
+    dashboard.click("Adopt this method")
     expect(dashboard.page.get_by_role("button", name="is in use").first).to_be_disabled()
 
     dashboard.go_to("Backtest")
-    expect(dashboard.main).to_contain_text(f"by {best}:")
+    expect(dashboard.main).to_contain_text(f"by {method_name(best)}:")
     assert dashboard.metric("Violations") == str(table.loc[best, "violations"])
     assert dashboard.errors() == []

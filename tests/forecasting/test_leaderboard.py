@@ -83,7 +83,7 @@ def test_expanding_windows_wait_for_the_slowest_starter():
     normal, historical = (run.forecasts for run in contest.runs.values())
     pd.testing.assert_series_equal(normal["realized"], historical["realized"])
     assert len(normal) == 400 - 99
-    assert "historical needs 99 returns" in contest.notes[0]
+    assert "Historical simulation\N{RIGHT DOUBLE QUOTATION MARK} needs 99" in contest.notes[0]
 
 
 def test_a_method_that_would_cost_most_origins_is_left_out():

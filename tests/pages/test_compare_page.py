@@ -4,7 +4,12 @@ import pytest
 
 import varcore
 
-METHODS = ["normal", "historical", "ewma:tail=empirical"]
+NAMES = {
+    "normal": "Normal (variance-covariance)",
+    "historical": "Historical simulation",
+    "ewma:tail=empirical": "EWMA (RiskMetrics), own tails",
+}
+METHODS = list(NAMES)
 
 
 @pytest.fixture
@@ -20,10 +25,9 @@ def compare_page(open_page, monkeypatch):
 def test_the_leaderboard_is_the_engines_and_one_click_adopts(compare_page, sp500, level):
     app, table = compare_page(level=str(level)), varcore.compare(sp500, METHODS, level)
     assert not app.error
-    shown = [
-        cell.replace("\\", "").split("[")[-1].rstrip("]") for cell in app.table[0].value["Method"]
-    ]
-    assert shown == list(table.sort_values("rank").index)
+    shown = [cell.strip("*") for cell in app.table[0].value["Method"]]
+    assert shown == [NAMES[method] for method in table.sort_values("rank").index]
+    assert not any("=" in text.value for text in app.main.markdown)
     app.button("adopt").click().run()
     assert app.session_state["case"].method == table["recommended"].idxmax()
     assert app.button("adopt").disabled
@@ -32,7 +36,7 @@ def test_the_leaderboard_is_the_engines_and_one_click_adopts(compare_page, sp500
 def test_a_failing_method_is_named_and_the_rest_stay(compare_page):
     app = compare_page([*METHODS, "nonsense"])
     assert not app.error
-    assert "nonsense was left out" in app.main.info[0].value
+    assert "nonsense\N{RIGHT DOUBLE QUOTATION MARK} was left out" in app.main.info[0].value
     assert len(app.table[0].value) == 3
 
 

@@ -76,6 +76,7 @@ def run_batch(
         "window": case.window,
         "test size": case.test_size,
         "refit interval": case.refit_every,
+        **({"side": "short"} if case.position < 0 else {}),
     }
 
     def again(row: Row) -> Row:

@@ -9,6 +9,7 @@ import plotly.graph_objects as go
 
 from varcore.charts import theme
 from varcore.forecasting.results import Backtest
+from varcore.methods.naming import method_name
 from varcore.presentation.formats import horizon_text
 from varcore.presentation.scale import Scale
 from varcore.validation.tests.wording import about
@@ -29,7 +30,7 @@ def overlay_chart(runs: Mapping[str, Backtest], shown: Sequence[str]) -> go.Figu
 
     def add(name: str, values: pd.Series, line: dict[str, object], visible: bool = True) -> None:
         y = 100 * scale.share(values)
-        label = theme.plain(name)
+        label = theme.plain(method_name(name))
         theme.add_line(
             figure,
             dates,
@@ -60,7 +61,7 @@ def grid_chart(cells: pd.DataFrame, x_title: str) -> go.Figure:
 
     heatmap = go.Heatmap(
         x=list(settings),
-        y=[theme.plain(name) for name in methods],
+        y=[theme.plain(method_name(name)) for name in methods],
         z=arranged(ratio.fillna(0.0)),
         zmin=-2,
         zmax=2,
@@ -84,7 +85,7 @@ def grid_chart(cells: pd.DataFrame, x_title: str) -> go.Figure:
     # Unlike a heat map's own labels, a text trace takes the page's colour in both themes.
     figure.add_scatter(
         x=cells["setting"],
-        y=[theme.plain(name) for name in cells["method"]],
+        y=[theme.plain(method_name(name)) for name in cells["method"]],
         text=[_cell_text(cell) for _, cell in cells.iterrows()],
         mode="text",
         textfont_size=15,

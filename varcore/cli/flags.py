@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import re
 from collections.abc import Callable
 from typing import Any
 
@@ -50,6 +51,8 @@ def add_command(
         allow_abbrev=False,
     )
     parser.set_defaults(run=run)
+    # Before Python 3.14, argparse takes -1e6 for a flag.
+    parser._negative_number_matcher = re.compile(r"-\.?\d")
     return parser
 
 

@@ -15,6 +15,7 @@ from varcore.forecasting.rolling import backtest
 from varcore.forecasting.subject import Subject, as_subject
 from varcore.limits import check_count, check_horizon, check_level
 from varcore.methods.base import Method
+from varcore.methods.naming import quoted_name
 from varcore.methods.registry import DEFAULT_METHOD, parse_method
 from varcore.parallel import Progress, no_progress, parallel_map
 
@@ -172,8 +173,8 @@ def _shared_size(
     notes = []
     if sizes[slowest] < (size or most):
         notes.append(
-            f"All methods share the last {sizes[slowest]:,} origins, since {slowest} needs "
-            f"{needs[slowest]:,} returns before its first forecast."
+            f"All methods share the last {sizes[slowest]:,} origins, since "
+            f"{quoted_name(slowest)} needs {needs[slowest]:,} returns before its first forecast."
         )
     return sizes[slowest], late, notes
 

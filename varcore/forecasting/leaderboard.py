@@ -1,6 +1,6 @@
 """Which method should I use? A leaderboard and a recommendation."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Self
 
@@ -72,12 +72,15 @@ class Leaderboard:
     remarks: dict[str, tuple[Note, ...]]
     recommended: str
     recommendation: str
+    called: Callable[[str], str]  # how its sentences name a method
 
     @classmethod
-    def of(cls, contest: Contest, loss: str = "quantile_loss") -> Self:
+    def of(
+        cls, contest: Contest, loss: str = "quantile_loss", called: Callable[[str], str] = str
+    ) -> Self:
         if not contest.runs:
             name, reason = next(iter(contest.failures.items()))
-            raise InputError(f"No method could be run. {name}: {reason}")
+            raise InputError(f"No method could be run. {called(name)}: {reason}")
         records = {name: run.track_record for name, run in contest.runs.items()}
         verdicts = {name: judge(record) for name, record in records.items()}
         rows: dict[str, dict[str, object]] = {
@@ -99,7 +102,7 @@ class Leaderboard:
             raise InputError("FZ0 loss needs an ES that is always a loss. Rank by quantile loss.")
         sample = next(iter(records.values()))
         standings = standings_by_loss(losses, sample)
-        best, sentence = recommend(standings, verdicts, sample, LOSSES[loss])
+        best, sentence = recommend(standings, verdicts, sample, LOSSES[loss], called)
         for name, standing in standings.items():
             rows[name] |= standing
         defaults = {"in_mcs": False}
@@ -108,7 +111,7 @@ class Leaderboard:
             pd.Index(list(contest.entries), name="method"),
         )
         table = table.reindex(columns=list(_COLUMNS)).astype(_COLUMNS)
-        return cls(contest, table, verdicts, remarks, best, sentence)
+        return cls(contest, table, verdicts, remarks, best, sentence, called)
 
     @property
     def notes(self) -> tuple[Note, ...]:
@@ -116,15 +119,15 @@ class Leaderboard:
         concerned: dict[Note, list[str]] = {}
         for name, remarks in self.remarks.items():
             for remark in remarks:
-                concerned.setdefault(remark, []).append(name)
-        everyone = list(self.remarks)
+                concerned.setdefault(remark, []).append(self.called(name))
+        everyone = list(map(self.called, self.remarks))
         return tuple(n if by == everyone else n.about(listed(by)) for n, by in concerned.items())
 
     @property
     def left_out(self) -> tuple[Note, ...]:
         names: dict[str, list[str]] = {}
         for name, reason in self.contest.failures.items():
-            names.setdefault(reason, []).append(name)
+            names.setdefault(reason, []).append(self.called(name))
         return tuple(
             Note(f"{listed(who)} {'were' if who[1:] else 'was'} left out. {reason}", "left out")
             for reason, who in names.items()

@@ -3,6 +3,7 @@
 import hashlib
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import cast
 
 import pandas as pd
 
@@ -59,7 +60,7 @@ class Short(SingleAsset):
             return super().predict(method, windows, horizon, progress)
         # Its weights were learnt on markets the right way up, where falls are the faster moves.
         long = SingleAsset(self.prices).predict(method, windows, horizon, progress)
-        assert isinstance(tails := long.distribution, TwoTailed)
+        tails = cast(TwoTailed, long.distribution)
         return replace(long, distribution=TwoTailed(tails.upper, tails.lower))
 
     def fit(self, method: Method, windows: Windows) -> Fit:

@@ -87,8 +87,8 @@ def tail_option(default: str) -> str:
     return option(
         default,
         "Tail",
-        "model: the assumed distribution. empirical: the window's standardised returns. "
-        "evt: a Pareto tail fitted to the worst 10% of them.",
+        "model: the assumed distribution. empirical: own tails, the window's standardised "
+        "returns. evt: a Pareto tail fitted to the worst 10% of them.",
         choices=("model", "empirical", "evt"),
     )
 

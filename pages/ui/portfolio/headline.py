@@ -7,6 +7,7 @@ from pages.ui.choices import choose, current_case
 from pages.ui.compute import current_forecast
 from pages.ui.portfolio.measured import Measured, card
 from pages.ui.text import escape
+from varcore.methods.naming import method_name
 from varcore.presentation.cards import outlook_cards
 from varcore.presentation.formats import date_text
 from varcore.presentation.outlook import Outlook
@@ -23,7 +24,7 @@ def figures(measured: Measured) -> tuple[str, ...]:
     st.markdown(
         f"Gross exposure **{measured.money(book.gross)}**, net value "
         f"**{measured.money(book.net)}**, as of {date_text(forecast.origin)}. "
-        f"Method: {escape(job.method.title)}.",
+        f"Method: {escape(method_name(job.method))}.",
         help="Gross is longs plus shorts, without cash in the base currency. Net is longs less "
         "shorts, with all cash.",
     )

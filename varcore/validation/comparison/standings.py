@@ -1,5 +1,7 @@
 """Track records ranked by a loss, and the one to recommend."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from varcore.arrays import Floats
@@ -57,6 +59,7 @@ def recommend(
     verdicts: dict[str, Verdict],
     sample: TrackRecord,
     loss: str,
+    called: Callable[[str], str] = str,
 ) -> tuple[str, str]:
     """The lowest loss among the methods that hold up, or among all if none does."""
     names = list(standings)
@@ -65,24 +68,24 @@ def recommend(
     if len(names) == 1:
         passed = verdicts[best].label if verdicts[best].too_wide else "holds up"
         state = passed if sound else f"fails the backtest ({verdicts[best].label})"
-        return best, f"Only {best} could be ranked, and it {state}."
+        return best, f"Only {called(best)} could be ranked, and it {state}."
     if not sound:
         return best, (
-            f"No method passes the backtest; {best} has the lowest {loss}, but shows "
+            f"No method passes the backtest; {called(best)} has the lowest {loss}, but shows "
             f"{listed(verdicts[best].faults)}, so treat it with care."
         )
     if best == names[0]:
-        claim = f"Use {best}: it passes the backtest and has the lowest {loss}"
+        claim = f"it passes the backtest and has the lowest {loss}"
     elif len(sound) == 1:
-        claim = f"Use {best}: it alone passes the backtest"
+        claim = "it alone passes the backtest"
     else:
-        claim = f"Use {best}: it has the lowest {loss} of the {len(sound)} that pass the backtest"
+        claim = f"it has the lowest {loss} of the {len(sound)} that pass the backtest"
     close = [name for name in names if standings[name]["in_mcs"] and name != best]
-    rivals = [name for name in close if name in sound]
+    rivals = [called(name) for name in close if name in sound]
     if not _testable(sample) or too_little_evidence(sample):
         doubt = "though with so few independent tail losses the data cannot separate the methods"
     elif not standings[best]["in_mcs"]:
-        doubt = f"though {names[0]}, which fails it, has a clearly lower loss"
+        doubt = f"though {called(names[0])}, which fails it, has a clearly lower loss"
     elif rivals:
         others = listed(rivals) if len(rivals) <= 2 else f"{len(rivals)} others that pass too"
         doubt = f"though the data cannot separate it from {others}"
@@ -93,4 +96,4 @@ def recommend(
         )
     else:
         doubt = "and its lead over every other method is more than chance"
-    return best, f"{claim}, {doubt}."
+    return best, f"Use {called(best)}: {claim}, {doubt}."
