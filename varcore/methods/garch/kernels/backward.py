@@ -6,8 +6,6 @@ Its cost does not grow with the number of parameters.
 from collections.abc import Callable
 from functools import cache
 
-from numba import float64, int64, void
-
 from varcore.arrays import Floats, Ints
 from varcore.compiled import callback, subroutine
 from varcore.methods.garch.kernels import layout as at
@@ -20,8 +18,8 @@ Backward = Callable[[Floats, Floats, Ints, Floats, Floats], None]
 
 @cache
 def compile_backward() -> Backward:
-    vector = float64[::1]
-    return callback(_backward, void(vector, vector, int64[::1], float64[:, ::1], vector))
+    vector = "float64[::1]"
+    return callback(_backward, f"void({vector}, {vector}, int64[::1], float64[:, ::1], {vector})")
 
 
 def _backward(returns: Floats, theta: Floats, orders: Ints, tape: Floats, gradient: Floats) -> None:

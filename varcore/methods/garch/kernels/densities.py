@@ -4,8 +4,6 @@ import math
 from collections.abc import Callable
 from functools import cache
 
-from numba import float64
-
 from varcore.arrays import Floats
 from varcore.compiled import callback, subroutine
 from varcore.methods.garch.kernels import layout as at
@@ -14,7 +12,7 @@ from varcore.methods.garch.kernels.elementary import exp, log
 # (shocks, parameters, score, gradient) -> the summed log-density. It writes each shock's
 # derivative to `score`, and those of the shape parameters to `gradient`.
 Density = Callable[[Floats, Floats, Floats, Floats], float]
-_SIGNATURE = float64(float64[::1], float64[::1], float64[::1], float64[::1])
+_SIGNATURE = "float64(float64[::1], float64[::1], float64[::1], float64[::1])"
 
 
 @cache

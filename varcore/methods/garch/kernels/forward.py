@@ -4,8 +4,6 @@ from collections.abc import Callable
 from functools import cache
 from typing import Any, NamedTuple
 
-from numba import float64, int64
-
 from varcore.arrays import Floats, Ints
 from varcore.compiled import callback, subroutine
 from varcore.methods.garch.kernels import layout as at
@@ -13,7 +11,7 @@ from varcore.methods.garch.kernels.series import add_scaled, copy, days, dot, fi
 
 # (returns, parameters, orders, tape) -> the sum of log sigma
 Forward = Callable[[Floats, Floats, Ints, Floats], float]
-_SIGNATURE = float64(float64[::1], float64[::1], int64[::1], float64[:, ::1])
+_SIGNATURE = "float64(float64[::1], float64[::1], int64[::1], float64[:, ::1])"
 
 
 class Update(NamedTuple):

@@ -4,7 +4,6 @@ from collections.abc import Callable
 from functools import cache
 
 import numpy as np
-from numba import float64, void
 from numpy.typing import NDArray
 
 from varcore.arrays import Floats
@@ -46,7 +45,7 @@ def compile_day(update: Update) -> Day:
             news1[k], news2[k], _, _, _, _ = news(x, delta)
 
     day.__qualname__ = f"day_{news.__module__.rpartition('.')[2]}"
-    return callback(day, void(float64[::1], float64[:, ::1]), news, volatility)
+    return callback(day, "void(float64[::1], float64[:, ::1])", news, volatility)
 
 
 @kernel

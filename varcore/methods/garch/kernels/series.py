@@ -1,25 +1,27 @@
 """Small loops over rows of the tape."""
 
-from collections.abc import Callable
-from typing import Any, cast
-
-from numba import float64, intp
-from numba.extending import intrinsic
-from numba.np.arrayobj import populate_array
+from typing import Any
 
 from varcore.arrays import Floats
-from varcore.compiled import subroutine
+from varcore.compiled import before_compiling, subroutine
 from varcore.methods.garch.kernels.layout import PAD
 
 
-@intrinsic
-def _days(typing_context: Any, tape: Any, row: Any, first: Any, count: Any) -> Any:
-    """days(tape, row, first, count) is `tape[row, PAD + first :][:count]`.
+def days(tape: Floats, row: int, first: int, count: int) -> Floats:
+    return tape[row, PAD + first :][:count]
 
-    A compiled function could return that view only by counting references, which is slow.
-    """
+
+@before_compiling
+def _build_days_by_hand() -> None:
+    """A compiled function could return that view only by counting references, which is slow."""
+    from numba import float64, intp, types
+    from numba.extending import lower_builtin, type_callable
+    from numba.np.arrayobj import populate_array
+
     view = float64[::1]
+    type_callable(days)(lambda _: lambda tape, row, first, count: view(tape, intp, intp, intp))
 
+    @lower_builtin(days, types.Array, intp, intp, intp)
     def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         source = context.make_array(signature.args[0])(context, builder, arguments[0])
         width = builder.extract_value(source.shape, 1)
@@ -29,11 +31,6 @@ def _days(typing_context: Any, tape: Any, row: Any, first: Any, count: Any) -> A
         size = source.itemsize
         populate_array(result, data, [arguments[3]], [size], size, meminfo=None)
         return result._getvalue()
-
-    return view(tape, intp, intp, intp), build
-
-
-days = cast(Callable[[Floats, int, int, int], Floats], _days)
 
 
 @subroutine
