@@ -19,21 +19,30 @@ class SinhTail:
     """
 
     at_99: Floats  # the size that is passed, on this side, with probability 1%
-    shape: Floats
+    shape: Floats  # up to that size
+    far_shape: Floats  # beyond it
 
     def size(self, z: float) -> Floats:
-        return self._multiple * np.sinh(self.shape * z)
+        shape = self.shape if z < _Z_99 else self.far_shape
+        return self._multiple(shape) * np.sinh(shape * z)
 
-    def z_of(self, sizes: Floats) -> Floats:
-        return np.arcsinh(sizes / np.maximum(self._multiple, 1e-50)) / self.shape
+    def z_of(self, outcomes: Floats) -> Floats:
+        """With the outcomes' signs."""
+        shape = np.where(np.abs(outcomes) < self.at_99, self.shape, self.far_shape)
+        return np.arcsinh(outcomes / np.maximum(self._multiple(shape), 1e-50)) / shape
 
     def mean_beyond(self, z: float) -> Floats:
-        halves = special.ndtr(self.shape - z) - special.ndtr(-self.shape - z)
-        return self._multiple * np.exp(self.shape**2 / 2) * halves / (2 * special.ndtr(-z))
+        edge = max(z, _Z_99)
+        near = self._integral(self.shape, z) - self._integral(self.shape, edge)
+        return (near + self._integral(self.far_shape, edge)) / special.ndtr(-z)
 
-    @property
-    def _multiple(self) -> Floats:
-        return self.at_99 / np.sinh(self.shape * _Z_99)
+    def _integral(self, shape: Floats, z: float) -> Floats:
+        """Of the size times the normal density, from z on."""
+        halves = special.ndtr(shape - z) - special.ndtr(-shape - z)
+        return self._multiple(shape) * np.exp(shape**2 / 2) * halves / 2
+
+    def _multiple(self, shape: Floats) -> Floats:
+        return self.at_99 / np.sinh(shape * _Z_99)
 
 
 @dataclass(frozen=True, eq=False)

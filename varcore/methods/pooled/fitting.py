@@ -12,11 +12,12 @@ from varcore.methods.pooled.inputs import SIZES, TRAITS, Inputs
 
 # A fitted tail is too thin for the years after its data, the more so the fewer separate outcomes
 # it had. So by the tail's sign and the horizon, the 99% quantile aims at this share of 1%.
-_MARGINS = {-1: (0.94, 0.9, 0.85, 0.85, 0.85, 0.85), 1: (0.98, 0.85, 0.72, 0.72, 0.72, 0.72)}
-# Sums of many returns tend to the normal, whatever the one crisis in the data says.
-_THINNEST, _FATTEST = 0.3, (0.7, 0.7, 0.65, 0.6, 0.5, 0.35)
+_MARGINS = {-1: (0.9, 0.88, 0.85, 0.85, 0.85, 0.85), 1: (0.98, 0.85, 0.72, 0.72, 0.72, 0.72)}
+_FAR_MARGIN = 0.65  # the same, for the levels beyond 99%
+# Limits on the shapes: sums of many returns tend to the normal, whatever one crisis says.
+_THINNEST, _FATTEST_NEAR, _FATTEST = 0.3, 0.65, (0.9, 0.85, 0.75, 0.6, 0.5, 0.35)
 _WIDTH_LEVELS = np.array([0.01, 0.005, 0.025])
-_SHAPE_LEVELS = (0.001, 0.0025, 0.05, 0.1, 0.2)
+_NEAR_LEVELS, _FAR_LEVELS = (0.025, 0.05, 0.1, 0.2), (0.0005, 0.001, 0.0025)
 _ROUNDED = 0.05  # the loss's corner, in logs
 _TRAIT_RIDGE, _SIZE_RIDGE = 0.001, 0.0001  # times the horizon, and its square
 _LEAST_UNIT = 0.3  # its weight: no lull takes the figure to zero
@@ -42,7 +43,11 @@ def fit_tail(sample: Sample, sign: int) -> Floats:
         lowest = np.maximum(least / horizon ** (1 - _LEAST_GROWTH), floors)
         weights, slopes = _fit_width(multiples, squares, traits, lowest, horizon, margin)
         widths = np.sqrt(squares @ weights) * np.exp(traits @ slopes)
-        columns.append([*weights, *slopes, *_fit_shape(multiples / widths, traits, fattest)])
+        near = _fit_shape(
+            multiples / widths, traits, _NEAR_LEVELS, 1.0, min(fattest, _FATTEST_NEAR)
+        )
+        far = _fit_shape(multiples / widths, traits, _FAR_LEVELS, _FAR_MARGIN, fattest)
+        columns.append([*weights, *slopes, *near, *far])
         least = weights * horizon ** (1 - _LEAST_GROWTH)
     return np.array(columns).T
 
@@ -85,24 +90,30 @@ def _fit_width(
     return scale * weights, slopes
 
 
-def _fit_shape(ratios: Floats, traits: Floats, fattest: float) -> Floats:
+def _fit_shape(
+    ratios: Floats, traits: Floats, levels: tuple[float, ...], margin: float, fattest: float
+) -> Floats:
     """The same loss at other levels, with the 99% quantile held where it is."""
     # The shape depends on one trait, so the rows are grouped by it.
     rounded, groups = np.unique(traits[:, TRAITS.index("tails")].round(1), return_inverse=True)
-    levels = np.zeros((len(rounded), len(TRAITS)))
-    levels[:, TRAITS.index("tails")] = rounded
+    grouped = np.zeros((len(rounded), len(TRAITS)))
+    grouped[:, TRAITS.index("tails")] = rounded
     logs, members = np.log(ratios[ratios > 0]), groups[ratios > 0]
     counts = np.bincount(groups)
 
     def loss(theta: Floats) -> float:
-        tail = SinhTail(np.ones(len(levels)), shape_of(theta[0], theta[1], levels))
+        shape = shape_of(theta[0], theta[1], grouped)
+        tail = SinhTail(np.ones(len(shape)), shape, shape)
         total = 0.0
-        for level in _SHAPE_LEVELS:
+        for level in levels:
             index = np.log(tail.size(-special.ndtri(level)))
             beyond = np.maximum(logs - index[members], 0).sum()
-            total += (level * counts @ index + beyond) / np.sqrt(level)
+            total += (margin * level * counts @ index + beyond) / np.sqrt(level)
         return total / len(ratios)
 
-    bounds, settings = [(_THINNEST, fattest), (0, 0.3)], {"xatol": 1e-3, "fatol": 1e-9}
-    start = [(_THINNEST + fattest) / 2, 0.1]
+    bounds, settings = (
+        [(_THINNEST, fattest), (0, max(fattest - 0.4, 0))],
+        {"xatol": 1e-3, "fatol": 1e-9},
+    )
+    start = [(_THINNEST + fattest) / 2, bounds[1][1] / 2]
     return optimize.minimize(loss, start, method="Nelder-Mead", bounds=bounds, options=settings).x

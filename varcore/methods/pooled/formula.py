@@ -7,6 +7,7 @@ and beyond the last, its square root.
 """
 
 import csv
+from dataclasses import replace
 from functools import cache
 from itertools import pairwise
 from pathlib import Path
@@ -21,8 +22,9 @@ COEFFICIENTS_FILE = Path(__file__).with_name("coefficients.csv")
 LAST_DAY = np.datetime64("2012-12-31")  # of the data that the coefficients come from
 HORIZONS = (1, 3, 10, 21, 63, 252)
 DATA, TAILS = ("closes", "ranges"), ("lower", "upper")
-ROWS = (*SIZES, *TRAITS, "shape", "shape_by_tails")
+ROWS = (*SIZES, *TRAITS, "shape", "shape_by_tails", "far_shape", "far_by_tails")
 
+_FATTEST = 1.0
 _LEAST_GROWTH = 0.1  # as a power of the horizon
 _SHAPE_EFFECT = 1.5  # the most that a change of shape moves the log of any VaR or ES
 
@@ -40,9 +42,7 @@ def distribution(inputs: Inputs, periods: int, days: int, lean: Floats | float =
     long = (1 + np.asarray(lean)) / 2
 
     def mixed(own: SinhTail, other: SinhTail) -> SinhTail:
-        return SinhTail(
-            long * own.at_99 + (1 - long) * other.at_99, long * own.shape + (1 - long) * other.shape
-        )
+        return SinhTail(*(long * _parts(own) + (1 - long) * _parts(other)))
 
     return TwoTailed(mixed(lower, turned.upper), mixed(upper, turned.lower))
 
@@ -54,13 +54,16 @@ def _tail(inputs: Inputs, tail: str, horizon: int, days: int) -> SinhTail:
             return near
         far = _at_column(inputs, tail, column, days)
         # Whatever the inputs, no level may look safer at a longer horizon.
-        room = np.exp(_SHAPE_EFFECT * np.abs(far.shape - near.shape))
+        shapes, changes = _parts(near)[1:], (_parts(far) - _parts(near))[1:]
+        room = np.exp(_SHAPE_EFFECT * np.abs(changes).max(axis=0))
         at_99 = np.maximum(far.at_99, near.at_99 * room * (end / start) ** _LEAST_GROWTH)
         way = min(np.log(horizon / start) / np.log(end / start), 1.0)
-        near = SinhTail(
-            near.at_99 ** (1 - way) * at_99**way, near.shape + way * (far.shape - near.shape)
-        )
-    return SinhTail(near.at_99 * np.sqrt(max(horizon / HORIZONS[-1], 1)), near.shape)
+        near = SinhTail(near.at_99 ** (1 - way) * at_99**way, *(shapes + way * changes))
+    return replace(near, at_99=near.at_99 * np.sqrt(max(horizon / HORIZONS[-1], 1)))
+
+
+def _parts(tail: SinhTail) -> Floats:
+    return np.array([tail.at_99, tail.shape, tail.far_shape])
 
 
 def _at_column(inputs: Inputs, tail: str, column: int, days: int) -> SinhTail:
@@ -71,7 +74,10 @@ def _at_column(inputs: Inputs, tail: str, column: int, days: int) -> SinhTail:
     span = HORIZONS[column] * moves_in(periods, inputs.activity) / periods
     multiple = np.sqrt(span * (weights * inputs.sizes**2).sum(axis=1))
     at_99 = inputs.unit * multiple * np.exp((slopes * inputs.traits).sum(axis=1))
-    return SinhTail(at_99, shape_of(shapes[:, 0], shapes[:, 1], inputs.traits))
+    near, far = (
+        shape_of(usual, slope, inputs.traits) for usual, slope in shapes.T.reshape(2, 2, -1)
+    )
+    return SinhTail(at_99, near, far)
 
 
 def moves_in(periods: float, activity: Floats) -> Floats:
@@ -81,7 +87,8 @@ def moves_in(periods: float, activity: Floats) -> Floats:
 
 
 def shape_of(usual: Floats | float, slope: Floats | float, traits: Floats) -> Floats:
-    return usual * np.exp(slope * np.clip(traits[:, TRAITS.index("tails")], -1, 1))
+    tails = np.clip(traits[:, TRAITS.index("tails")], -1, 1)
+    return np.minimum(usual * np.exp(slope * tails), _FATTEST)
 
 
 @cache
