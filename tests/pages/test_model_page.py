@@ -31,3 +31,12 @@ def test_the_horizon_tab_quotes_the_forecast(open_page, sp500):
     var = varcore.forecast(sp500, "garch:paths=1000", horizon=10, window=1000).var
     shown = " ".join(block.value for block in app.markdown).replace("\\", "")
     assert f"simulation gives a VaR of {1 - math.exp(-var):.2%}" in shown
+
+
+def test_a_first_visit_explains_the_pooled_figure(open_page, sp500):
+    app, var = open_page("model"), varcore.forecast(sp500, "pooled").var
+    assert not app.error
+    table = app.table[0].value.map(lambda cell: cell.replace("\\", ""))
+    assert table.iloc[-1, 0] == f"{1 - math.exp(-var):.2%}"
+    amounts = table["In money"].str.replace(r"[ A-Z,]", "", regex=True).astype(float)
+    assert amounts.iloc[:-1].sum() == pytest.approx(amounts.iloc[-1], abs=4)
