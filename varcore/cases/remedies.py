@@ -14,6 +14,8 @@ _OF_DATA = {"file", *_READER, *(entry.name for entry in fields(Source))}
 
 def remedied(case: Case, changes: Mapping[str, Any]) -> Case:
     settings, of_data = split_changes(changes)
+    if "history" in settings and case.holdings:
+        settings["holdings"] = replace(case.holdings, history=settings.pop("history"))
     return replace(case, **settings, source=reread(case.source, of_data))
 
 

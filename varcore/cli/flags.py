@@ -31,6 +31,7 @@ CONVENTIONS = {
     "mapping": "duration (default) or variance",
 }
 _PRICE_OPTIONS = ("asset_column", "columns", "values", "frequency")
+_SPELLED_OTHERWISE = {"proxies": "--proxy ASSET=PROXY", "leave_out": "--leave-out-unpriced"}
 _SEPARATORS = {"tab": "\t", "\\t": "\t", "space": " "}
 
 
@@ -92,6 +93,24 @@ def add_subject(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--curve", metavar="FILE", help="yields in percent, for the bonds")
     for name, text in CONVENTIONS.items():
         group.add_argument(_flag(name), metavar="KIND", help=f"of the curve: {text}")
+    group.add_argument(
+        "--history",
+        metavar="RULE",
+        help="filled (default); common, the dates that all assets share; or synchronised, for "
+        "markets that close at different hours",
+    )
+    for name, placeholder, text in (
+        ("--symbol", "ASSET=TICKER", "what a line of the positions means"),
+        ("--proxy", "ASSET=PROXY", "what stands in where an asset has no prices"),
+    ):
+        group.add_argument(name, action="append", type=_pair, metavar=placeholder, help=text)
+    group.add_argument("--leave-out", action="append", metavar="ASSET", help="do not measure it")
+    group.add_argument(
+        "--leave-out-unpriced",
+        action="store_const",
+        const=True,
+        help="measure the rest, where some lines have no prices",
+    )
     group.add_argument("--base", metavar="CODE", help="the currency of the results")
     group.add_argument(
         "--value", type=float, metavar="AMOUNT", help="what weights share (default: 1000000)"
@@ -150,7 +169,9 @@ def as_flags(message: object) -> str:
     """With each setting and each of the reader's options that it names spelled as a flag."""
 
     def flag(name: str, value: str | None) -> str | None:
-        known = name in (*READER, "repair") or (name in SETTINGS and value != "None")
+        if name in _SPELLED_OTHERWISE:
+            return _SPELLED_OTHERWISE[name]
+        known = name in (*READER, "repair", "history") or (name in SETTINGS and value != "None")
         return " ".join(filter(None, [_flag(name), value])) if known else None
 
     return respelled(message, flag)
@@ -169,6 +190,13 @@ def hint(error: InputError, arguments: argparse.Namespace) -> str:
 
 def _flag(name: str) -> str:
     return "--" + name.replace("_", "-")
+
+
+def _pair(text: str) -> tuple[str, str]:
+    """Either side may be a ticker such as GC=F or EURUSD=X."""
+    if match := re.fullmatch(r"(.+?(?:=[FX](?==))?)=(.+)", text):
+        return match[1], match[2]
+    raise argparse.ArgumentTypeError(f"write two names joined by =, not {text!r}")
 
 
 def _output(text: str) -> str | None:

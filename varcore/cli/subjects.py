@@ -21,6 +21,7 @@ from varcore.errors import InputError
 from varcore.limits import MAX_UPLOAD_BYTES
 from varcore.notes import as_notes
 from varcore.portfolio.holdings import DEFAULT_VALUE, Conventions, Holdings
+from varcore.portfolio.market.matching import ANY_UNPRICED, to_leave_out
 from varcore.portfolio.portfolio import Portfolio
 from varcore.portfolio.sourcing import open_book
 from varcore.portfolio.statements.reading import read_bonds, read_positions
@@ -28,6 +29,7 @@ from varcore.workspace.archive import is_workspace
 from varcore.workspace.workspace import Workspace, entry_of
 
 _BOOK_FLAGS = ("positions", "bonds", "curve", "base", "value", *CONVENTIONS)
+_HISTORY_FLAGS = ("history", "symbol", "proxy", "leave_out", "leave_out_unpriced")
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +68,7 @@ def choose(arguments: argparse.Namespace, window: str | None = None) -> Choice:
         if arguments.positions or arguments.bonds:
             choice = _from_lists(arguments, case)
         else:
-            _refuse(arguments, _BOOK_FLAGS, "needs --positions or --bonds")
+            _refuse(arguments, (*_BOOK_FLAGS, *_HISTORY_FLAGS), "needs --positions or --bonds")
             choice = Choice(selected(chosen_data(arguments).prices, arguments), case)
     if isinstance(choice.subject, Portfolio):
         _refuse(arguments, ("asset", "position"), "is for one asset, and this is a portfolio")
@@ -133,6 +135,10 @@ def _from_workspace(arguments: argparse.Namespace) -> Choice:
 
 def _from_case(case: Case, arguments: argparse.Namespace) -> Choice:
     asked = replace(case, source=_cut(case.source, arguments), asset=arguments.asset or case.asset)
+    if case.portfolio and case.holdings:
+        asked = replace(asked, holdings=_with_history(case.holdings, arguments))
+    else:
+        _refuse(arguments, _HISTORY_FLAGS, "is for a portfolio, and this is one asset")
     return Choice(load_subject(asked, arguments.refresh), _with_flags(case, arguments))
 
 
@@ -156,12 +162,25 @@ def _from_lists(arguments: argparse.Namespace, case: Case) -> Choice:
         notes += remarks
     if not any(position.unit == "weight" for position in holdings.positions):
         _refuse(arguments, ("value",), "is what weights are shares of, and no position is a weight")
+    holdings = _with_history(holdings, arguments)
     curve = upload_of(arguments.curve) if arguments.curve else None
     span, refresh = _cut(Source(), arguments), arguments.refresh
     book = open_book(
         holdings, prices, curve, start=span.start, end=span.end, refresh=refresh, repair=span.repair
     )
     return Choice(book, case, notes=tuple(notes))
+
+
+def _with_history(holdings: Holdings, arguments: argparse.Namespace) -> Holdings:
+    leave_out = [*to_leave_out(holdings), *(arguments.leave_out or ())]
+    leave_out += [ANY_UNPRICED] * bool(arguments.leave_out_unpriced)
+    return replace(
+        holdings,
+        history=arguments.history or holdings.history,
+        symbols=tuple(dict([*holdings.symbols, *(arguments.symbol or ())]).items()),
+        proxies=tuple(dict([*holdings.proxies, *(arguments.proxy or ())]).items()),
+        leave_out=tuple(leave_out),
+    )
 
 
 def _with_flags(case: Case, arguments: argparse.Namespace) -> Case:

@@ -11,6 +11,7 @@ import pandas as pd
 from varcore.arrays import Bools, Floats, Ints
 from varcore.data.doubts import yield_doubt
 from varcore.data.frequency import days_between, detect_frequency
+from varcore.data.midnights import on_trading_dates
 from varcore.data.prices import RANGE_FIELDS, Prices
 from varcore.data.quality import Flag
 from varcore.data.quotes import Quotes
@@ -22,6 +23,7 @@ from varcore.errors import InputError
 from varcore.limits import MAX_ASSETS
 from varcore.notes import INFO, Note, as_notes
 
+MAX_PRICES = MAX_CELLS // 3
 _DAILY_RULES = {"open": "first", "high": "max", "low": "min", "close": "last"}
 _LONGEST_PERIOD = 45  # days
 
@@ -58,9 +60,9 @@ def check_assets(count: int) -> None:
 
 
 def check_panel(dates: int, assets: int) -> None:
-    if 3 * dates * assets > MAX_CELLS:
+    if dates * assets > MAX_PRICES:
         raise PastLimit(
-            f"{assets:,} assets on {dates:,} dates pass the limit of {MAX_CELLS // 3:,} prices. "
+            f"{assets:,} assets on {dates:,} dates pass the limit of {MAX_PRICES:,} prices. "
             "Keep fewer assets or a shorter period."
         )
 
@@ -70,7 +72,7 @@ def to_prices(every: Sequence[Quotes]) -> Prices:
     series, refused = [], {}
     for quotes in every:
         try:
-            series.append(_clean(quotes))
+            series.append(_clean(on_trading_dates(quotes) if len(every) > 1 else quotes))
         except _Unusable as error:
             refused[quotes.name] = error
     if not series:

@@ -12,6 +12,7 @@ from varcore.portfolio.holdings import SYNCHRONISED
 from varcore.portfolio.market import closing
 from varcore.portfolio.market.calendar import SLACK
 from varcore.portfolio.market.factors import Factors
+from varcore.portfolio.market.quoting import far_from
 from varcore.portfolio.valuation import Valuation
 
 _NOTABLY_LONGER = 1.1
@@ -26,7 +27,12 @@ def assumptions(valuation: Valuation) -> tuple[Note, ...]:
         _lost_dates(factors),
         *_closing_hours(valuation),
     ]
-    said = [*_shortening(factors), *_currencies(valuation), *_sizes(valuation, remarks)]
+    said = [
+        *_shortening(factors),
+        *_currencies(valuation),
+        *_sizes(valuation, remarks),
+        *_far_prices(factors),
+    ]
     return as_notes([*said, *_bonds(valuation), *calendar, *remarks], "calendar")
 
 
@@ -127,6 +133,20 @@ def _sizes(valuation: Valuation, remarks: list[Note]) -> Iterator[Note]:
             "units of an index from 100. Give an amount or a weight."
         )
         yield Note(text, "size", WARNING)
+
+
+def _far_prices(factors: Factors) -> Iterator[Note]:
+    far = {
+        line.own: f"{line.own} ({last:,.2f} against {line.position.price:,.2f})"
+        for line in factors.matching.kept
+        if line.own and (last := far_from(line.position, line.own, factors.prices))
+    }
+    if far:
+        text = (
+            f"The latest price is far from the statement's own for {listed(far.values(), 5)}. That "
+            "may be another security or another unit, such as pence: check the match."
+        )
+        yield Note(text, "far price", WARNING, tuple(far))
 
 
 def _bonds(valuation: Valuation) -> Iterator[Note]:

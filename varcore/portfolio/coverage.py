@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from varcore.arrays import Floats
+from varcore.data.frequency import PERIOD_NAMES
 from varcore.data.wording import counted, day, listed, quoted
 from varcore.notes import INFO, WARNING, Note
 from varcore.portfolio.market import columns
@@ -16,6 +17,7 @@ from varcore.portfolio.market.exchange import rate_along
 from varcore.portfolio.market.matching import Match, strays
 from varcore.portfolio.valuation import Valuation
 
+COVERAGE = "coverage"  # the kind of the note that gives the shares
 OWN, FILLED, PROXY, LEFT_OUT = "own", "filled", "proxy", "left out"
 _PEERS, _ITSELF = "the other assets", "its own returns"
 # Past these shares of the gross exposure, the figure is not to be relied on.
@@ -90,22 +92,26 @@ class Coverage:
         if unknown := strays(self._matching):
             names = listed(map(quoted, unknown))
             text = f"Not held, though given a proxy or left out: {names}."
-            yield Note(text, "coverage")
+            yield Note(text, "match")
         if not (self._timeline.gaps or self._left_out or self._by_proxy.any()):
             return
         shares, days = self.shares(rows), self._filled_days(rows)
         yield from self._ended(rows)
-        said = [] if shares.is_whole else [str(shares)]
+        if not shares.is_whole:
+            yield Note(str(shares), COVERAGE)
         if filled := np.flatnonzero(days).tolist():
             filled.sort(key=lambda at: -abs(self._values[at]) * days[at])
-            period = self._factors.prices.period
+            period = PERIOD_NAMES[self._valuation.market.frequency]
             each = (f"{self._factors.names[at]} ({counted(days[at], period)})" for at in filled)
-            said.append(f"Filled from a proxy: {listed(each, 4)}.")
+            text = f"Missing returns are filled from a proxy for {listed(each, 4)}."
+            if grave := shares.filled > _MOST_FILLED:
+                text += " So much of the figure is only as good as that proxy."
+            yield Note(text, "filled", WARNING if grave else INFO)
         if self._left_out:
-            said.append(f"Left out: {listed(line.position.asset for line in self._left_out)}.")
-        grave = shares.filled > _MOST_FILLED or shares.left_out > _MOST_LEFT_OUT or shares.unvalued
-        if said:
-            yield Note(" ".join(said), "coverage", WARNING if grave else INFO)
+            each = (f"{line.position.asset} ({line.left_out})" for line in self._left_out)
+            grave = shares.left_out > _MOST_LEFT_OUT or shares.unvalued > 0
+            text = f"Left out, with all their risk: {listed(each)}."
+            yield Note(text, "left out", WARNING if grave else INFO)
 
     def _ended(self, rows: slice) -> Iterator[Note]:
         dates, names = self._timeline.dates, self._timeline.quoted.columns

@@ -1,25 +1,82 @@
 """Prices for holdings that came from a browser or a file: never from a path or an address."""
 
 import datetime
-from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
-from dataclasses import replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 
+import pandas as pd
+
+from varcore.data.cleaning import MAX_PRICES
 from varcore.data.combining import combine
 from varcore.data.prices import Prices
-from varcore.data.samples import SAMPLES
-from varcore.data.source import Source, Upload, load_source
+from varcore.data.providers.failures import Unavailable
+from varcore.data.providers.tickers import load_names
+from varcore.data.repairs import repaired
+from varcore.data.source import Source, Upload
+from varcore.data.wording import day, listed, quoted
 from varcore.errors import InputError
-from varcore.parallel import blocks
-from varcore.portfolio.holdings import Holdings
+from varcore.notes import WARNING, Note
+from varcore.portfolio.finding import Finding, find
+from varcore.portfolio.holdings import Holdings, Position
 from varcore.portfolio.market import columns
+from varcore.portfolio.market.matching import Unpriced, matched, to_leave_out
 from varcore.portfolio.portfolio import NO_PRICES, Portfolio
 from varcore.portfolio.statements.reading import read_yields
 
-# After this many tickers fail, the provider is down or the list is not one of tickers.
-_MOST_FAILURES = 3
-_AT_ONCE = 4
+
+@dataclass(frozen=True, eq=False)
+class Sourced:
+    holdings: Holdings  # with the symbols that were found
+    prices: Prices
+    findings: Mapping[str, Finding]  # by the name that was looked for
+
+    @property
+    def unreachable(self) -> set[str]:
+        """What has no prices only because a service was down."""
+        return {
+            name
+            for name, found in self.findings.items()
+            if found.prices is None and isinstance(found.failure, Unavailable)
+        }
+
+    def book(self, curve: Upload | None = None, leave_out: bool = False) -> Portfolio:
+        """`leave_out` adds whatever has no prices to the lines that are left out."""
+        yields = read_yields(curve)[0] if curve and self.holdings.bonds else None
+        holdings, symbols = self.holdings, dict(self.holdings.symbols)
+        try:
+            return Portfolio.of(holdings, self.prices, yields)
+        except Unpriced as error:
+            unpriced = tuple(map(str, error.choices))
+            if leave_out and not error.is_all:
+                without = replace(holdings, leave_out=(*to_leave_out(holdings), *unpriced))
+                return replace(self, holdings=without).book(curve, leave_out)
+            found = (self.findings.get(symbols.get(name, name)) for name in unpriced)
+            causes = [one.failure for one in found if one and one.failure]
+            if not causes:
+                raise
+            cause = next((c for c in causes if isinstance(c, Unavailable)), causes[0])
+            raise columns.no_prices(unpriced, self.prices, str(cause)) from None
+
+
+@dataclass(frozen=True)
+class _Loader:
+    span: Source
+    refresh: bool
+
+    def __call__(self, names: Sequence[str]) -> dict[str, Prices | InputError]:
+        loaded = load_names(names, self.span.start, self.span.end, self.refresh)
+        return {name: self._cut(outcome) for name, outcome in loaded.items()}
+
+    def _cut(self, outcome: Prices | InputError) -> Prices | InputError:
+        if isinstance(outcome, InputError):
+            return outcome
+        try:
+            prices = outcome.between(self.span.start, self.span.end).single()
+        except InputError as error:
+            return error
+        if len(prices.close) < 2:
+            return InputError("The period is too short: a return needs two prices. Widen it.")
+        return repaired(prices, self.span.repair)
 
 
 def open_book(
@@ -32,72 +89,111 @@ def open_book(
     refresh: bool = False,
     repair: tuple[str, ...] = (),
 ) -> Portfolio:
-    """Each asset and exchange rate is looked for in `prices`, and otherwise loaded by its name."""
-    span, prices = Source(start=start, end=end, repair=repair), prices or NO_PRICES
-    absent = [
-        position.asset
-        for position in holdings.positions
-        if not columns.is_cash(position, prices) and not columns.find_column(position.asset, prices)
+    span = Source(start=start, end=end, repair=repair)
+    return source_prices(holdings, prices, span, refresh).book(curve)
+
+
+def source_prices(
+    holdings: Holdings, prices: Prices | None, span: Source, refresh: bool = False
+) -> Sourced:
+    """Each asset, proxy and exchange rate is looked for in `prices`, and otherwise loaded. One
+    that is not found stops no other."""
+    prices, load = prices or NO_PRICES, _Loader(span, refresh)
+    findings = find(_lacking(holdings, prices), load, refresh)
+    parts, symbols = [], dict(holdings.symbols)
+    written = {position.asset for position in holdings.positions}
+    for name, found in findings.items():
+        if found.prices is None:
+            continue
+        own = found.prices.assets[0]
+        if found.listing and name in written:
+            symbols[name] = own
+        elif not columns.find_column(name, found.prices):
+            own = name
+        parts.append(_column(found.prices, own))
+    holdings = replace(holdings, symbols=tuple(symbols.items()))
+    prices = _joined(prices, parts)
+    live = any(f.prices and not f.name.lower().startswith("sample:") for f in findings.values())
+    prices = _with_rates(holdings, prices, live, load)
+    remarks = (*prices.remarks, *_remarks(findings))
+    return Sourced(holdings, replace(prices, remarks=remarks) if findings else prices, findings)
+
+
+def _lacking(holdings: Holdings, prices: Prices) -> list[Position]:
+    """A line for everything whose prices are needed, and are not there."""
+    symbols = dict(holdings.symbols)
+    left_out = {name.lower() for name in to_leave_out(holdings)}
+    lines = [matched(p, symbols) for p in holdings.positions if p.asset.lower() not in left_out]
+    held = {position.asset.lower() for position in (*holdings.positions, *lines)} - left_out
+    proxies = [Position(proxy, 0) for asset, proxy in holdings.proxies if asset.lower() in held]
+    return [
+        line
+        for line in (*proxies, *lines)
+        if line.kind == "asset"
+        and not columns.is_cash(line, prices)
+        and not columns.own_column(line, prices)
     ]
-    names = list(dict.fromkeys(absent))
-    prices = _joined(prices, _assets(names, prices, span, refresh))
-    live = any(not _name_to_load(name).startswith("sample:") for name in names)
-    currencies = columns.own_currencies(holdings, prices)
-    base = columns.base_currency(holdings, currencies)
-    for code in dict.fromkeys(filter(None, currencies)):
-        if code != base and columns.route_of(code, base, holdings, prices) is None:
-            prices = _joined(prices, _rate(code + base, live, span, refresh))
-    yields = read_yields(curve)[0] if curve and holdings.bonds else None
-    return Portfolio.of(holdings, prices, yields)
 
 
-def _assets(names: Sequence[str], held: Prices, span: Source, refresh: bool) -> list[Prices]:
-    def attempt(name: str) -> Prices | InputError:
-        try:
-            return _load(_name_to_load(name), name, span, refresh)
-        except InputError as error:
-            return error
-
-    outcomes: dict[str, Prices | InputError] = {}
-    failures: list[str] = []
-    # These threads wait on the network, so they stay off the pool that computes.
-    with ThreadPoolExecutor(_AT_ONCE) as pool:
-        for rows in blocks(len(names), _AT_ONCE):
-            outcomes |= zip(names[rows], pool.map(attempt, names[rows]), strict=True)
-            failures = [name for name, got in outcomes.items() if isinstance(got, InputError)]
-            if len(failures) >= _MOST_FAILURES:
-                break
-    if failures:
-        untried = len(names) - len(outcomes)
-        rest = f"Loading stopped there, with {untried:,} more to go." if untried else ""
-        raise columns.no_prices(failures, held, str(outcomes[failures[0]]), rest)
-    return [prices for prices in outcomes.values() if isinstance(prices, Prices)]
-
-
-def _rate(pair: str, live: bool, span: Source, refresh: bool) -> list[Prices]:
+def _with_rates(holdings: Holdings, prices: Prices, live: bool, load: _Loader) -> Prices:
     """Live prices need a live rate. The sample ends on the day that its package was made."""
-    for name in [f"yahoo:{pair}=X"] * live + [f"sample:{pair.lower()}"]:
-        with suppress(InputError):
-            return [_load(name, pair, span, refresh)]
-    return []
+    symbols = dict(holdings.symbols)
+    lines = tuple(matched(position, symbols) for position in holdings.positions)
+    stated = columns.own_currencies(replace(holdings, positions=lines), prices)
+    base = columns.base_currency(holdings, stated)
+    described = (line for line in lines if line.name or line.isin or line.price)
+    quoted_in = [prices.currencies.get(columns.own_column(p, prices) or "") for p in described]
+    for code in dict.fromkeys(filter(None, [*stated, *quoted_in])):
+        if code == base or columns.route_of(code, base, holdings, prices):
+            continue
+        for name in [f"yahoo:{code}{base}=X"] * live + [f"sample:{code}{base}".lower()]:
+            if isinstance(rate := load([name])[name], Prices):
+                prices = _joined(prices, [_column(rate, code + base)])
+                break
+    return prices
 
 
-def _name_to_load(asset: str) -> str:
-    return f"sample:{asset.lower()}" if asset.lower() in SAMPLES else asset
+def _remarks(findings: Mapping[str, Finding]) -> list[Note]:
+    notes = []
+    if searched := [(name, f.listing) for name, f in findings.items() if f.listing]:
+        each = (
+            f"{quoted(name)} is {one.symbol} ({one.name}, {one.exchange})" for name, one in searched
+        )
+        notes.append(Note(f"By Yahoo's search, {listed(each, 12)}.", "match"))
+    down = [
+        f.failure for f in findings.values() if not f.prices and isinstance(f.failure, Unavailable)
+    ]
+    if down:
+        text = f"The prices of {len(down):,} of the lines are lacking only for now. {down[0]}"
+        notes.append(Note(text, "unavailable", WARNING))
+    return notes
 
 
-def _load(name: str, asset: str, span: Source, refresh: bool) -> Prices:
-    """One series, under the name by which the portfolio will look for it."""
-    prices = load_source(replace(span, names=(name,)), refresh=refresh).prices.single()
+def _column(prices: Prices, column: str) -> Prices:
+    """One series' closes, under the name by which the portfolio will look for it."""
     own = prices.assets[0]
-    column = own if columns.find_column(asset, prices) else asset
     currencies = {column: prices.currencies[own]} if own in prices.currencies else {}
     remarks = tuple(remark.but(assets=(column,)) for remark in prices.remarks)
     return Prices(prices.close.set_axis([column], axis=1), currencies=currencies, remarks=remarks)
 
 
 def _joined(prices: Prices, more: Sequence[Prices]) -> Prices:
-    new = {part.assets[0]: part for part in more if part.assets[0] not in prices.assets}
+    new = {part.assets[0]: part for part in more if part.assets[0] not in prices.quote_counts}
     if not new:
         return prices
-    return combine([prices] * bool(prices.assets) + list(new.values()))
+    parts = [prices] * bool(prices.assets) + list(new.values())
+    if len(new) > 1 and all(isinstance(part.close.index, pd.DatetimeIndex) for part in parts):
+        parts = _within_limit(parts)
+    return combine(parts)
+
+
+def _within_limit(parts: list[Prices]) -> list[Prices]:
+    """Thousands of whole histories are more than one table holds. Room is left for the rates."""
+    most = int(0.9 * MAX_PRICES) // sum(len(part.assets) for part in parts)
+    longest = max((part.close.index for part in parts), key=len)
+    if len(longest) <= most:
+        return parts
+    first = longest[-most]
+    cut = [part.between(first) if part.close.index[-1] > first else part for part in parts]
+    note = Note(f"With so many assets, prices before {day(first)} are left out.", "calendar")
+    return [replace(cut[0], remarks=(*cut[0].remarks, note)), *cut[1:]]

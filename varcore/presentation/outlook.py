@@ -88,7 +88,12 @@ class Outlook:
         return (
             f"As of {date_text(forecast.origin)}, there is a {level_text(1 - forecast.level)} "
             f"chance that {holding} {event} {when}. If that happens, expect a {average} of {es}."
-        )
+        ) + (f" {self.coverage}" if self.coverage else "")
+
+    @property
+    def coverage(self) -> str:
+        """How much of a portfolio is filled or left out, if any is."""
+        return next((note for note in self.forecast.notes if note.kind == "coverage"), "")
 
     @property
     def _simulation_note(self) -> str | None:

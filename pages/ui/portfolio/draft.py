@@ -80,4 +80,7 @@ def draft() -> Draft:
     if "draft" not in st.session_state:
         st.session_state["draft"] = Draft()
         restore_book(EXAMPLE)
-    return st.session_state["draft"]
+    state = st.session_state["draft"]
+    if rule := st.session_state.pop("history_rule", None):
+        state.terms = replace(state.terms, history=rule)
+    return state

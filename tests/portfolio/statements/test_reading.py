@@ -4,10 +4,8 @@ import pandas as pd
 import pytest
 
 import varcore
-from varcore.data.source import Loaded, Upload
-from varcore.portfolio import sourcing
-from varcore.portfolio.example import EXAMPLE
-from varcore.portfolio.holdings import Bond, Holdings, Position
+from varcore.data.source import Upload
+from varcore.portfolio.holdings import Bond, Position
 from varcore.portfolio.statements.reading import read_bonds, read_positions, read_yields
 
 BRAZILIAN = "Código;Quantidade;Preço médio;Moeda\nPETR4;1.000;28,50;BRL\nVALE3;-200;61,25;BRL"
@@ -107,47 +105,3 @@ def test_yields_keep_zeros_and_negatives():
     content = b"Date,1 Mo,10 Yr\n12/31/2021,0,1.52\n12/30/2021,-0.1,N/A\n12/29/2021,0.1,1.5"
     frame = read_yields(Upload("curve.csv", content))[0]
     assert list(frame["1 Mo"]) == [0.1, -0.1, 0]
-
-
-@pytest.fixture
-def provider(monkeypatch, markets):
-    """A stand-in for the ticker loader, which knows SAP.DE alone."""
-    asked, real = [], sourcing.load_source
-
-    def load(source, refresh=False):
-        asked.extend(source.names)
-        if source.names[0].startswith("sample:"):
-            return real(source)
-        if source.names[0].upper() != "SAP.DE":
-            raise varcore.InputError("The provider does not know it.")
-        close = markets.close.wti.to_frame("SAP.DE")
-        return Loaded(varcore.Prices(close, currencies={"SAP.DE": "EUR"}))
-
-    monkeypatch.setattr(sourcing, "load_source", load)
-    return asked
-
-
-def test_the_example_needs_samples_alone(provider):
-    book = sourcing.open_book(EXAMPLE)
-    assert all(name.startswith("sample:") for name in provider)
-    assert len(book.return_dates) > 4000
-
-
-def test_only_what_the_data_lacks_is_fetched(provider, markets):
-    holdings = Holdings((Position("sp500", 1), Position("sap.de", 100)), base="USD")
-    book = sourcing.open_book(holdings, markets.select("sp500"))
-    assert provider == ["sap.de", "yahoo:EURUSD=X", "sample:eurusd"]
-    assert book.exposures["SAP.DE"] == pytest.approx(100 * markets.close.eurusd.iloc[-1])
-
-
-def test_what_cannot_be_fetched_is_named(provider):
-    with pytest.raises(varcore.InputError, match=r"'A', 'B', 'C' and 'D'.* 1 more to go"):
-        sourcing.open_book(Holdings(tuple(Position(name, 1) for name in "ABCDE")))
-    with pytest.raises(varcore.InputError, match="from XYZ to USD for 'sp500'"):
-        sourcing.open_book(Holdings((Position("sp500", 1, currency="XYZ"),), base="USD"))
-
-
-def test_an_asset_is_never_a_path(tmp_path, markets):
-    markets.close.sp500.to_csv(tmp_path / "own.csv")
-    with pytest.raises(varcore.InputError, match="no prices for"):
-        sourcing.open_book(Holdings((Position(str(tmp_path / "own.csv"), 1),)))

@@ -2,32 +2,50 @@
 
 from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
+from weakref import WeakKeyDictionary
 
 from varcore.data.prices import Prices
 from varcore.data.wording import distinct_name, listed, quoted
 from varcore.errors import InputError
 from varcore.portfolio.holdings import CASH, Holdings, Position
 from varcore.portfolio.market.exchange import Route, find_route, named_route
+from varcore.portfolio.statements.symbols import ticker
+
+_SPELLINGS: WeakKeyDictionary[Prices, tuple[dict[str, str], dict[str, str]]] = WeakKeyDictionary()
 
 
 def find_column(asset: str, prices: Prices) -> str | None:
-    """The column that a position means: its own name, in any case and without a provider."""
-    if asset in prices.close.columns:
+    """The column that a position means: its own name, in any case and without a provider, or else
+    another spelling of the same ticker."""
+    if asset in prices.quote_counts:
         return asset
     wanted = asset.strip().lower()
     if wanted == CASH:
         return None
-    names = {name.lower(): name for name in prices.assets}
-    return names.get(wanted) or names.get(wanted.partition(":")[2])
+    names, tickers = _spellings(prices)
+    return names.get(wanted) or names.get(wanted.partition(":")[2]) or tickers.get(ticker(asset))
+
+
+def _spellings(prices: Prices) -> tuple[dict[str, str], dict[str, str]]:
+    if prices not in _SPELLINGS:
+        tickers = {symbol: name for name in prices.assets if (symbol := ticker(name))}
+        _SPELLINGS[prices] = {name.lower(): name for name in prices.assets}, tickers
+    return _SPELLINGS[prices]
 
 
 def is_cash(position: Position, prices: Prices) -> bool:
-    return position.asset.strip().lower() == CASH and position.asset not in prices.close.columns
+    return position.asset.strip().lower() == CASH and position.asset not in prices.quote_counts
+
+
+def own_column(position: Position, prices: Prices) -> str | None:
+    """Under the line's asset, or else under its ISIN or its name."""
+    names = filter(None, (position.asset, position.isin, position.name))
+    return next(filter(None, (find_column(name, prices) for name in names)), None)
 
 
 def priced_column(position: Position, prices: Prices) -> str | None:
     """Its column, if that has the two quotes that a return needs."""
-    column = find_column(position.asset, prices) if position.kind == "asset" else None
+    column = own_column(position, prices) if position.kind == "asset" else None
     return column if column and prices.quote_counts[column] > 1 else None
 
 
@@ -39,8 +57,8 @@ def no_prices(assets: Sequence[str], prices: Prices, *reasons: str) -> InputErro
         f"Did you mean {quoted(others[near[0]])}?" if near else "",
         *reasons,
         f"The data holds {listed(prices.assets, 12)}." if prices.assets else "",
-        "Correct the name, load its prices, name an asset that moves like it (`proxies`), or "
-        "measure the rest without it (`leave_out`).",
+        "Correct the name, load its prices, give it a proxy (`proxies={asset: proxy}`), or leave "
+        "it out (`leave_out=True`).",
     ]
     return InputError(" ".join(filter(None, sentences)), "leave_out", tuple(assets))
 
@@ -48,7 +66,7 @@ def no_prices(assets: Sequence[str], prices: Prices, *reasons: str) -> InputErro
 def own_currencies(holdings: Holdings, prices: Prices) -> list[str]:
     """Of each position and then each bond; empty where nothing says."""
     stated = [
-        position.currency or prices.currencies.get(find_column(position.asset, prices) or "", "")
+        position.currency or prices.currencies.get(own_column(position, prices) or "", "")
         for position in holdings.positions
     ]
     return [*stated, *[holdings.conventions.currency] * len(holdings.bonds)]

@@ -1,7 +1,7 @@
 """Each position's prices: its own, a proxy's, or none."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 import pandas as pd
@@ -10,9 +10,20 @@ from varcore.data.prices import Prices
 from varcore.data.wording import listed, quoted
 from varcore.errors import InputError
 from varcore.portfolio.holdings import Holdings, Position
-from varcore.portfolio.market.columns import find_column, is_cash, no_prices, priced_column
+from varcore.portfolio.market.columns import (
+    base_currency,
+    find_column,
+    is_cash,
+    no_prices,
+    no_rate,
+    own_currencies,
+    priced_column,
+    route_of,
+)
+from varcore.portfolio.market.quoting import in_quoted_currency
 
-NO_PRICES, ON_REQUEST = "it has no prices", "on request"
+ANY_UNPRICED = "*"  # among the names to leave out
+NO_PRICES, NO_RATE, ON_REQUEST = "no prices", "no exchange rate", "on request"
 
 
 @dataclass(frozen=True)
@@ -58,36 +69,82 @@ class Matching:
         return np.log(close.where(close > 0).dropna(how="all"))
 
 
+class Unpriced(InputError):
+    """Its `choices` are the lines that cannot be measured."""
+
+    is_all = False  # whether nothing would be left without them
+
+
 def match(holdings: Holdings, prices: Prices) -> Matching:
     symbols, proxies = dict(holdings.symbols), _folded(holdings.proxies)
-    asked = () if isinstance(holdings.leave_out, bool) else holdings.leave_out
-    unwanted = {name.lower() for name in asked}
-    lines, unpriced = [], []
-    for given in holdings.positions:
-        position = matched(given, symbols)
+    unwanted = {name.lower() for name in to_leave_out(holdings)}
+    positions = tuple(matched(given, symbols) for given in holdings.positions)
+    stated = own_currencies(replace(holdings, positions=positions), prices)
+    base = base_currency(holdings, stated)
+    has_rate = cache(lambda code: code in ("", base) or route_of(code, base, holdings, prices))
+    lines, refused = [], []
+    for given, position in zip(holdings.positions, positions, strict=True):
         own = priced_column(position, prices)
         names = [name.lower() for name in (given.asset, position.asset, own) if name]
         proxy = next((proxies[name] for name in names if name in proxies), None)
+        position = in_quoted_currency(position, own, prices) if own else position
+        reason = "" if own or proxy or is_cash(position, prices) else NO_PRICES
+        if not reason and not has_rate(_currency(position, own, prices)):
+            reason = NO_RATE
         if unwanted.intersection(names):
-            lines.append(Match(position, own, left_out=ON_REQUEST if own else NO_PRICES))
-        elif is_cash(position, prices):
-            lines.append(Match(position))
-        elif own or proxy:
-            column = proxy and _proxy_column(proxy, given, prices)
-            lines.append(Match(position if own else _in_money(position), own, column))
+            lines.append(Match(position, own, left_out=reason or ON_REQUEST))
+        elif reason:
+            lines.append(Match(position, own, left_out=reason))
+            refused += [(given.asset, lines[-1])] * bool(given.size)
         else:
-            lines.append(Match(position, left_out=NO_PRICES))
-            unpriced += [given.asset] * bool(given.size)
-    nothing_else = not any(line.own or line.proxy for line in lines if not line.left_out)
-    if unpriced and (holdings.leave_out is not True or (nothing_else and not holdings.bonds)):
-        raise no_prices(list(dict.fromkeys(unpriced)), prices)
+            column = _proxy_column(proxy, given, prices) if proxy else None
+            lines.append(
+                Match(_in_money(position) if column and not own else position, own, column)
+            )
+    is_all = not (holdings.bonds or any(m.own or m.proxy for m in lines if not m.left_out))
+    if refused and (ANY_UNPRICED not in unwanted or is_all):
+        raise _refusal(refused, base, prices, is_all)
+    if not holdings.base and any(
+        m.left_out or a is not m.position for a, m in zip(positions, lines, strict=True)
+    ):
+        holdings = replace(holdings, base=base)  # as the first line was written
     return Matching(holdings, prices, tuple(lines))
+
+
+def _currency(position: Position, own: str | None, prices: Prices) -> str:
+    return position.currency or prices.currencies.get(own or "", "")
+
+
+def _refusal(refused: list[tuple[str, Match]], base: str, prices: Prices, is_all: bool) -> Unpriced:
+    unpriced = list(dict.fromkeys(name for name, line in refused if line.left_out == NO_PRICES))
+    owners: dict[str, list[str]] = {}
+    for name, line in refused:
+        if line.left_out == NO_RATE:
+            owners.setdefault(_currency(line.position, line.own, prices), []).append(name)
+    causes = [no_prices(unpriced, prices)] if unpriced else []
+    causes += [no_rate(code, base, names) for code, names in owners.items()]
+    error = Unpriced(" ".join(map(str, causes)), "leave_out", tuple(dict(refused)))
+    error.is_all = is_all
+    return error
+
+
+def to_leave_out(holdings: Holdings) -> tuple[str, ...]:
+    return (ANY_UNPRICED,) if holdings.leave_out is True else holdings.leave_out or ()
 
 
 def matched(position: Position, symbols: dict[str, str]) -> Position:
     """A symbol that was given for a line makes it an ordinary asset."""
     symbol = symbols.get(position.asset)
-    return replace(position, asset=symbol, kind="asset") if symbol else position
+    if not symbol:
+        return position
+    # Its ISIN and its name must not lead anywhere else.
+    return replace(
+        position,
+        asset=symbol,
+        kind="asset",
+        isin="",
+        name=symbol * bool(position.name or position.isin),
+    )
 
 
 def strays(matching: Matching) -> list[str]:
@@ -95,7 +152,7 @@ def strays(matching: Matching) -> list[str]:
     given = matching.given
     held = {position.asset.lower() for position in given.positions}
     held |= {name.lower() for m in matching.lines for name in (m.position.asset, m.own) if name}
-    asked = () if isinstance(given.leave_out, bool) else given.leave_out
+    asked = (name for name in to_leave_out(given) if name != ANY_UNPRICED)
     return [name for name in (*dict(given.proxies), *asked) if name.lower() not in held]
 
 
