@@ -28,6 +28,8 @@ def with_remedy(job: Job | None) -> Iterator[None]:
 def _remedy(error: InputError, job: Job) -> tuple[str, dict[str, Any]] | None:
     if error.option == "method" and job.unavailable(job.method):
         return "Use the default method", {"method": DASHBOARD_METHOD}
+    if error.option == "test_size" and error.choices:
+        return f"Test the last {error.choices[0]:,} forecasts", {"test_size": error.choices[0]}
     if error.option != "window":
         return None
     returns, horizon, simplest = job.returns, job.case.horizon, Normal()

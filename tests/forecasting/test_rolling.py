@@ -175,5 +175,6 @@ def test_an_es_that_dwarfs_every_move_comes_with_a_caution(sp500, horizon):
         varcore.forecast(data, "ewma:tail=empirical", horizon=horizon, window=500)
         for data in (varcore.from_returns(peg), sp500)
     )
-    assert f"is {broken.es / 0.02 / horizon**0.5:,.0f} times the largest" in broken.notes[-1]
+    assert broken.es > 100 * 0.02
+    assert [note.kind for note in broken.cautions] == ["one day"]
     assert not usual.notes

@@ -89,7 +89,8 @@ def test_cornish_fisher(last):
     now = forecast(last, "cornish-fisher")
     assert now.var == pytest.approx(-score * last.std(ddof=1))
     assert not now.notes
-    assert "not monotone" in forecast(np.append(last, -0.2), "cornish-fisher").notes[0]
+    bent = forecast(np.append(last, -0.2), "cornish-fisher")
+    assert [note.kind for note in bent.notes] == ["one day", "not monotone"]
 
 
 @pytest.mark.parametrize(("method", "decay"), [("ewma", 0.94), ("ewma:decay=0.99", 0.99)])

@@ -10,8 +10,9 @@ import numpy as np
 
 from varcore.data.prices import Prices
 from varcore.errors import InputError
+from varcore.forecasting.budget import check_budget
 from varcore.forecasting.results import Backtest
-from varcore.forecasting.rolling import backtest
+from varcore.forecasting.rolling import backtest, rolling_windows
 from varcore.forecasting.subject import Subject, as_subject
 from varcore.limits import check_count, check_horizon, check_level
 from varcore.methods.base import Method
@@ -107,6 +108,13 @@ def run_contest(
             return f"The method failed on this data ({type(error).__name__}: {error})."
 
     entrants = _left(entrants, entries)
+    for method in entrants.values():
+        try:
+            windows, _ = rolling_windows(subject, method, level, horizon, window, size, refit_every)
+        except InputError:
+            continue  # Its own attempt says why.
+        check_budget(subject, entrants.values(), windows, horizon)
+        break
     outcomes = parallel_map(
         attempt, list(entrants.values()), progress or no_progress, "Backtesting the methods"
     )

@@ -7,6 +7,7 @@ import numpy as np
 
 from varcore.data.prices import Prices
 from varcore.errors import InputError
+from varcore.forecasting.budget import check_budget
 from varcore.forecasting.results import Backtest, Forecast, Run
 from varcore.forecasting.subject import Subject, Windows, as_subject, data_notes
 from varcore.limits import MAX_ROWS, check_count, check_horizon, check_level
@@ -65,9 +66,26 @@ def backtest(
     """
     level, horizon = check_level(level), check_horizon(horizon)
     subject, chosen = _prepare(prices, method)
+    windows, notes = rolling_windows(
+        subject, chosen, level, horizon, window, test_size, refit_every
+    )
+    check_budget(subject, [chosen], windows, horizon)
+    return Backtest.of(run_method(subject, chosen, windows, horizon, progress, notes), level)
+
+
+def rolling_windows(
+    subject: Subject,
+    method: Method,
+    level: float,
+    horizon: int,
+    window: int | None,
+    test_size: int | None,
+    refit_every: int,
+) -> tuple[Windows, tuple[Note, ...]]:
+    """A backtest's windows, with a note if they are fewer than were asked for."""
     count = len(subject.return_dates)
     refit_every = min(check_count("refit_every", refit_every), MAX_ROWS)
-    first = _first_origin(chosen, window, horizon, level)
+    first = _first_origin(method, window, horizon, level)
     possible = count - horizon - first + 1
     if possible < 1:
         remedy = "Load more history" + (" or shorten the window." if window else ".")
@@ -84,8 +102,7 @@ def backtest(
         size = possible
     ends = np.arange(count - horizon - size + 1, count - horizon + 1, dtype=np.int64)
     starts = np.zeros_like(ends) if window is None else ends - first
-    windows = Windows(starts, ends, refit_every)
-    return Backtest.of(run_method(subject, chosen, windows, horizon, progress, tuple(notes)), level)
+    return Windows(starts, ends, refit_every), tuple(notes)
 
 
 def latest_window(
@@ -105,7 +122,9 @@ def latest_window(
             "window",
         )
     start = 0 if window is None else count - needed
-    return Windows(np.array([start], np.int64), np.array([count], np.int64))
+    windows = Windows(np.array([start], np.int64), np.array([count], np.int64))
+    check_budget(subject, [method], windows, horizon)
+    return windows
 
 
 def _prepare(prices: Prices | Subject, method: str | Method) -> tuple[Subject, Method]:

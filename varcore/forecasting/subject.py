@@ -15,7 +15,9 @@ from varcore.data.quality import flag_notes, flags_on
 from varcore.errors import InputError
 from varcore.methods.base import Fit, History, Method, Prediction
 from varcore.notes import Note, as_notes
-from varcore.parallel import Progress
+from varcore.parallel import Progress, blocks
+
+_BLOCK_ORIGINS = 4000
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +42,10 @@ class Subject(Protocol):
 
     @property
     def frequency(self) -> str: ...
+
+    @property
+    def breadth(self) -> int:
+        """How many exposures are valued at each origin; none for one series."""
 
     def predict(
         self, method: Method, windows: Windows, horizon: int, progress: Progress
@@ -82,6 +88,10 @@ class SingleAsset:
     def frequency(self) -> str:
         return self.prices.frequency
 
+    @property
+    def breadth(self) -> int:
+        return 0
+
     def history(self, windows: Windows) -> History:
         known = np.array(self._returns.to_numpy()[: windows.ends[-1]], dtype=np.float64)
         used = known[windows.starts[0] :]
@@ -104,8 +114,11 @@ class SingleAsset:
         return method.fit(self.history(windows), dates)
 
     def outcomes(self, ends: Ints, horizon: int, worst_point: bool) -> Floats:
-        paths = sliding_window_view(self._returns.to_numpy(), horizon)[ends].cumsum(axis=1)
-        return paths.min(axis=1) if worst_point else paths[:, -1]
+        spans, results = sliding_window_view(self._returns.to_numpy(), horizon), np.empty(len(ends))
+        for rows in blocks(len(ends), _BLOCK_ORIGINS):
+            paths = spans[ends[rows]].cumsum(axis=1)
+            results[rows] = paths.min(axis=1) if worst_point else paths[:, -1]
+        return results
 
     def past_results(self, start: int, end: int) -> Floats:
         return self._returns.to_numpy()[start:end]

@@ -242,6 +242,10 @@ class Portfolio:
     def frequency(self) -> str:
         return self.valuation.market.frequency
 
+    @property
+    def breadth(self) -> int:
+        return self.valuation.leg_count
+
     def predict(
         self, method: Method, windows: Windows, horizon: int, progress: Progress
     ) -> Prediction:

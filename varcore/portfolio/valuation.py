@@ -61,6 +61,10 @@ class Valuation:
         return np.abs(values[exposed]).sum(axis=0)
 
     @property
+    def leg_count(self) -> int:
+        return len(self._owner)
+
+    @property
     def today(self) -> Ints:
         return np.array([len(self.market.dates) - 1])
 

@@ -16,6 +16,8 @@ OPTION_TITLES = {
     "asset_column": "Asset column",
     "columns": "Price columns",
     "values": "Values",
+    "window": "Window",
+    "test_size": "Test size",
 }
 # How code would spell a remedy. A page has a button for it.
 _IN_CODE = re.compile(r" \((`\w+=[^`]+`(, )?)+\)")

@@ -25,7 +25,7 @@ NOTHING_TO_TEST = (
 # Weighted Bonferroni. The count is what a VaR promises, so it gets half.
 SHARES = {"kupiec": 1 / 2, "independence": 1 / 6, "duration": 1 / 6, "acerbi_szekely_z1": 1 / 6}
 _FEWEST_PERIODS = 30
-_TOO_WIDE = 3.0
+_TOO_WIDE = 3.5
 
 
 @dataclass(frozen=True)

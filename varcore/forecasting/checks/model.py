@@ -13,7 +13,7 @@ from varcore.notes import Note
 
 _MUCH_DRIFT = 0.25
 _FEWEST_BEYOND = 2.5  # what Basel's 250 days leave at 99%
-_NOISY = 0.08
+_NOISY = 0.07
 _ENOUGH_PATHS_BEYOND = 100
 
 

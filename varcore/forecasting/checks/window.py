@@ -11,7 +11,7 @@ from varcore.notes import Note, warning
 _FEWEST = 20  # returns that make a yardstick
 _MANY_STILL, _COLLAPSED = 0.2, 0.5
 _DOMINANT, _DECIDED = 0.25, 2.0
-_FAR = 3.0
+_FAR_ABOVE, _FAR_BELOW = 4.0, 3.0
 _USUAL_ES = 2.0  # a very fat tail's ES, over its VaR
 _SHORTEST_WINDOW = 250
 
@@ -62,9 +62,9 @@ def far_from_yardsticks(figure: Figure) -> Note | None:
         return None
     plain = figure.yardsticks(evidence.whole)
     measure, times = _excess(figure, plain.max())
-    if times >= _FAR:
+    if times >= _FAR_ABOVE:
         size = f"The {measure} is {_times(times)} the highest"
-    elif plain.min() > 0 and _FAR * figure.var < _capped(plain.min(), figure):
+    elif plain.min() > 0 and _FAR_BELOW * figure.var < _capped(plain.min(), figure):
         size = f"The VaR is {_share(figure.var / plain.min())} of the lowest"
     else:
         return None
@@ -79,7 +79,7 @@ def _excess(figure: Figure, plain: float) -> tuple[str, float]:
     if plain <= 0:
         return "VaR", 0.0
     var, es = figure.var / plain, figure.es / (_USUAL_ES * plain)
-    return ("VaR", var) if var >= min(es, _FAR) else ("expected shortfall", es)
+    return ("VaR", var) if var >= min(es, _FAR_ABOVE) else ("expected shortfall", es)
 
 
 def _capped(plain: float, figure: Figure) -> float:

@@ -7,6 +7,7 @@ from varcore.methods.distributions import Ged, SkewedT, StandardNormal, StudentT
 from varcore.methods.distributions.parametric import Parametric
 from varcore.methods.garch.kernels import layout as at
 from varcore.methods.garch.space import Space
+from varcore.parallel import blocks
 
 DISTRIBUTIONS = {"normal": "normal", "t": "Student t", "skewt": "skewed t", "ged": "GED"}
 
@@ -45,6 +46,13 @@ def innovation(dist: str, thetas: Floats) -> Parametric:
 
 def sided_moments(dist: str, thetas: Floats, power: Floats | float) -> tuple[Floats, Floats]:
     """E[|z|^power; z > 0] and E[|z|^power; z < 0], for each parameter vector."""
+    powers = np.broadcast_to(power, len(thetas))
+    parts = [_sided(dist, thetas[rows], powers[rows]) for rows in blocks(len(thetas), 2000)]
+    gains, losses = np.hstack(parts)
+    return gains, losses
+
+
+def _sided(dist: str, thetas: Floats, power: Floats) -> tuple[Floats, Floats]:
     shock = innovation(dist, thetas)
     nodes = np.exp(_LOG_NODES)[:, None]
     weights = _LOG_WEIGHTS[:, None] + _LOG_NODES[:, None] * power

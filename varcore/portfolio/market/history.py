@@ -24,6 +24,7 @@ _ROUNDING = 1e-12
 # Keeps an explosive simulated path finite.
 _LARGEST_LOG_RETURN = 30.0
 _BLOCK_ORIGINS = 128
+_BLOCK_VALUES = 5_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,7 +96,8 @@ def simple(log_returns: Floats) -> Floats:
 
 def pnl_windows(returns: Floats, exposures: Floats, windows: Windows) -> Iterator[Floats]:
     """Each origin's own exposures applied to the returns of its window, oldest first."""
-    for rows in blocks(len(exposures), _BLOCK_ORIGINS):
+    size = min(_BLOCK_ORIGINS, max(1, _BLOCK_VALUES // len(returns)))
+    for rows in blocks(len(exposures), size):
         starts, ends = windows.starts[rows], windows.ends[rows]
         first = starts.min()
         table = product(exposures[rows], returns[first : ends.max()].T)
