@@ -10,9 +10,9 @@ from pages.ui.frame import begin
 from pages.ui.text import escape
 from pages.ui.workspace import rows, toolbar
 from pages.ui.workspace.board import board, change, example, statuses
-from varcore.monitoring.status import BREACH, ERROR, NEAR, NEAR_SHARE, UNLIMITED
 from varcore.monitoring.wording import stale_sentence, summary_sentence
 from varcore.presentation.formats import percent
+from varcore.workspace.standing import BREACH, ERROR, NEAR, NEAR_SHARE, UNLIMITED
 
 begin("Monitor")
 toolbar.draw()

@@ -2,6 +2,7 @@ from .batches.running import batch as batch
 from .data.loading import from_returns as from_returns
 from .data.loading import load as load
 from .data.prices import Prices as Prices
+from .desk.desk import Desk as Desk
 from .errors import InputError as InputError
 from .forecasting.leaderboard import compare as compare
 from .forecasting.model_ranking import rank_models as rank_models

@@ -6,3 +6,4 @@ _PACKAGE = Path(__file__).resolve().parent
 
 DASHBOARD = _PACKAGE / "dashboard" if (_PACKAGE / "dashboard").is_dir() else _PACKAGE.parent
 ASSETS = DASHBOARD / "assets"
+DESK_VARIABLE = "VARCORE_DESK"  # tells the dashboard where its desk is

@@ -7,7 +7,8 @@ import pytest
 import varcore
 from tests.workspace.examples import live_listing, simulated_prices
 from varcore import Workspace
-from varcore.monitoring.status import Snapshot, is_stale
+from varcore.monitoring.status import Snapshot
+from varcore.workspace.standing import is_stale
 from varcore.workspace.workspace import EXAMPLE_PATH
 
 OIL = {"data": "sample:wti", "method": "normal"}

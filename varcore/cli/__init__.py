@@ -19,7 +19,9 @@ from varcore.version import __version__
 EXIT_INTERRUPTED = 130
 
 # In the order of the help.
-_COMMANDS = "forecast backtest compare fit evaluate report monitor batch describe methods study"
+_COMMANDS = (
+    "forecast backtest compare fit evaluate report monitor history batch describe methods study"
+)
 
 
 def main(argv: Sequence[str] | None = None) -> int:

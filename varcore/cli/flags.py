@@ -82,6 +82,23 @@ def add_refresh(group: argparse._ActionsContainer) -> None:
     group.add_argument("--refresh", action="store_true", help="fetch tickers even if cached")
 
 
+def add_desk(group: argparse._ActionsContainer, purpose: str) -> None:
+    # Without a default, so that it may stand before the command too.
+    group.add_argument("--desk", metavar="FILE", default=argparse.SUPPRESS, help=purpose)
+
+
+def existing_desk(arguments: argparse.Namespace) -> str:
+    """A slip in its name must not leave an empty desk behind."""
+    if arguments.desk is None:
+        raise InputError("Name the desk, as in --desk risk.db.")
+    if not os.path.exists(os.path.expanduser(arguments.desk)):
+        raise InputError(
+            f"There is no desk {arguments.desk!r}. Check the path, or start one with: varcore "
+            "monitor WORKSPACE --desk FILE"
+        )
+    return arguments.desk
+
+
 def add_subject(parser: argparse.ArgumentParser) -> None:
     add_prices(parser, "; or a workspace")
     group = parser.add_argument_group("a portfolio in place of one asset")

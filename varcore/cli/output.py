@@ -65,11 +65,13 @@ def check_output(path: str | None, arguments: argparse.Namespace) -> None:
         return
     check_writable(path)
     target = Path(os.path.expanduser(path))
+    if (desk := getattr(arguments, "desk", None)) and target.resolve() == Path(desk).resolve():
+        raise InputError(f"{path!r} is the desk, and would be overwritten. Name another file.")
     if not target.is_file():
         return
     from varcore.workspace.workspace import files_beside
 
-    named = [getattr(arguments, n, None) for n in ("file", "positions", "bonds", "curve")]
+    named = [getattr(arguments, n, None) for n in ("file", "positions", "bonds", "curve", "desk")]
     given = filter(None, [*getattr(arguments, "source", ()), *named])
     inputs = [Path(os.path.expanduser(name)) for name in given]
     documents = [file for file in inputs if file.suffix.lower() == ".toml" and file.is_file()]

@@ -44,7 +44,7 @@ def run(arguments: argparse.Namespace) -> int:
     choice = choose(arguments)
     job = job_of(choice)
     with progress_bar() as progress:
-        dossier = Dossier.of(job, choice.limit, progress)
+        dossier = Dossier.of(job, choice.watched, progress)
     now = dossier.outlook.forecast
     stem = report_stem(job.name, now.origin)
     writers = writers or {stem + suffix: write for suffix, write in WRITERS.items()}

@@ -1,12 +1,13 @@
 """`varcore` alone: serve the dashboard."""
 
 import argparse
+import os
 import runpy
 import socket
 import sys
 
 from varcore.errors import InputError
-from varcore.locations import DASHBOARD
+from varcore.locations import DASHBOARD, DESK_VARIABLE
 
 _USUAL_PORTS = range(8501, 8601)
 
@@ -23,11 +24,20 @@ def register(parser: argparse.ArgumentParser) -> None:
         default="localhost",
         help="where the dashboard listens (default: localhost, which only this machine can reach)",
     )
+    parser.add_argument(
+        "--desk",
+        metavar="FILE",
+        help="keep the Monitor's portfolios and their record there, for all who may enter",
+    )
     parser.set_defaults(run=run)
 
 
 def run(arguments: argparse.Namespace) -> int:
     port = free_port(arguments.address, arguments.port)
+    if arguments.desk is not None:
+        from varcore.desk.database import Database
+
+        os.environ[DESK_VARIABLE] = str(Database(arguments.desk).path)
     print(f"The dashboard is at http://{arguments.address}:{port}  (Ctrl+C stops it)", flush=True)
     # Streamlit finds the theme and the server's settings beside app.py.
     sys.argv = ["streamlit", "run", str(DASHBOARD / "app.py"), "--logger.hideWelcomeMessage=true"]

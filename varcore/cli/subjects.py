@@ -26,6 +26,8 @@ from varcore.portfolio.portfolio import Portfolio
 from varcore.portfolio.sourcing import open_book
 from varcore.portfolio.statements.reading import read_bonds, read_positions
 from varcore.workspace.archive import is_workspace
+from varcore.workspace.deliveries import afresh
+from varcore.workspace.entries import Entry
 from varcore.workspace.workspace import Workspace, entry_of
 
 _BOOK_FLAGS = ("positions", "bonds", "curve", "base", "value", *CONVENTIONS)
@@ -37,7 +39,7 @@ class Choice:
     subject: Prices | Portfolio  # prices may hold several assets
     case: Case
     name: str = ""
-    limit: float | None = None
+    watched: Entry | None = None  # where its limit applies
     notes: tuple[str, ...] = ()  # on how the lists were read
 
 
@@ -122,10 +124,13 @@ def _from_workspace(arguments: argparse.Namespace) -> Choice:
     workspace, name = Workspace.load(arguments.source[0]), arguments.portfolio
     if name is not None or len(workspace.names) == 1:
         entry = entry_of(workspace, workspace.names[0] if name is None else name)
+        entry = afresh(entry)
         choice = _from_case(entry.case, arguments)
         # The limit is on the VaR as the workspace defines it.
         applies = _measure(choice.case) == _measure(entry.case)
-        return replace(choice, name=entry.name, limit=entry.limit if applies else None)
+        return replace(
+            choice, name=entry.name, watched=entry if applies else None, notes=entry.notes
+        )
     if workspace.view is None:
         held = listed(map(quoted, workspace.names), 12) or "no portfolio"
         raise InputError(f"The workspace holds {held}. Choose one with --portfolio.")

@@ -185,6 +185,13 @@ class Portfolio:
         changed = replace(holdings, positions=positions, bonds=bonds)
         return self.of(changed, self._prices, self._curve)
 
+    def up_to(self, last: pd.Timestamp) -> Self:
+        """The same holdings on the data as far as that date. Internal."""
+        prices = self._prices.between(None, last) if self._prices.assets else None
+        curve = self._curve
+        curve = curve if curve is None else curve[pd.DatetimeIndex(curve.index).normalize() <= last]
+        return self.of(self.holdings, prices, curve)
+
     def mapped_flows(self) -> pd.DataFrame:
         """Today's value of each bond, by the vertex that it is mapped to; the rest is cash."""
         valuation, first = self.valuation, len(self.valuation.holdings.positions)

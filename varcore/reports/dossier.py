@@ -28,6 +28,9 @@ from varcore.presentation.track import Track
 from varcore.validation.tests.traffic_light import BASEL_DAYS, TrafficLight, traffic_light
 from varcore.validation.verdict import Verdict, judge
 from varcore.version import __version__
+from varcore.workspace.entries import Entry
+from varcore.workspace.mandate import MEASURES
+from varcore.workspace.standing import Standing
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,17 +45,22 @@ class Dossier:
     parts: pd.DataFrame | None  # this and the next for a portfolio
     crises: pd.DataFrame | None
     notes: tuple[Note, ...]
-    limit: float | None
+    standing: Standing  # against the limit of a watched portfolio
+    limit_on: str  # VaR or ES
 
     @classmethod
-    def of(cls, job: Job, limit: float | None = None, progress: Progress = no_progress) -> Self:
+    def of(cls, job: Job, watched: Entry | None = None, progress: Progress = no_progress) -> Self:
         outlook = Outlook.of_job(job, part_of(progress, 0.0, 0.1))
-        return cls.from_results(job, outlook, job.backtest(part_of(progress, 0.1, 1.0)), limit)
+        return cls.from_results(job, outlook, job.backtest(part_of(progress, 0.1, 1.0)), watched)
 
     @classmethod
-    def from_results(cls, job: Job, outlook: Outlook, run: Backtest, limit: float | None) -> Self:
+    def from_results(cls, job: Job, outlook: Outlook, run: Backtest, watched: Entry | None) -> Self:
         """From the very forecast and backtest that a page shows."""
         notes: list[str] = [*outlook.notes(run.notes), *job.notes]
+        standing = Standing()
+        if watched is not None:
+            standing = Standing.of(watched, job, outlook.var_money, outlook.es_money)
+            notes += standing.notes
         subject, fitted, parts, crises = job.subject, None, None, None
         try:
             if isinstance(subject, Portfolio):
@@ -67,7 +75,8 @@ class Dossier:
         track = Track.of(run, job.case.position)
         verdict, light = judge(track.record), traffic_light(track.record, BASEL_DAYS)
         said = tuple(note.but(in_words(note)) for note in as_notes(notes))
-        return cls(job, outlook, run, track, verdict, light, fitted, parts, crises, said, limit)
+        limit = standing, MEASURES[watched.mandate.limit_on if watched else "var"]
+        return cls(job, outlook, run, track, verdict, light, fitted, parts, crises, said, *limit)
 
     @property
     def warnings(self) -> tuple[Note, ...]:

@@ -64,9 +64,9 @@ def _cards(dossier: Dossier) -> list[Card]:
     job, outlook = dossier.job, dossier.outlook
     cards = [*outlook_cards(outlook, job, measure_text(job))]
     cards += [count_card(dossier.track.record), light_card(dossier.light)]
-    if (limit := dossier.limit) is not None:
-        used = outlook.var_money / limit
-        state = "The VaR breaches its limit." if used > 1 else "The VaR is within its limit."
+    limit, used = dossier.standing.limit, dossier.standing.used
+    if used is not None:
+        state = f"The {dossier.limit_on} {'breaches' if used > 1 else 'is within'} its limit."
         cards.append(
             Card("Limit used", percent(used, 1), f"of {money(limit, job.currency)}", state)
         )

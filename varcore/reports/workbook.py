@@ -113,8 +113,8 @@ def excel_report(dossier: Dossier) -> bytes:
 
 def _summary(dossier: Dossier) -> list[tuple[str, object, str]]:
     job, outlook, record = dossier.job, dossier.outlook, dossier.track.record
-    limit = dossier.limit
-    limits = [("Limit", limit, _MONEY), ("Limit used", limit and outlook.var_money / limit, "0.0%")]
+    limit, label = dossier.standing.limit, "Limit" + " on the ES" * (dossier.limit_on == "ES")
+    limits = [(label, limit, _MONEY), ("Limit used", dossier.standing.used, "0.0%")]
     return [
         ("Name", job.name, _TEXT),
         ("Outlook", outlook.headline(job.name), _TEXT),

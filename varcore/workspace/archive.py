@@ -59,7 +59,7 @@ def surely_fits(entries: Sequence[Entry], view: Case) -> bool:
 def unpack(content: bytes, beside: Fetch | None) -> tuple[tuple[Entry, ...], Case | None]:
     """A zip or a bare TOML. Only the bare TOML may use `beside`; a zip has its own files."""
     check_upload(len(content))
-    if not content.startswith(b"PK"):
+    if not is_zip(content):
         _check_document(len(content))
         return read_document(content, cache(beside or _nothing_beside))
     with _damage_refused():
@@ -82,6 +82,10 @@ def unpack(content: bytes, beside: Fetch | None) -> tuple[tuple[Entry, ...], Cas
             return stream.read(member.file_size + 1)
 
     return read_document(fetch(DOCUMENT), fetch)
+
+
+def is_zip(content: bytes) -> bool:
+    return content.startswith(b"PK")
 
 
 def is_workspace(path: str) -> bool:

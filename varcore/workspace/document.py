@@ -4,6 +4,7 @@ import datetime
 import os
 import tomllib
 from collections.abc import Callable, Collection, Sequence
+from dataclasses import replace
 from pathlib import PurePosixPath
 from typing import Any
 
@@ -15,9 +16,11 @@ from varcore.cases.case import SETTINGS, Case
 from varcore.data.options import ReadOptions
 from varcore.data.source import Source, Upload
 from varcore.data.wording import listed, quoted
+from varcore.disk import checked_path
 from varcore.errors import InputError
 from varcore.portfolio.holdings import Holdings
-from varcore.workspace.entries import Entry
+from varcore.workspace.entries import Entry, PositionsFile
+from varcore.workspace.mandate import KEYS, Mandate, preset_keys
 
 VERSION = 2
 Fetch = Callable[[str], bytes]  # a path in the document, to that file's content
@@ -32,10 +35,7 @@ class UnreadableFileError(InputError):
 
 def write_document(entries: Sequence[Entry], view: Case | None, store: Store) -> str:
     document: dict[str, Any] = {"version": VERSION}
-    document["portfolios"] = [
-        _given({"name": entry.name, "limit": entry.limit}) | _case_table(entry.case, store)
-        for entry in entries
-    ]
+    document["portfolios"] = [entry_table(entry, store) for entry in entries]
     if view is not None:
         document["view"] = {"portfolio": view.portfolio} | _case_table(view, store)
     return tomli_w.dumps(document)
@@ -65,13 +65,38 @@ def read_document(content: bytes, fetch: Fetch) -> tuple[tuple[Entry, ...], Case
 
 
 def read_entry(table: Any, fetch: Fetch) -> Entry:
-    _check_keys(table, ("name", "limit", *_CASE), "a portfolio")
-    whole = "holdings" in table
+    """Its paths are as written. Whoever calls this anchors them, or for a browser drops them."""
+    known = ("name", "limit", *_CASE, *KEYS, "positions_file", "last_read")
+    _check_keys(table, known, "a portfolio")
+    table = preset_keys(table) | table
+    whole = "holdings" in table or "positions_file" in table
     if whole and "asset" in table:
         raise InputError("It has both an asset and holdings. Keep one.")
     if not whole and not any(_several(table, key) for key in ("data", "files")):
         raise InputError("There is nothing to measure. Give data, files or holdings.")
-    return Entry(table.get("name", ""), _read_case(table, whole, fetch), table.get("limit"))
+    paths: list[str] = []
+
+    def noting(path: str) -> bytes:
+        paths.append(path)
+        return fetch(path)
+
+    case, file = _read_case(table, whole, noting), None
+    if "positions_file" in table:
+        path = os.fspath(checked_path(table["positions_file"], "positions file"))
+        file = PositionsFile(path, case.holdings or Holdings())
+        last = table.get("last_read")
+        case = replace(case, holdings=None if last is None else Holdings.from_data(last))
+    mandate = Mandate(**{key: table[key] for key in KEYS if key in table})
+    return Entry(table.get("name", ""), case, table.get("limit"), mandate, file, tuple(paths))
+
+
+def entry_table(entry: Entry, store: Store) -> dict[str, Any]:
+    table = {"name": entry.name, "limit": entry.limit, **entry.mandate.to_data()}
+    table |= _case_table(entry.case, store)
+    if file := entry.positions_file:
+        table["last_read"] = table.get("holdings")
+        table |= {"positions_file": file.path, "holdings": file.beside.to_data()}
+    return _given(table)
 
 
 def _case_table(case: Case, store: Store) -> dict[str, Any]:
@@ -145,7 +170,7 @@ def _check_keys(table: object, known: Collection[str], owner: str) -> None:
     """A misspelt `limit` must not pass for no limit."""
     keys = _typed(table, dict, f"entry for {owner}", "a table")
     if unknown := [quoted(key) for key in keys if key not in known]:
-        raise InputError(f"{listed(unknown)} means nothing in {owner}. Use {listed(known, 20)}.")
+        raise InputError(f"{listed(unknown)} means nothing in {owner}. Use {listed(known, 40)}.")
 
 
 def _typed(value: object, kind: type, what: str, expected: str) -> Any:

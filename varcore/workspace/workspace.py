@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -13,9 +14,12 @@ from varcore.data.prices import Prices
 from varcore.data.wording import counted, listed, quoted
 from varcore.disk import PathLike, checked_path, read_file, write_atomically
 from varcore.errors import InputError
+from varcore.forecasting.short import Short
 from varcore.locations import ASSETS
+from varcore.notes import Note
 from varcore.portfolio.portfolio import Portfolio
-from varcore.workspace.archive import pack, unpack
+from varcore.workspace.archive import is_zip, pack, unpack
+from varcore.workspace.deliveries import afresh, anchored, detached
 from varcore.workspace.document import Fetch, UnreadableFileError, read_entry
 from varcore.workspace.entries import MAX_PORTFOLIOS, Entry, tidy_name
 
@@ -51,13 +55,15 @@ class Workspace:
     def load(cls, path: PathLike) -> Self:
         """A saved workspace, or a bare TOML, whose files are found relative to it."""
         file = checked_path(path, "workspace")
-        return cls(*_contents(read_file(path), file.name, partial(_beside, file.parent)))
+        content = read_file(path)
+        entries, view = _contents(content, file.name, partial(_beside, file.parent))
+        return cls(tuple(anchored(entry, file.parent, is_zip(content)) for entry in entries), view)
 
     def save(self, path: PathLike) -> None:
         """Write the zip, with every data file inside. A failure leaves the old file as it was."""
         if checked_path(path, "workspace").suffix.lower() == ".toml":
             raise InputError("A saved workspace is a zip. End its name in .zip.")
-        write_atomically(path, as_bytes(self))
+        write_atomically(path, pack([_as_last_read(entry) for entry in self.entries], self.view))
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -71,15 +77,18 @@ class Workspace:
         given = {key: _IF_NONE.get(key) if value is None else value for key, value in keys.items()}
         table = {key: value for key, value in given.items() if value is not None}
         entry = read_entry({"name": name, **table}, read_file)
+        entry = anchored(entry, Path.cwd(), own_files=False)
         return replace(self, entries=(*self.entries, entry))
 
     def remove(self, name: str) -> Self:
         gone = entry_of(self, name)
         return replace(self, entries=tuple(entry for entry in self.entries if entry is not gone))
 
-    def subject(self, name: str) -> Prices | Portfolio:
+    def subject(self, name: str) -> Prices | Short | Portfolio:
         """That portfolio, or its one asset, for `forecast`, `backtest` and the rest."""
-        return load_subject(entry_of(self, name).case)
+        case = afresh(entry_of(self, name)).case
+        subject = load_subject(case)
+        return Short(subject) if isinstance(subject, Prices) and case.position < 0 else subject
 
 
 def entry_of(workspace: Workspace, name: str) -> Entry:
@@ -104,17 +113,41 @@ def files_beside(path: PathLike) -> list[Path]:
         named.append(file.parent / name)
         return b""
 
-    _contents(read_file(path), file.name, note)
-    return named
+    entries, _ = _contents(read_file(path), file.name, note)
+    return named + [file.parent / e.positions_file.path for e in entries if e.positions_file]
 
 
 def as_bytes(workspace: Workspace) -> bytes:
-    return pack(workspace.entries, workspace.view)
+    """For a browser, which is told no path."""
+    return pack([detached(entry) for entry in workspace.entries], workspace.view)
 
 
 def from_bytes(content: bytes, name: str) -> Workspace:
     """For what comes from a browser: it reads nothing but `content`."""
-    return Workspace(*_contents(content, name, None))
+    entries, view = _contents(content, name, None)
+    return Workspace(tuple(_from_browser(entry, name) for entry in entries), view)
+
+
+def _from_browser(entry: Entry, name: str) -> Entry:
+    if entry.positions_file is None:
+        return detached(entry)
+    if entry.case.holdings is None:
+        raise InputError(
+            f"The workspace {quoted(name, 80)} cannot be opened. {quoted(entry.name)} names a "
+            "positions file, and files on the server are never read. Save it as a zip with "
+            "Workspace.save, or give it to varcore monitor with --desk."
+        )
+    text = (
+        "These are the positions as the workspace was saved: a browser follows no positions file."
+    )
+    return replace(detached(entry), notes=(Note(text, "old positions"),))
+
+
+def _as_last_read(entry: Entry) -> Entry:
+    """A saved workspace holds the positions too, for where their file cannot be reached."""
+    with suppress(InputError):
+        return afresh(entry)
+    return entry
 
 
 def _contents(

@@ -19,6 +19,7 @@ from varcore.errors import InputError
 from varcore.monitoring.status import Snapshot, Status, by_urgency
 from varcore.portfolio.portfolio import Portfolio
 from varcore.workspace.entries import Entry
+from varcore.workspace.standing import Standing
 from varcore.workspace.workspace import EXAMPLE_PATH, Workspace
 
 PAGE = "page"
@@ -131,7 +132,10 @@ def statuses() -> list[Status]:
         return cached(("snapshot", *job.key), partial(Snapshot.of, job))
 
     with st.spinner("Measuring the portfolios", show_time=True), st.container(gap=None):
-        found = [Status.of(entry, partial(subject, entry.case), snapshot) for entry in entries]
+        found = [
+            Status.of(entry, partial(subject, entry.case), snapshot, Standing.of)
+            for entry in entries
+        ]
     in_use = {entry.case for entry in entries}
     state.subjects = {case: known for case, known in state.subjects.items() if case in in_use}
     state.refreshing = False

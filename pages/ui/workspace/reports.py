@@ -10,6 +10,7 @@ from varcore.cases.job import Job
 from varcore.forecasting.results import Backtest
 from varcore.presentation.exports import report_stem
 from varcore.presentation.outlook import Outlook
+from varcore.workspace.entries import Entry
 
 _FORMATS = {
     ".html": (
@@ -28,14 +29,14 @@ _FORMATS = {
 
 
 def download_buttons(outlook: Outlook, run: Backtest, job: Job) -> None:
-    entry, limit = opened_entry(), None
+    entry, watched = opened_entry(), None
     if entry is not None and entry.case.settings == job.case.settings:
-        job, limit = replace(job, name=entry.name), entry.limit
+        job, watched = replace(job, name=entry.name), entry
     stem = report_stem(job.name, outlook.forecast.origin)
     for suffix, (label, mime, icon, help) in _FORMATS.items():
         st.download_button(
             label,
-            partial(_build, suffix, job, outlook, run, limit),
+            partial(_build, suffix, job, outlook, run, watched),
             stem + suffix,
             mime,
             on_click="ignore",
@@ -44,8 +45,8 @@ def download_buttons(outlook: Outlook, run: Backtest, job: Job) -> None:
         )
 
 
-def _build(suffix: str, job: Job, outlook: Outlook, run: Backtest, limit: float | None) -> bytes:
+def _build(suffix: str, job: Job, outlook: Outlook, run: Backtest, watched: Entry | None) -> bytes:
     from varcore.reports.dossier import Dossier
     from varcore.reports.writing import WRITERS
 
-    return WRITERS[suffix](Dossier.from_results(job, outlook, run, limit))
+    return WRITERS[suffix](Dossier.from_results(job, outlook, run, watched))

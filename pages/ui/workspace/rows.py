@@ -15,10 +15,13 @@ from pages.ui.workspace.board import change, open_entry
 from pages.ui.workspace.view import shown_case
 from varcore.charts.sparkline import sparkline
 from varcore.data.wording import counted
-from varcore.monitoring.status import BREACH, ERROR, NEAR, UNLIMITED, WITHIN, Snapshot, Status
-from varcore.monitoring.wording import STATE_TITLES, change_text, violation_text
+from varcore.monitoring.status import Snapshot, Status
+from varcore.monitoring.wording import change_text, violation_text
 from varcore.presentation.formats import MISSING, date_text, money, percent, period_name
-from varcore.workspace.entries import LONGEST_NAME, MAX_LIMIT, MIN_LIMIT, Entry
+from varcore.workspace.entries import LONGEST_NAME, Entry
+from varcore.workspace.mandate import MAX_LIMIT, MIN_LIMIT
+from varcore.workspace.standing import BREACH, ERROR, NEAR, UNLIMITED, WITHIN
+from varcore.workspace.wording import STATE_TITLES
 from varcore.workspace.workspace import with_changed
 
 # The shape differs as well as the colour.
@@ -61,7 +64,7 @@ def _heading(status: Status, key: str) -> None:
         measure = f"{snapshot.measure} by " if snapshot else ""
         st.caption(escape(measure + entry.case.method))
         if snapshot is not None:
-            date = date_text(snapshot.outlook.forecast.origin)
+            date = date_text(snapshot.origin)
             stale = " :orange-badge[:material/schedule: Stale]" * bool(status.stale)
             st.markdown(f":small[Data of {date}]{stale}", width="content")
         with st.popover("Edit", type="tertiary", key=f"edit_{key}"):
@@ -69,10 +72,10 @@ def _heading(status: Status, key: str) -> None:
 
 
 def _figures(status: Status, snapshot: Snapshot, key: str) -> None:
-    entry, outlook, light = status.entry, snapshot.outlook, snapshot.light
-    period = period_name(outlook.forecast.run.subject.frequency)
-    cell = _cell("VaR", money(outlook.var_money, outlook.currency), 140)
-    cell.caption(escape(f"ES {money(outlook.es_money, outlook.currency)}"))
+    entry, light = status.entry, snapshot.light
+    period = period_name(snapshot.frequency)
+    cell = _cell("VaR", money(snapshot.var, snapshot.currency), 140)
+    cell.caption(escape(f"ES {money(snapshot.es, snapshot.currency)}"))
     cell = _cell("Limit", "", 110)  # too narrow for step buttons, which would hide digits
     cell.number_input(
         escape(f"Limit of {entry.name}"),

@@ -11,7 +11,8 @@ from pages.ui.workspace import files
 from pages.ui.workspace.board import PAGE, board, bring_back, change, refresh, refresh_is_due
 from pages.ui.workspace.view import asset_case, portfolio_case
 from varcore.data.wording import distinct_name
-from varcore.workspace.entries import LONGEST_NAME, MAX_LIMIT, MIN_LIMIT, Entry
+from varcore.workspace.entries import LONGEST_NAME, Entry
+from varcore.workspace.mandate import MAX_LIMIT, MIN_LIMIT
 from varcore.workspace.workspace import Workspace
 
 _MINUTES = {0: "No timer", 1: "Every minute", 15: "Every 15 minutes", 60: "Every hour"}
