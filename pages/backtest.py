@@ -28,11 +28,13 @@ source = st.segmented_control(
     key="backtest_source",
     persist_state="session",
 )
+if_missing = ""
 if source == OWN:
     if (upload := own_var(job)) is None:
         st.stop()
     run, track, key, notes = None, Track(upload.record), upload.key, upload.notes
     subject, currency = f"{level_text(track.record.level)} VaR in {upload.name}", ""
+    if_missing = upload.if_missing
 else:
     run = current_backtest(job)
     if run.track_record.riskless:
@@ -47,7 +49,7 @@ else:
     currency = job.currency
 
 st.caption(escape(f"{subject}: {track.span}."))
-findings.verdict(track.record)
+findings.verdict(track.record, beside_light=if_missing)
 show.notes(notes)
 
 label, tab = show.lazy_tabs(["Tests", "Charts", "Violations", "By year", "Basel"])
@@ -64,6 +66,6 @@ with tab, show.boundary():
     elif label == "By year":
         details.years(track)
     elif run is None:
-        basel.for_upload(track.record)
+        basel.for_upload(track.record, if_missing)
     else:
         basel.for_model(job)

@@ -12,9 +12,13 @@ PathLike = str | os.PathLike[str]
 
 
 def read_file(path: PathLike) -> bytes:
+    from varcore.data.tables.unpacking import read_capped  # not above, so that --help is quick
+
     try:
         with open(os.path.expanduser(path), "rb") as file:
-            content = file.read(MAX_UPLOAD_BYTES + 1)
+            content = read_capped(file)
+    except InputError as error:
+        raise InputError(f"{os.fspath(path)!r} cannot be used. {error}") from None
     except (OSError, ValueError) as error:
         raise InputError(f"{_cause(path, 'read', error)} Check the path.") from None
     if len(content) > MAX_UPLOAD_BYTES:

@@ -17,6 +17,7 @@ from varcore.data.wording import counted
 from varcore.errors import InputError
 from varcore.notes import WARNING, as_notes, warnings_in
 from varcore.presentation.controls import in_words
+from varcore.presentation.exports import csv_file
 from varcore.presentation.formats import MISSING
 
 _CHART_TOOLS = {
@@ -87,7 +88,8 @@ def link(page: str, label: str, icon: str, **query: str) -> None:
 
 def csv_download(label: str, text: str | Callable[[], str], name: str, **more: Any) -> None:
     icon = ":material/download:"
-    st.download_button(label, text, name, "text/csv", icon=icon, on_click="ignore", **more)
+    file = (lambda: csv_file(text())) if callable(text) else csv_file(text)
+    st.download_button(label, file, name, "text/csv", icon=icon, on_click="ignore", **more)
 
 
 def refusal(error: InputError) -> None:

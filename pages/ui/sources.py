@@ -13,9 +13,11 @@ from pages.ui.text import escape
 from pages.ui.url import keep_in_url, url_value
 from varcore.cases.remedies import reread
 from varcore.data.files import FileError
+from varcore.data.lookup import Found, load_typed, split_names
 from varcore.data.options import CHOICES
 from varcore.data.prices import Prices
 from varcore.data.providers.catalogue import CATALOGUE
+from varcore.data.providers.search import Candidate
 from varcore.data.samples import SAMPLES
 from varcore.data.source import Loaded, Source, Upload, load_source
 from varcore.data.wording import listed
@@ -36,6 +38,7 @@ class Request:
     source: Source
     place: str = "sidebar"  # where a refusal is shown
     refresh: bool = False
+    typed: str = ""  # tickers or a name, which decide the source
 
 
 @dataclass
@@ -45,6 +48,7 @@ class _Visit:
     pending: Request | None = None
     failure: tuple[Request, InputError] | None = None
     own: Source | None = None  # the last upload or list, to come back to after a sample
+    matches: tuple[Candidate, ...] = ()  # of the last search
     uploads_taken: int = 0
 
 
@@ -80,9 +84,11 @@ def source_picker() -> None:
         [*labels, *([] if shown in labels else [shown])],
         format_func=lambda name: labels.get(name, name),
         accept_new_options=True,
-        help="Search the list, or type any Yahoo ticker. The Data page has more ways to load.",
+        help="Search the list, or type a company's name, an ISIN or any Yahoo ticker. The Data "
+        "page has more ways to load.",
         **bound("data", shown, _pick, labels[_OWN] if shown == _OWN else ""),
     )
+    _offer_matches(visit)
     upload_box("sidebar", label_visibility="collapsed")
     if source.start or source.end:
         st.caption(f"From {source.start or 'the start'} to {source.end or 'the end'}.")
@@ -139,13 +145,26 @@ def with_options(source: Source, upload: Upload, **changes: Any) -> Source:
 
 
 def _pick(name: str | None) -> None:
-    own = _visit().own
-    if name:
-        request_source(own if name == _OWN and own else Source(split_names(name)))
+    visit = _visit()
+    if name == _OWN and visit.own:
+        request_source(visit.own)
+    elif name:
+        visit.pending = Request(Source(split_names(name)), typed=name)
 
 
-def split_names(text: str) -> tuple[str, ...]:
-    return tuple(dict.fromkeys(text.replace(",", " ").replace(";", " ").split()))
+def _offer_matches(visit: _Visit) -> None:
+    """A search chose the data, so say what it chose, and offer the rest."""
+    matches = {(match.symbol,): match for match in visit.matches}
+    if visit.source.uploads or (shown := matches.get(visit.source.names)) is None:
+        return
+    if len(matches) > 1:
+        st.selectbox(
+            "Matches",
+            visit.matches,
+            format_func=lambda match: f"{match.symbol}, {match.exchange}: {match.name}",
+            **bound("match", shown, lambda match: request_source(Source((match.symbol,)))),
+        )
+    st.caption(escape(f"Found {shown.name or shown.symbol} ({shown.exchange})."))
 
 
 def _is_own(source: Source) -> bool:
@@ -167,7 +186,7 @@ def _settled() -> _Visit:
     if request := visit.pending:
         with st.spinner("Loading prices", show_time=True):
             try:
-                visit.loaded = load_source(request.source, refresh=request.refresh)
+                found = _load(request)
             except InputError as error:
                 # Its traceback would keep the whole parsed file in memory.
                 error.__context__ = None
@@ -177,11 +196,19 @@ def _settled() -> _Visit:
                 fault = "A fault in varcore stopped this load. Try the data as plain CSV."
                 visit.failure = request, InputError(fault)
             else:
-                visit.source, visit.failure = request.source, None
-                if _is_own(request.source):
-                    visit.own = request.source
+                visit.source, visit.loaded, visit.failure = found.source, found.loaded, None
+                if request.typed:
+                    visit.matches = found.matches
+                if _is_own(found.source):
+                    visit.own = found.source
             visit.pending = None
     return visit
+
+
+def _load(request: Request) -> Found:
+    if request.typed:
+        return load_typed(request.typed)
+    return Found(request.source, load_source(request.source, refresh=request.refresh))
 
 
 def _read_link(visit: _Visit) -> None:

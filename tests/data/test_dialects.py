@@ -8,6 +8,7 @@ import random
 import unicodedata
 import zipfile
 
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -165,3 +166,15 @@ def test_damaged_containers_are_read_or_refused(pack, trials):
     assert_bars(varcore.load(content), bars(20))
     for seed in range(trials):
         load_or_refuse(mutated(content, random.Random(seed)))
+
+
+@pytest.mark.parametrize("unit", ["s", "ms"])
+@pytest.mark.parametrize(
+    ("start", "count"),
+    [("1950-01-03", 40), ("1950-01-03", 9000), ("1968-09-25", 662), ("1970-01-05", 200)],
+)
+def test_unix_times_before_and_round_1970(start, count, unit):
+    frame = bars(count, start=start)
+    opens = (frame.index + pd.Timedelta("9h30min")).tz_localize("America/New_York")
+    written = frame.set_axis(pd.Index(opens.as_unit(unit).asi8, name="time"))
+    assert_bars(varcore.load(written.to_csv()), frame)

@@ -53,3 +53,8 @@ def test_the_reference_series_load_as_pandas_reads_them(shared):
             assert prices.log_returns().tolist() == expected.tolist()
         else:
             assert prices.close.count().sum() == (table.iloc[:, 1:] > 0).sum().sum()
+
+
+def test_unix_times_round_1970(shared):
+    dates = varcore.load(shared / "cases" / "other" / "unix_times_round_1970.csv").close.index
+    assert (len(dates), str(dates[0].date())) == (662, "1968-09-25")

@@ -104,3 +104,17 @@ def test_the_basel_view_offers_the_window_that_leaves_a_year(open_page):
     assert not app.error
     app.main.button[0].click().run()
     assert "Capital" in [metric.label for metric in app.metric]
+
+
+def test_an_upload_without_its_level_and_some_of_its_days(open_page):
+    days = pd.bdate_range("2020-01-01", periods=400, name="Date")
+    frame = pd.DataFrame({"PnL": [-3.0] + [1.0, -1.0] * 9 + [1.0], "VaR": 2.0})
+    frame = pd.concat([frame] * 20).set_axis(days)
+    frame.iloc[-9:-3, 1] = None
+    app = open_page("backtest", method="normal")
+    app.segmented_control("backtest_source").set_value("My own VaR").run()
+    upload(app, frame.to_csv().encode())
+    assert "fits 95" in app.main.warning[0].value
+    next(button for button in app.main.button if button.label == "Test it at 95%").click().run()
+    assert not app.main.warning
+    assert any("it would be amber" in caption.value for caption in app.main.caption)

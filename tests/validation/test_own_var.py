@@ -134,3 +134,40 @@ def test_prices_are_not_taken_for_a_track_record(sp500):
         guess_layout(read_table(prices.to_csv(header=["Open", "Close"]).encode(), name="own.csv"))
     named = read_table(prices.to_csv(header=["P&L", "VaR"]).encode(), name="own.csv")
     assert any("never shows a loss" in note for note in read(named).notes)
+
+
+def year_of_results(days=300, losses=(), without_var=()):
+    frame = pd.DataFrame({"P&L": 1.0, "VaR": 2.0}, pd.bdate_range("2020-01-01", periods=days))
+    frame.iloc[::2, 0] = -1.0
+    frame.iloc[list(losses), 0] = -3.0
+    frame.iloc[list(without_var), 1] = np.nan
+    return read_table(frame.rename_axis("Date").to_csv().encode())
+
+
+@pytest.mark.parametrize(
+    ("without_var", "said"),
+    [
+        ([], ""),
+        (range(70), ""),  # the model had not started
+        ([20, 49], ""),  # before the last 250 days
+        ([50], "1 day without a VaR as violations, as Basel does, it would be green: 4 in 250."),
+        ([60, 100, 299], "3 days without a VaR as violations, as Basel does, it would be amber: 5"),
+        (range(101, 108), "it would be red: 10 in 250."),
+    ],
+)
+def test_the_light_if_days_without_a_var_counted(without_var, said):
+    """Basel's zones: amber from 5 in 250, red from 10. Day 100 counts once."""
+    own = read(year_of_results(losses=[10, 100, 150, 200], without_var=without_var))
+    assert said in own.if_missing
+    assert bool(said) == bool(own.if_missing)
+
+
+@pytest.mark.parametrize(("violations", "fits"), [(10, None), (26, 0.975), (50, 0.95), (300, None)])
+def test_an_assumed_level_is_said_and_doubted_if_another_fits(violations, fits):
+    sheet = year_of_results(1000, range(1, 3 * violations, 3))
+    notes = read_own_var(sheet, guess_layout(sheet), 0.99, 1, assumed=True).notes
+    (note,) = (note for note in notes if note.kind == "assumed level")
+    assert "99% was assumed" in note
+    assert note.severity == ("warning" if fits else "info")
+    assert (note.remedy and note.remedy[1]["level"]) == fits
+    assert "assumed level" not in [note.kind for note in read(sheet).notes]

@@ -72,13 +72,15 @@ def run(arguments: argparse.Namespace) -> int:
     layout = replace(guess, **changes)
     headed = level_in(layout.var)
     level = (headed or 0.99) if arguments.level is None else arguments.level
-    own = read_own_var(table, layout, level, check_horizon(arguments.horizon))
+    assumed = headed is None and arguments.level is None
+    own = read_own_var(table, layout, level, check_horizon(arguments.horizon), assumed=assumed)
     tests = table_of(own.record)
-    figures, blocks = findings(own.record, tests)
+    figures, blocks = findings(own.record, tests, own.if_missing)
     notes = [own.convention, *own.notes]
     if headed not in (None, level):
         notes.append(f"The heading {layout.var!r} names another level than the one tested.")
-    record = {"file": file.name, "columns": asdict(layout), **figures, "notes": notes}
+    stated = [*notes, f"Traffic light: {own.if_missing}"] if own.if_missing else notes
+    record = {"file": file.name, "columns": asdict(layout), **figures, "notes": stated}
     heading = (
         f"{level_text(level)} VaR from {layout.var!r} against P&L from {layout.pnl!r}: "
         f"{Track(own.record).span}."

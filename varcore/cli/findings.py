@@ -9,7 +9,9 @@ from varcore.validation.track_record import TrackRecord
 from varcore.validation.verdict import judge
 
 
-def findings(record: TrackRecord, tests: pd.DataFrame) -> tuple[dict[str, object], list[Block]]:
+def findings(
+    record: TrackRecord, tests: pd.DataFrame, beside_light: str = ""
+) -> tuple[dict[str, object], list[Block]]:
     verdict, light = judge(record), traffic_light(record, BASEL_DAYS)
     figures = {
         "level": record.level,
@@ -24,5 +26,5 @@ def findings(record: TrackRecord, tests: pd.DataFrame) -> tuple[dict[str, object
         "tests": tests,
     }
     sections = [Section(question, rows) for question, rows in findings_tables(tests).items()]
-    light_line = f"Traffic light: {light.zone}. {light.reading}"
+    light_line = f"Traffic light: {light.zone}. {light.reading} {beside_light}".strip()
     return figures, [verdict.sentence, light_line, *sections, P_VALUE_READING]

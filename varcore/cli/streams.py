@@ -1,5 +1,6 @@
 """The standard streams, which may be closed, full, plain ASCII or left by their reader."""
 
+import io
 import os
 import sys
 from contextlib import suppress
@@ -16,9 +17,14 @@ def replace_closed() -> None:
             setattr(sys, name, open(os.devnull, mode))  # noqa: SIM115
 
 
-def write_out(text: str) -> None:
-    """A reader that leaves early, such as head, is no error: the exit code stays the result's."""
+def write_out(text: str, *, as_file: bool = False) -> None:
+    """A reader that leaves early, such as head, is no error: the exit code stays the result's.
+
+    `as_file` is UTF-8 when redirected, where Windows would use a code page that loses letters.
+    """
     try:
+        if as_file and isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
+            sys.stdout.reconfigure(encoding="utf-8")
         _write(sys.stdout, text)
     except BrokenPipeError:
         pass

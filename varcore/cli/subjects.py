@@ -15,10 +15,10 @@ from varcore.data.options import ReadOptions
 from varcore.data.prices import Prices
 from varcore.data.providers.tickers import is_named
 from varcore.data.source import Loaded, Source, Upload, gather
+from varcore.data.tables.unpacking import read_capped
 from varcore.data.wording import listed, quoted
 from varcore.disk import read_file
 from varcore.errors import InputError
-from varcore.limits import MAX_UPLOAD_BYTES
 from varcore.notes import as_notes
 from varcore.portfolio.holdings import DEFAULT_VALUE, Conventions, Holdings
 from varcore.portfolio.market.matching import ANY_UNPRICED, to_leave_out
@@ -91,7 +91,7 @@ def selected(prices: Prices, arguments: argparse.Namespace) -> Prices:
 
 def upload_of(path: str) -> Upload:
     if path == "-":
-        return Upload("input", sys.stdin.buffer.read(MAX_UPLOAD_BYTES + 1))
+        return Upload("input", read_capped(sys.stdin.buffer))
     return Upload(Path(path).name, read_file(path))
 
 

@@ -21,7 +21,7 @@ from varcore.data.tables.frames import frame_grid
 from varcore.data.tables.table import series_tables
 from varcore.data.tables.typed import Table
 from varcore.data.tables.unpacking import unpack
-from varcore.data.wording import listed, quoted
+from varcore.data.wording import legible, listed, quoted
 from varcore.errors import InputError
 from varcore.limits import MAX_ROWS
 from varcore.notes import Note
@@ -38,6 +38,9 @@ class Upload:
     name: str  # a label only, never opened
     content: bytes = field(repr=False)
     options: ReadOptions = NO_OPTIONS
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "name", legible(self.name))
 
 
 @dataclass(frozen=True, eq=False)

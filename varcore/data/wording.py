@@ -1,6 +1,7 @@
 """Small pieces of the sentences in notes and refusals."""
 
 import itertools
+import re
 from collections.abc import Container, Iterable
 
 import pandas as pd
@@ -27,6 +28,11 @@ def quoted(text: object, most: int = 40) -> str:
     """Someone's own text, short enough for a message."""
     plain = " ".join(str(text).split())
     return repr(plain if len(plain) <= most else plain[:most] + "...")
+
+
+def legible(name: str) -> str:
+    """A file's name, whose bytes outside UTF-8 Python keeps as surrogates. Those are Latin-1."""
+    return re.sub("[\ud800-\udfff]", lambda stray: chr(ord(stray[0]) & 0xFF), name)
 
 
 def distinct_name(name: str, taken: Container[str]) -> str:

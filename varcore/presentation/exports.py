@@ -14,6 +14,8 @@ import pandas as pd
 from varcore.presentation.formats import date_text
 
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
+# Codes that work a terminal, or reverse the text. A line feed is quoted, and stays.
+_CONTROLS = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
 
 def csv_text(table: pd.DataFrame) -> str:
@@ -23,6 +25,11 @@ def csv_text(table: pd.DataFrame) -> str:
     texts = [name for name, column in flat.items() if column.dtype.kind in "OUT"]
     inert = flat.assign(**{name: flat[name].map(_inert) for name in texts})
     return inert.to_csv(index=False, lineterminator="\n")
+
+
+def csv_file(text: str) -> bytes:
+    """UTF-8. Excel shows accents right only after a byte-order mark, which ASCII is spared."""
+    return text.encode("ascii" if text.isascii() else "utf-8-sig", "replace")
 
 
 def json_text(value: object) -> str:
@@ -61,5 +68,6 @@ def _flat(table: pd.DataFrame) -> pd.DataFrame:
 def _inert(cell: object) -> object:
     if not isinstance(cell, str):
         return cell
+    cell = _CONTROLS.sub("", cell)
     # A bare carriage return is not quoted, and would start a new row.
     return ("'" if _FORMULA.match(cell) else "") + cell.replace("\r", " ")

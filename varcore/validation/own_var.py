@@ -13,6 +13,7 @@ from varcore.data.wording import counted, day, listed, quoted
 from varcore.errors import InputError
 from varcore.limits import MAX_LEVEL, MIN_LEVEL
 from varcore.notes import WARNING, Note, as_notes
+from varcore.validation.own_var_gaps import assumed_level, light_if_missing
 from varcore.validation.track_record import TrackRecord
 
 # Earlier roles claim a column first: "conditional VaR" is an ES, and "VaR loss" a VaR.
@@ -43,6 +44,7 @@ class OwnVar:
     record: TrackRecord
     convention: str  # the signs that were found, as a sentence
     notes: tuple[str, ...]
+    if_missing: str = ""  # what the traffic light would be if days without a VaR counted
 
 
 def number_columns(table: Table) -> list[str]:
@@ -95,7 +97,10 @@ def level_in(label: str) -> float | None:
     return None
 
 
-def read_own_var(table: Table, layout: Layout, level: float, horizon: int) -> OwnVar:
+def read_own_var(
+    table: Table, layout: Layout, level: float, horizon: int, *, assumed: bool = False
+) -> OwnVar:
+    """`assumed` says that neither the file nor the user gave the level."""
     labels = {role: label for role in _NAMES if (label := getattr(layout, role)) is not None}
     if len(set(labels.values())) < len(labels):
         raise InputError("One column is chosen twice. Choose a different column for each role.")
@@ -115,6 +120,7 @@ def read_own_var(table: Table, layout: Layout, level: float, horizon: int) -> Ow
         frame[forecasts] = frame[forecasts].shift(horizon)
         frame = frame.iloc[horizon:]
         notes.append(f"Each VaR was matched with the P&L {counted(horizon, 'row')} later.")
+    without_var = frame.index[frame["pnl"].notna() & frame["var"].isna()]
     frame = _complete_rows(frame, labels, notes)
     realized = frame["pnl"].to_numpy() * (-1 if layout.losses_positive else 1)
     signs = {role: -1 if frame[role].median() < 0 else 1 for role in ("var", "es") if role in frame}
@@ -127,8 +133,11 @@ def read_own_var(table: Table, layout: Layout, level: float, horizon: int) -> Ow
         losses.get("es"),
         frame.get("pit"),
     )
-    doubts = (Note(text, "reading", WARNING) for text in _warnings(record))
-    return OwnVar(record, _convention(signs, layout), (*as_notes(notes, "reading"), *doubts))
+    notes += [Note(text, "reading", WARNING) for text in _warnings(record)]
+    if assumed:
+        notes.append(assumed_level(record))
+    if_missing = light_if_missing(record, without_var)
+    return OwnVar(record, _convention(signs, layout), as_notes(notes, "reading"), if_missing)
 
 
 def _column(table: Table, label: str, notes: list[str]) -> Floats:

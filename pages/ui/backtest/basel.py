@@ -58,7 +58,7 @@ def for_model(job: Job) -> None:
     show.notes(recent.notes)
 
 
-def for_upload(record: TrackRecord) -> None:
+def for_upload(record: TrackRecord, if_missing: str) -> None:
     if not _is_daily(detect_frequency(record.dates)):
         return
     light, multiplier = supervisory_light(record)
@@ -67,6 +67,8 @@ def for_upload(record: TrackRecord) -> None:
     amounts = (capital.charge, capital.latest, capital.mean, None)
     decimals = Track(record).decimals
     _draw(light, capital, [number(a, decimals) for a in amounts], record.dates[-1])
+    if if_missing:
+        st.caption(f"The zone leaves out the days without a VaR. {if_missing}")
     st.caption("The 97.5% ES cannot be derived from a 99% VaR.")
 
 

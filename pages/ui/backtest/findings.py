@@ -36,7 +36,7 @@ _BADGES = {
 }
 
 
-def verdict(record: TrackRecord) -> None:
+def verdict(record: TrackRecord, beside_light: str = "") -> None:
     with st.spinner("Testing"):
         found = judge(record)
     if not found.holds:
@@ -56,7 +56,11 @@ def verdict(record: TrackRecord) -> None:
             about(record.expected),
             f"A correct model gives {low:,} to {high:,} in 95% of samples.",
         ),
-        (f"Traffic light, last {light.size:,}", light.zone.capitalize(), light.reading),
+        (
+            f"Traffic light, last {light.size:,}",
+            light.zone.capitalize(),
+            f"{light.reading} {beside_light}".strip(),
+        ),
         (
             "Overall p-value",
             p_value_text(found.p_value),

@@ -43,6 +43,7 @@ class Upload:
     record: TrackRecord
     notes: tuple[str, ...]
     key: tuple[Hashable, ...]  # all that the record depends on
+    if_missing: str
 
 
 def own_var(job: Job) -> Upload | None:
@@ -72,14 +73,15 @@ def own_var(job: Job) -> Upload | None:
         with reading:
             layout = _layout(file, table)
             level, horizon = _measure(file, layout, job)
-    own = read_own_var(table, layout, level, horizon)
+    assumed = level_in(layout.var) is None and level == job.case.level
+    own = read_own_var(table, layout, level, horizon, assumed=assumed)
     used = f"P&L from {layout.pnl!r}, VaR from {layout.var!r}" + (
         f", ES from {layout.es!r}" if own.record.es is not None else ""
     )
     measure = f"{level_text(level)} with a horizon of {horizon}"
     found.markdown(escape(f"{used}, tested at {measure}. {own.convention}"))
     key = ("own var", file.digest, options, layout, level, horizon)
-    return Upload(file.name, own.record, own.notes, key)
+    return Upload(file.name, own.record, own.notes, key, own.if_missing)
 
 
 def _take() -> None:

@@ -12,9 +12,9 @@ from pages.ui.sources import (
     current_source,
     request_source,
     show_failure,
-    split_names,
     upload_box,
 )
+from varcore.data.lookup import split_names
 from varcore.data.source import Source, Upload
 
 PLACE = "page"

@@ -1,6 +1,7 @@
 """A column of dates, read one way from top to bottom."""
 
 import datetime
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -15,9 +16,11 @@ from varcore.errors import InputError
 
 ORDERS = ("dmy", "mdy", "ymd")
 _RIVALS = {"dmy": "mdy", "mdy": "dmy"}
+_BARE = re.compile(r"-?(\d+\.?\d*|\.\d+)")  # a Unix time before 1970 is negative
 _YEARS = (1700, 2200)
 _SERIALS = (3_000, 80_000)  # 1908 to 2119; lower numbers are row counts or years
 _SERIAL_ZERO = np.datetime64("1899-12-30", "us")
+_DAY, _MONTH = np.timedelta64(1, "D"), np.timedelta64(1, "M")
 _NO_DAY = np.datetime64("NaT", "D")
 
 
@@ -46,7 +49,7 @@ def read_dates(cells: Cells, rows: Ints, order: str | None, *, ahead: bool = Fal
         days, notes = _unswapped(days, fixed)
         notes += _order_notes(readings, order)
         if parts.in_utc.any() and (late := _stamped_the_evening_before(days, times)).any():
-            days, times = days + late, np.zeros_like(times)
+            days, times = days + late * _DAY, np.zeros_like(times)
             notes.append(
                 "The dates are local midnights written in UTC, which puts them a day early. "
                 "Each was moved to its trading date."
@@ -77,7 +80,7 @@ def could_be_dates(cells: Cells, rows: Ints, *, labelled: bool) -> bool:
 def _parts(cells: Cells, rows: Ints) -> DateParts:
     """Written dates, and bare numbers as whichever code their size points to."""
     some = cells.sample(rows, 20)
-    bare = bool(some) and all(text.replace(".", "", 1).isdecimal() for text in some)
+    bare = bool(some) and all(_BARE.fullmatch(text) for text in some)
     parts = DateParts.blank(len(rows)) if bare else cells.date_parts.take(rows)
     rest = np.flatnonzero(~parts.recognised & cells.present[rows])
     values = cells.values(".", rows[rest])
@@ -107,7 +110,11 @@ def _enter_numbers(parts: DateParts, rows: Ints, values: Floats, six_digits: boo
     whole = values == np.floor(values)
     clock_digits = 6 if size > 1e13 else 4
     day, clock = np.divmod(values, 10**clock_digits)
-    if months(values // 1, np.round(values % 1 * 100)):  # 2020.01
+    steps = np.diff(np.unique(values))
+    # Near 1970 Unix times are as small as the other codes, but they move by whole hours.
+    if size < 3.2e7 and len(steps) > 1 and mostly(steps % 3600 == 0):
+        _enter_unix_times(parts, rows, values, size)
+    elif months(values // 1, np.round(values % 1 * 100)):  # 2020.01
         enter(Form.MONTH, values // 1, np.round(values % 1 * 100))
     elif mostly(whole) and months(values // 100, values % 100):  # 202001
         enter(Form.MONTH, values // 100, values % 100)
@@ -123,12 +130,16 @@ def _enter_numbers(parts: DateParts, rows: Ints, values: Floats, six_digits: boo
         enter(Form.FIXED, day // 10_000, day // 100 % 100, day % 100)
         parts.times[rows] = clock_numbers(clock * 10 ** (6 - clock_digits))
     elif size >= 3.2e7:
-        # Unix time. Binance went from milliseconds to microseconds in the middle of its files.
-        scale = np.maximum(np.abs(values), size if size < 1e14 else 1e11)
-        micro = values * np.select([scale < 1e10, scale < 1e13, scale < 1e16], [1e6, 1e3, 1], 1e-3)
-        kept = np.abs(micro) < 7e15
-        parts.fill(rows[kept], np.round(micro[kept]).astype(np.int64).astype("datetime64[us]"))
-        parts.in_utc[rows] = True
+        _enter_unix_times(parts, rows, values, size)
+
+
+def _enter_unix_times(parts: DateParts, rows: Ints, values: Floats, size: float) -> None:
+    # Binance went from milliseconds to microseconds in the middle of its files.
+    scale = np.maximum(np.abs(values), size if size < 1e14 else 1e11)
+    micro = values * np.select([scale < 1e10, scale < 1e13, scale < 1e16], [1e6, 1e3, 1], 1e-3)
+    kept = np.abs(micro) < 7e15
+    parts.fill(rows[kept], np.round(micro[kept]).astype(np.int64).astype("datetime64[us]"))
+    parts.in_utc[rows] = True
 
 
 def _are_yymmdd(values: Floats) -> bool:
@@ -160,8 +171,8 @@ def _days(parts: Ints, order: str, latest_year: int) -> np.ndarray:
     valid = (form != Form.NONE) & (year >= _YEARS[0]) & (year <= _YEARS[1])
     valid &= (month >= 1) & (month <= 12)
     months = np.where(valid, (year - 1970) * 12 + month - 1, 0).astype("datetime64[M]")
-    start, end = months.astype("datetime64[D]"), (months + 1).astype("datetime64[D]")
-    days = np.where(form == Form.MONTH, end - 1, start + (day - 1))
+    start, end = months.astype("datetime64[D]"), (months + _MONTH).astype("datetime64[D]")
+    days = np.where(form == Form.MONTH, end - _DAY, start + (day - 1) * _DAY)
     return np.where(valid & (days >= start) & (days < end), days, _NO_DAY)
 
 
@@ -254,7 +265,8 @@ def _unswapped(days: np.ndarray, fixed: Bools) -> tuple[np.ndarray, list[str]]:
     day, month = (days - months).astype(np.int64), months.astype(np.int64) % 12
     suspect = fixed & ~np.isnat(days) & (day < 12) & (day != month)
     swapped = days.copy()
-    swapped[suspect] = (months + (day - month))[suspect].astype("datetime64[D]") + month[suspect]
+    starts = (months[suspect] + (day - month)[suspect] * _MONTH).astype("datetime64[D]")
+    swapped[suspect] = starts + month[suspect] * _DAY
     if 5 * _turns(swapped) > turns or _thinness(swapped) > 1.05 * _thinness(days):
         return days, []
     return swapped, [
@@ -274,5 +286,6 @@ def _stamped_the_evening_before(days: np.ndarray, times: Ints) -> Bools:
         return late & False
     # A seven-day calendar shows it only when summer time puts two midnights on one date.
     at_midnight = np.isin(times, (0, 23 * 3600 * 10**6)).all()
-    doubled = at_midnight and len(np.unique(days + late)) > len(np.unique(days))
-    return late & (doubled or weekend_share(days) > 0.05 + 5 * weekend_share(days + late))
+    moved = days + late * _DAY
+    doubled = at_midnight and len(np.unique(moved)) > len(np.unique(days))
+    return late & (doubled or weekend_share(days) > 0.05 + 5 * weekend_share(moved))
