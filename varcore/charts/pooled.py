@@ -27,4 +27,4 @@ def steps_chart(explanation: Explanation) -> go.Figure:
         connector={"line": {"color": faded(GREY, 0.6), "width": 1}},
     )
     figure.update_xaxes(tickformat=PERCENT_TICKS, range=[0, 1.2 * shares.cumsum().max()])
-    return figure.update_yaxes(autorange="reversed").update_layout(margin_t=8)
+    return figure.update_yaxes(autorange="reversed", showgrid=False).update_layout(margin_t=8)

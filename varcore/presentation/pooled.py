@@ -12,7 +12,7 @@ from varcore.methods.pooled.inputs import DAYS_IN, SIZES, TRAITS, Inputs
 from varcore.methods.pooled.method import Pooled
 from varcore.methods.pooled.steps import GROUPS, Step
 from varcore.parallel import no_progress
-from varcore.presentation.formats import money, percent, period_name
+from varcore.presentation.formats import money, number, percent, period_name
 from varcore.presentation.scale import Scale
 
 TODAY = "Today's VaR"
@@ -26,8 +26,9 @@ _TITLES = {
     "trend": "The trend",
     "echo": "Quarterly jumps",
 }
-_NOTABLE = 0.03  # of the VaR in ordinary times
-_CLEAR_TRAIT, _CLEAR_ECHO, _MANY_STILL = 0.3, 0.1, 0.05
+_OCCASIONAL = ("still", "echo")
+_SLIGHT, _NOTABLE = 0.005, 0.03  # of the VaR
+_CLEAR_TRAIT, _CLEAR_ECHO = 0.3, 0.15
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,15 +53,17 @@ class Explanation:
         scale = Scale.of(forecast, position)
         # A book whose positions cancel never reaches the formula.
         readings = _readings(seen[-1], run.subject.frequency, scale.base) if seen else {}
+        # An occasional group that adds next to nothing is counted with the one before it.
+        slight = np.abs(np.diff(var, prepend=0)) <= _SLIGHT * var[-1]
+        shown = np.flatnonzero(~(slight & np.isin(list(GROUPS), _OCCASIONAL)))
+        groups, var = np.array(list(GROUPS))[shown], var[np.append(shown[1:] - 1, -1)]
         columns = {
             "share": np.diff(scale.loss_share(var), prepend=0),
             "money": np.diff(scale.loss_money(var), prepend=0),
-            "reading": [readings.get(group, "") for group in GROUPS],
+            "reading": [readings.get(group, "") for group in groups],
         }
-        steps = pd.DataFrame(columns, [_TITLES[group] for group in GROUPS])
-        # A group that this data lacks, such as quarterly jumps in monthly data, is left out.
-        shown = (steps["share"] != 0) | (steps.index == _TITLES["usual"])
-        return cls(steps[shown], scale.base, float(seen[-1].sound[0]) if seen else 0.0)
+        steps = pd.DataFrame(columns, [_TITLES[group] for group in groups])
+        return cls(steps, scale.base, float(seen[-1].sound[0]) if seen else 0.0)
 
     @property
     def sentence(self) -> str:
@@ -88,15 +91,16 @@ class Explanation:
         )
 
     def table(self, currency: str = "") -> pd.DataFrame:
+        totals = self.steps[["share", "money"]].sum()
+        decimals = 2 if totals["money"] < 1000 else 0
         rows = {
             title: (
                 _signed(percent(share), place),
-                _signed(money(amount, currency), place),
+                _signed(f"{number(amount, decimals)} {currency}".rstrip(), place),
                 reading,
             )
             for place, (title, share, amount, reading) in enumerate(self.steps.itertuples())
         }
-        totals = self.steps[["share", "money"]].sum()
         rows[TODAY] = (percent(totals["share"]), money(totals["money"], currency), "")
         columns = [f"Of the {self.base}", "In money", "Reading"]
         return pd.DataFrame.from_dict(rows, "index", columns=columns).rename_axis("Input")
@@ -117,9 +121,7 @@ def _readings(inputs: Inputs, frequency: str, base: str) -> dict[str, str]:
         + _graded(value["tails"], "rarer than", "about as common as", "more common than")
         + " in most markets"
         + _graded(value["skew"], ", and more often down.", ".", ", and more often up."),
-        "still": f"It stood still on {still:.0%} of recent {period}s."
-        if still > _MANY_STILL
-        else f"It moved on nearly every {period}.",
+        "still": f"It stood still on {still:.0%} of recent {period}s.",
         "months": f"Moves were {value['true_range_25']:.1f} times their usual size.",
         "weeks": f"Moves were {value['range_8']:.1f} times their usual size.",
         "days": f"Moves were {value['range_2']:.1f} times their usual size.",
@@ -127,7 +129,7 @@ def _readings(inputs: Inputs, frequency: str, base: str) -> dict[str, str]:
         + _graded(value["trend"], "been falling.", "had no clear direction.", "been rising."),
         "echo": "It has jumped on this day of earlier quarters, as shares do on earnings days."
         if value["echo"] > _CLEAR_ECHO
-        else "It has seldom jumped on this day of earlier quarters.",
+        else "It has now and then jumped on this day of earlier quarters.",
     }
 
 

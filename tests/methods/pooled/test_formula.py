@@ -73,7 +73,7 @@ def plain_inputs(bars):
 
 
 @pytest.mark.parametrize(("window", "horizon"), [(1000, 1), (300, 1), (1000, 10), (90, 3)])
-@pytest.mark.parametrize("end", ["2016-02-04", "2016-06-23"])
+@pytest.mark.parametrize("end", ["2016-02-04", "2016-08-19"])
 def test_the_var_is_the_formula_with_the_files_coefficients(window, horizon, end):
     prices = varcore.load("sample:nasdaq").between(end=end)
     bars = pd.DataFrame({f: getattr(prices, f).iloc[:, 0] for f in ("close", "high", "low")})

@@ -31,7 +31,7 @@ class Pooled(Method):
         "that were estimated once on many markets.",
         weakness="It takes every market to behave like those it learnt from, and cannot foresee "
         "the break of a peg. Beyond a quarter, its weights rest on few crises.",
-        source="After Bollerslev, Hood, Huss and Pedersen (2018); estimated on data up to 2012",
+        source="This project; estimated on shares, funds, indices and currencies up to 2012",
     )
 
     ranges: bool = option(
