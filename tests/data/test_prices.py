@@ -21,7 +21,7 @@ def test_the_sp500_sample_is_archs(sp500):
 def test_currency_samples_match_the_converter():
     prices = varcore.load([f"sample:{name}" for name in SAMPLES])
     converter, day = CurrencyConverter(), pd.Timestamp("2015-03-02")
-    for name in list(SAMPLES)[3:]:
+    for name in list(SAMPLES)[4:]:
         rate = converter.convert(1, name[:3].upper(), name[3:].upper(), day.date())
         assert prices.close.loc[day, name] == pytest.approx(rate)
         assert prices.currencies[name] == name[3:].upper()

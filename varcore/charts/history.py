@@ -25,6 +25,7 @@ _MARKS = {
     "no range": ("pentagon", theme.GREEN),
     "repeated open": ("triangle-right", theme.SKY),
 }
+_LEVELS = {"": "Price", "levels": "Level", "yields": "Yield in %", "pnl": "Running P&L"}
 # A flag on more dates than this would bury the price, so it gets a strip below it.
 _MOST_MARKERS = 40
 
@@ -32,12 +33,14 @@ _MOST_MARKERS = 40
 def history_chart(prices: Prices) -> go.Figure:
     close, returns = prices.single().close.iloc[:, 0], prices.log_returns()
     figure = make_subplots(2, 1, shared_xaxes=True, row_heights=[0.6, 0.4], vertical_spacing=0.04)
-    figure.add_trace(_line(close, "Price", theme.BLUE, 1.5, "%{y:,.6~r}"), 1, 1)
-    figure.add_trace(_line(returns, "Log return", theme.RETURNS, 0.8, "%{y:.2%}"), 2, 1)
+    level = _LEVELS[prices.moves.get(close.name, "")]
+    change, form = ("Change", ",.4~r") if prices.moves else ("Log return", ".2%")
+    figure.add_trace(_line(close, level, theme.BLUE, 1.5, "%{y:,.6~r}"), 1, 1)
+    figure.add_trace(_line(returns, change, theme.RETURNS, 0.8, f"%{{y:{form}}}"), 2, 1)
     moves = largest_moves(returns)
     for row, heights in ((1, close[moves.index]), (2, moves)):
-        figure.add_trace(_moves(moves, heights, in_legend=row == 1), row, 1)
-    logarithmic = close.max() > 20 * close.min()
+        figure.add_trace(_moves(moves, heights, form, in_legend=row == 1), row, 1)
+    logarithmic = close.max() > 20 * close.min() and not prices.moves
     strips = 0
     for flag in prices.flags:
         if len(flag.dates) <= _MOST_MARKERS:
@@ -50,15 +53,14 @@ def history_chart(prices: Prices) -> go.Figure:
     currency = prices.currencies.get(close.name)
     unit = ", ".join(filter(None, [currency, "log scale" if logarithmic else ""]))
     figure.update_yaxes(
-        title_text=theme.plain(f"Price ({unit})" if unit else "Price"),
+        title_text=theme.plain(f"{level} ({unit})" if unit else level),
         type="log" if logarithmic else "linear",
         minorloglabels="complete",
         row=1,
     )
     figure.update_xaxes(title_text=theme.time_title(prices.close.index) or None, row=2)
-    figure.update_yaxes(
-        title_text=f"Log return a {prices.period}", tickformat=theme.PERCENT_TICKS, row=2
-    )
+    ticks = None if prices.moves else theme.PERCENT_TICKS
+    figure.update_yaxes(title_text=f"{change} a {prices.period}", tickformat=ticks, row=2)
     return theme.styled(figure, height=560)
 
 
@@ -74,7 +76,7 @@ def _line(series: pd.Series, name: str, colour: str, width: float, value: str) -
     )
 
 
-def _moves(moves: pd.Series, heights: pd.Series, in_legend: bool) -> go.Scatter:
+def _moves(moves: pd.Series, heights: pd.Series, form: str, in_legend: bool) -> go.Scatter:
     return go.Scatter(
         x=theme.axis_values(moves.index),
         y=heights.to_numpy(),
@@ -84,7 +86,8 @@ def _moves(moves: pd.Series, heights: pd.Series, in_legend: bool) -> go.Scatter:
         showlegend=in_legend,
         mode="markers",
         marker={"color": theme.ORANGE, "symbol": "circle-open", "size": 11, "line_width": 2},
-        hovertemplate="%{x}<br>Move no. %{customdata[0]}: %{customdata[1]:.2%}<extra></extra>",
+        hovertemplate="%{x}<br>Move no. %{customdata[0]}: "
+        f"%{{customdata[1]:{form}}}<extra></extra>",
     )
 
 

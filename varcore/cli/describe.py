@@ -46,7 +46,10 @@ def run(arguments: argparse.Namespace) -> int:
         blocks.append(Section("Assets; --asset gives more on one", assets_table(coverage, about)))
     else:
         blocks.append(f"{prices.title(prices.assets[0])}: {shown.contents_sentence(prices)}")
-        statistics = (shown.statistics_table(one, prices.frequency) for one in about.values())
+        statistics = (
+            shown.statistics_table(one, prices.frequency, asset in prices.moves)
+            for asset, one in about.items()
+        )
         blocks += [Section("Statistics", table) for table in statistics]
     blocks.append(
         "No gap, split, stale run or other fault was found."

@@ -100,6 +100,7 @@ def to_prices(every: Sequence[Quotes]) -> Prices:
         remarks=tuple(remarks),
         dropped=tuple(flag for one in series for flag in one.dropped),
         given_returns=series[0].returns if len(series) == 1 else None,
+        moves={q.name: q.moves for q in every if q.moves and q.name not in refused},
     )
 
 
@@ -137,8 +138,9 @@ def _clean(quotes: Quotes) -> _Series:
         _cumulate(series, intraday)
     elif intraday:
         _to_daily(series)
+        series.fields, series.bars = _without_bars(series)
     _check_span(series)
-    if not quotes.are_returns and not quotes.values_stated:
+    if not (quotes.are_returns or quotes.values_stated or quotes.moves):
         series.notes += filter(None, [yield_doubt(quotes.name, series.fields["close"])])
     return series
 
@@ -157,16 +159,16 @@ def _drop_unpriced(series: _Series, order: Ints) -> None:
     series.flag("unquoted", series.stamps[holes])
     texts = [quotes.unreadable[place] for place in order[unreadable]]
     series.flag("unreadable", series.stamps[unreadable], texts)
-    if not quotes.are_returns:
+    if not quotes.are_returns and not quotes.moves:
         invalid = close <= 0
         if (close < 0).sum() > max(2, 0.1 * priced.sum()) or invalid.sum() == priced.sum():
             first = day(_index(series.stamps[invalid])[0])
             raise _Unusable(
                 f"{quotes.name} has {counted(int(invalid.sum()), 'zero or negative value')}, the "
-                f"first on {first}, and prices must be positive. If they are returns, set the "
-                "option `values`."
+                f"first on {first}, and prices must be positive. If they are returns, or "
+                "levels or yields that can be negative, set the option `values`."
             )
-        series.flag("non-positive", series.stamps[invalid], [f"{v:g}" for v in close[invalid]])
+        series.flag("non-positive", series.stamps[invalid], [f"{v:.12g}" for v in close[invalid]])
         priced &= ~invalid
     series.keep(priced)
     _blank_empty_ranges(series)
@@ -212,6 +214,8 @@ def _cumulate(series: _Series, intraday: bool) -> None:
         series.notes.append("Intraday returns were added up for each day.")
     level = cumulate(returns)
     series.returns, series.stamps = returns, level.index.to_numpy()
+    if series.quotes.moves:
+        series.returns, level = None, pd.Series(np.append(0.0, returns.cumsum()))
     series.fields = {"close": level.to_numpy()}
 
 
@@ -233,6 +237,13 @@ def _to_daily(series: _Series) -> None:
             f"The last day, {day(daily.index[-1])}, has {counts.iloc[-1]:,} bars against a usual "
             f"{counts.median():,.0f}, so it may be unfinished."
         )
+
+
+def _without_bars(series: _Series) -> tuple[dict[str, Floats], pd.DataFrame | None]:
+    """Ranges and realised variance are made of ratios."""
+    if series.quotes.moves:
+        return {"close": series.fields["close"]}, None
+    return series.fields, series.bars
 
 
 def _check_span(series: _Series) -> None:

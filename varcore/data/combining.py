@@ -37,6 +37,7 @@ def combine(parts: Sequence[Prices]) -> Prices:
         stated_frequency=stated,
         currencies={a: code for part in parts for a, code in part.currencies.items()},
         titles={a: title for part in parts for a, title in part.titles.items()},
+        moves={a: kind for part in parts for a, kind in part.moves.items()},
         remarks=tuple(remark for part in parts for remark in part.remarks),
         dropped=tuple(flag for part in parts for flag in part.dropped),
     )
@@ -53,7 +54,7 @@ def _renamed(part: Prices, taken: set[str]) -> Prices:
         for name in ("close", *RANGE_FIELDS)
         if (table := getattr(part, name)) is not None
     }
-    for name in ("intraday", "currencies", "titles"):
+    for name in ("intraday", "currencies", "titles", "moves"):
         changes[name] = {names[asset]: value for asset, value in getattr(part, name).items()}
     return replace(
         part,

@@ -12,6 +12,7 @@ from varcore.data.cleaning import check_assets
 from varcore.data.doubts import return_doubts
 from varcore.data.keys import asset_codes, asset_keys
 from varcore.data.layout import find_layout
+from varcore.data.options import DIFFERENCES
 from varcore.data.prices import RANGE_FIELDS
 from varcore.data.quotes import Quotes
 from varcore.data.tables.labels import CURRENCIES, normalised, read_label
@@ -57,7 +58,7 @@ def extract(table: Table, default_name: str) -> Extraction:
     roles = dict.fromkeys(table.time_labels, "date") | dict.fromkeys(keys, "asset")
     quotes = []
     for columns in layout:
-        roles |= columns.roles() if values == "prices" else {columns.close: "return"}
+        roles |= columns.roles() if values == "prices" else {columns.close: _role(values)}
         whole = _quotes(table, columns, stamps, values, len(layout) > 1)
         for key, rows in members.items():
             parts = (key, columns.name) if len(layout) > 1 else (key or columns.name,)
@@ -73,6 +74,10 @@ def extract(table: Table, default_name: str) -> Extraction:
     stated: dict[str, Any] = {"frequency": frequency, "values_stated": bool(table.options.values)}
     quotes = [replace(one, notes=notes + one.notes, **stated) for one in quotes]
     return Extraction(quotes, roles, values, keys, tuple(columns.close for columns in layout))
+
+
+def _role(values: str) -> str:
+    return {"levels": "level", "yields": "yield", "pnl": "profit or loss"}.get(values, "return")
 
 
 def _members(table: Table, keys: tuple[str, ...]) -> dict[str, Ints]:
@@ -115,6 +120,9 @@ def _quotes(
 ) -> Quotes:
     close = table.numbers(columns.close)
     unreadable = _unreadable(table, columns.close, close)
+    if values in DIFFERENCES:
+        summed = values == "pnl"
+        return Quotes("", stamps, {"close": close}, summed, in_panel, unreadable, moves=values)
     if values != "prices":
         fields = {"close": as_log_returns(close, values, columns.close)}
         return Quotes("", stamps, fields, True, in_panel, unreadable)
@@ -186,7 +194,7 @@ def _currency(table: Table, close: str, rows: Ints) -> str | None:
 def _layout_notes(
     table: Table, layout: list[AssetColumns], roles: dict[str, str], values: str
 ) -> Iterator[str]:
-    if values != "prices":
+    if values not in ("prices", *DIFFERENCES):
         yield returns_note(values)
     if table.dates is None:
         yield "There are no dates, so the rows are numbered, oldest first."

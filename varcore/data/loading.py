@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from varcore.data.differences import by_differences
 from varcore.data.files import FileError, Harvest, Upload, read_frame
 from varcore.data.options import ReadOptions
 from varcore.data.prices import Prices
@@ -62,7 +63,12 @@ def load(
         frequency=frequency,
     )
     sources = source if isinstance(source, list | tuple) else [source]
-    return gather([_item(one, options) for one in sources], start, end, refresh, repair).prices
+    prices = gather([_item(one, options) for one in sources], start, end, refresh, repair).prices
+    # Samples and tickers pass no reader.
+    as_levels = values in ("levels", "yields")
+    return (
+        by_differences(prices, dict.fromkeys(prices.assets, str(values))) if as_levels else prices
+    )
 
 
 def _item(source: Any, options: ReadOptions) -> str | Upload | Harvest | Prices:

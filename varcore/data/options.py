@@ -26,8 +26,12 @@ CHOICES: dict[str, dict[str, str]] = {
         "log-returns": "Log returns, decimal",
         "percent-returns": "Simple returns, percent",
         "percent-log-returns": "Log returns, percent",
+        "levels": "Prices or spreads that can be zero or negative",
+        "yields": "Yields, percent",
+        "pnl": "Profit and loss, in money",
     },
 }
+DIFFERENCES = ("levels", "yields", "pnl")  # the values that move by differences, not by ratios
 
 
 @dataclass(frozen=True)

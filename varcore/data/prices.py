@@ -42,6 +42,8 @@ class Prices:
         None  # one asset's log returns, where `close` derives from them
     )
     stated_frequency: str | None = None  # the user's, which holds whatever dates are left
+    # The assets that move by differences: levels, yields, or pnl, whose close is its running sum.
+    moves: Mapping[str, str] = field(default_factory=dict)
 
     def __repr__(self) -> str:
         dates = self.close.index
@@ -78,6 +80,8 @@ class Prices:
         found = list(self.dropped)
         calendars: dict[bytes, Calendar] = {}  # most assets of a panel share theirs
         for place, asset in enumerate(self.assets):
+            if asset in self.moves:
+                continue  # These checks read ratios.
             rows = arrays["close"][:, place] > 0
             fields = {name: values[rows, place] for name, values in arrays.items()}
             if (key := rows.tobytes()) not in calendars:
@@ -92,6 +96,7 @@ class Prices:
         """Equal for equal data, and so a cache key."""
         labels = (self.assets, self.frequency, self.currencies, self.titles, list(self.intraday))
         total = hashlib.sha256(repr(labels).encode())
+        total.update(repr(self.moves).encode() * bool(self.moves))
         tables = (self.close, self.open, self.high, self.low, self.given_returns)
         for table in (*tables, *self.intraday.values()):
             total.update(b"|")
@@ -153,8 +158,13 @@ class Prices:
         return self if always_quoted else self.select(self.assets[0])
 
     def log_returns(self) -> pd.Series:
-        """One asset's returns, each dated at its end: one fewer than `single().close` has rows."""
+        """One asset's returns, each dated at its end: one fewer than `single().close` has rows.
+
+        Of an asset that moves by differences, they are its changes.
+        """
         close = self.single().close.iloc[:, 0]
+        if self.moves:
+            return close.diff().iloc[1:]
         if self.given_returns is not None:
             return self.given_returns.loc[close.index[1:]].rename(close.name)
         return np.log(close).diff().iloc[1:]
@@ -227,6 +237,7 @@ class Prices:
             intraday={asset: bars for asset, bars in intraday.items() if len(bars)},
             currencies={a: code for a, code in self.currencies.items() if a in kept},
             titles={a: title for a, title in self.titles.items() if a in kept},
+            moves={a: kind for a, kind in self.moves.items() if a in kept},
             dropped=tuple(flag for flag in self.dropped if flag.asset in kept),
             remarks=tuple(r for r in self.remarks if not r.assets or kept.intersection(r.assets)),
         )

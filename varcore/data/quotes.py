@@ -21,6 +21,7 @@ class Quotes:
     title: str | None = None
     notes: tuple[str, ...] = ()
     frequency: str | None = None  # where the user has stated it
+    moves: str = ""  # levels, yields or pnl, where it moves by differences
     values_stated: bool = False  # whether the user said what the values are
 
 

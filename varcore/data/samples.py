@@ -16,6 +16,7 @@ SAMPLES = {
     "sp500": "S&P 500",
     "nasdaq": "NASDAQ Composite",
     "wti": "WTI crude oil",
+    "vix": "VIX volatility index",
     "usdbrl": "US dollar in reais",
     "eurbrl": "Euro in reais",
     "eurusd": "Euro in US dollars",
@@ -25,7 +26,7 @@ SAMPLES = {
     "usdcny": "US dollar in yuan",
     "usdzar": "US dollar in rand",
 }
-_IN_ARCH = ("sp500", "nasdaq", "wti")
+_IN_ARCH = ("sp500", "nasdaq", "wti", "vix")
 
 
 @lru_cache(maxsize=32)
@@ -57,7 +58,7 @@ def load_sample(name: str) -> Prices:
 def _market(name: str) -> Prices:
     table = pd.read_csv(_package_file("arch", "data", name, f"{name}.csv.gz"), na_values=".")
     table = _dated(table, "%m/%d/%Y").dropna().rename(columns=str.lower)
-    table = table.rename(columns={"dcoilwtico": "close"})
+    table = table.rename(columns={"dcoilwtico": "close", "vix": "close"})
     fields = {f: table[f].to_frame(name) for f in ("close", *RANGE_FIELDS) if f in table}
     return Prices(**fields, currencies={name: "USD"}, titles={name: SAMPLES[name]})
 

@@ -108,7 +108,7 @@ def as_log_returns(values: Floats, kind: str, name: str) -> Floats:
         raise InputError(
             f"{quoted(name)} holds {values[impossible][0]:g}, which is impossible among "
             f"{CHOICES['values'][kind].lower()}. Correct it, or set the option `values`. For "
-            "profits and losses in money, use the Backtest page or evaluate.",
+            "profits and losses in money, that is `values=pnl`.",
             "values",
         )
     return returns if "log" in kind else np.log1p(returns)

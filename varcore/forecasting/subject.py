@@ -1,6 +1,6 @@
 """What the rolling driver forecasts: one price series, or anything that behaves like one."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Protocol, runtime_checkable
 
@@ -9,11 +9,14 @@ import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
 from varcore.arrays import Bools, Floats, Ints
+from varcore.data.differences import step_of
 from varcore.data.frequency import frequency_note
 from varcore.data.prices import Prices
 from varcore.data.quality import flag_notes, flags_on
 from varcore.errors import InputError
 from varcore.methods.base import Fit, History, Method, Prediction
+from varcore.methods.distributions import Scaled
+from varcore.methods.pooled.moves import BookHistory, as_days
 from varcore.notes import Note, as_notes
 from varcore.parallel import Progress, blocks
 
@@ -126,7 +129,7 @@ class SingleAsset:
     def largest_loss(self) -> None:
         return None
 
-    def gross_exposure(self, ends: Ints) -> None:
+    def gross_exposure(self, ends: Ints) -> Floats | None:
         return None
 
     def notes_on(self, method: Method, first: Any, last: Any) -> tuple[Note, ...]:
@@ -138,6 +141,50 @@ class SingleAsset:
 
     def unavailable(self, method: Method) -> str | None:
         return method.unavailable(self.prices)
+
+
+@dataclass(frozen=True, eq=False)
+class Differences(SingleAsset):
+    """Results are the gain on one unit, in the series' own. A yield's is its fall, which is the
+    gain on 100 held at a duration of 1."""
+
+    @cached_property
+    def _kind(self) -> str:
+        return self.prices.moves[self.prices.assets[0]]
+
+    @cached_property
+    def _returns(self) -> pd.Series:
+        return self.prices.log_returns() * (-1 if self._kind == "yields" else 1)
+
+    @cached_property
+    def _step(self) -> float:
+        return step_of(self.prices.close.to_numpy()[:, 0])
+
+    def history(self, windows: Windows) -> History:
+        changes = super().history(windows)
+        scaled = replace(changes, returns=changes.returns / self._step, prices=None)
+        # A fall is no more like a crash than a rise is, so the tails lean neither way.
+        lean = np.zeros(len(scaled))
+        return BookHistory(**vars(scaled), dates=as_days(self.return_dates), lean=lean)
+
+    def predict(
+        self, method: Method, windows: Windows, horizon: int, progress: Progress
+    ) -> Prediction:
+        result = super().predict(method, windows, horizon, progress)
+        return replace(result, distribution=Scaled(result.distribution, 0.0, self._step))
+
+    def fit(self, method: Method, windows: Windows) -> Fit:
+        fit = super().fit(method, windows)
+        note = f"The model is of the series' changes, divided by {self._step:g}."
+        return replace(fit, notes=(note, *fit.notes))
+
+    def gross_exposure(self, ends: Ints) -> Floats:
+        if self._kind == "levels":
+            return np.abs(self.prices.close.to_numpy()[ends, 0])
+        return np.full(len(ends), 100.0 if self._kind == "yields" else 0.0)
+
+    def unavailable(self, method: Method) -> str | None:
+        return method.unavailable(None)
 
 
 def data_notes(
@@ -155,7 +202,7 @@ def data_notes(
 
 def as_subject(source: Prices | Subject) -> Subject:
     if isinstance(source, Prices):
-        return SingleAsset(source.single())
+        return (Differences if source.moves else SingleAsset)(source.single())
     if isinstance(source, Subject):
         return source
     raise InputError(

@@ -17,6 +17,8 @@ def contents_sentence(prices: Prices) -> str:
     if not isinstance(dates, pd.DatetimeIndex):
         return f"{len(dates) - 1:,} returns without dates. Each counts as one {prices.period}."
     kind = "prices" if prices.high is None else "bars of open, high, low and close"
+    if moves := prices.moves.get(asset):
+        kind = "running sums of profit and loss" if moves == "pnl" else moves
     currency = f", in {prices.currencies[asset]}" if asset in prices.currencies else ""
     bars = (
         f" They come from {len(prices.intraday[asset]):,} intraday bars." if prices.intraday else ""
@@ -27,7 +29,8 @@ def contents_sentence(prices: Prices) -> str:
     )
 
 
-def statistics_table(about: Description, frequency: str) -> pd.DataFrame:
+def statistics_table(about: Description, frequency: str, changes: bool = False) -> pd.DataFrame:
+    """`changes` are those of a series that moves by differences."""
     period, per_year = PERIOD_NAMES[frequency], PERIODS_PER_YEAR[frequency]
     yearly_deviation = percent(about.deviation * math.sqrt(per_year), 1)
     rows = {
@@ -58,6 +61,16 @@ def statistics_table(about: Description, frequency: str) -> pd.DataFrame:
             "There is no evidence that large moves come in clusters.",
         ),
     }
+    if changes:
+        rows["Returns"] = f"{about.count:,}", f"Changes in the series' own unit, one a {period}."
+        for name, value, reading in (
+            ("Mean", about.mean, "The average change."),
+            ("Median", about.median, "Half of the changes were above this."),
+            ("Standard deviation", about.deviation, "The usual size of a change."),
+            ("Minimum", about.minimum, f"The lowest was on {date_text(about.worst_date)}."),
+            ("Maximum", about.maximum, f"The highest was on {date_text(about.best_date)}."),
+        ):
+            rows[name] = number(value, 4), reading
     table = pd.DataFrame.from_dict(rows, "index", columns=["Value", "Reading"])
     return table.rename_axis("Statistic")
 

@@ -69,20 +69,21 @@ def _repairs(prices: Prices) -> None:
 
 
 def statistics(prices: Prices) -> None:
-    returns = prices.log_returns()
+    returns, changes = prices.log_returns(), bool(prices.moves)
     about, memory = cached(
         ("description", prices.digest),
         lambda _: (Description.of(returns), autocorrelations_with_squares(returns)),
         "Describing the returns",
     )
-    st.table(statistics_table(about, prices.frequency).map(escape))
+    st.table(statistics_table(about, prices.frequency, changes).map(escape))
     shape, lags = st.columns(2)
     with shape:
         st.markdown("**Returns against the normal**")
         slot = st.container()
         log_scale = st.toggle("Log scale, to see the tails", key="data_log_counts")
         with slot:
-            show.chart(histogram_chart(returns, log_scale=log_scale), "histogram", "Histogram")
+            figure = histogram_chart(returns, log_scale=log_scale, changes=changes)
+            show.chart(figure, "histogram", "Histogram")
         st.caption("Where bars far from the centre pass the curve, the tails are fat.")
     with lags:
         st.markdown("**Autocorrelation**")

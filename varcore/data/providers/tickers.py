@@ -144,5 +144,7 @@ def _prices(provider: str, symbol: str, download: Download) -> Prices:
         currency=download.currency,
         title=CATALOGUE.get(f"{provider}:{symbol}"),
         notes=download.notes,
+        # Real yields and spreads are often below zero, and so can be no prices.
+        moves="yields" if provider == "fred" and (table["close"] < 0).mean() > 0.1 else "",
     )
     return to_prices([quotes])
