@@ -15,7 +15,7 @@ from benchmarks.common import peak_megabytes, reference_data, show, timed
 from benchmarks.portfolios import DAYS, book_on, simulated_prices
 
 SIZES = (300, 3000)
-SHOWN, WINDOW = 70, 1000
+SHOWN, WINDOW, STEP = 70, 1000, 250
 
 
 def world_fund(assets: int) -> varcore.Prices:
@@ -39,34 +39,38 @@ def measure(assets: int) -> tuple[float, float, float]:
     return seconds, (time.process_time() - start) / 3, peak_megabytes()
 
 
-def passed(stock: pd.Series, index: pd.Series, end: int) -> tuple[int, int]:
-    """How many of the hidden days lost more than the VaR made without them, and of how many."""
-    table = pd.concat({"stock": stock, "index": index}, axis=1, sort=True).dropna()
-    table = table.iloc[len(table) - end - WINDOW - 1 : len(table) - end]
-    real = table["stock"].pct_change().iloc[1:-SHOWN]
-    prices = varcore.Prices(table.assign(stock=table["stock"].iloc[-SHOWN:]))
-    book = varcore.Portfolio(prices, {"stock": 1.0}, proxies={"stock": "index"})
-    return int((real < -varcore.forecast(book, "historical").var).sum()), len(real)
+def passed(stock: pd.Series, index: pd.Series) -> np.ndarray:
+    """Days that lost more than the VaR, then all days: of those hidden, and of those that follow.
+
+    The VaR is taken every `STEP` days, with all but the last days of its window hidden.
+    """
+    whole = pd.concat({"stock": stock, "index": index}, axis=1, sort=True).dropna()
+    returns, counts = whole["stock"].pct_change().to_numpy(), np.zeros((2, 2), np.int64)
+    for end in range(len(whole), WINDOW, -STEP):
+        table = whole.iloc[end - WINDOW - 1 : end]
+        prices = varcore.Prices(table.assign(stock=table["stock"].iloc[-SHOWN:]))
+        book = varcore.Portfolio(prices, {"stock": 1.0}, proxies={"stock": "index"})
+        var = varcore.forecast(book, "historical").var
+        days = returns[end - WINDOW : end - SHOWN], returns[end : end + STEP]
+        counts += [[(some < -var).sum(), len(some)] for some in days]
+    return counts
 
 
 def calibration() -> list[list[object]]:
-    close = varcore.load(reference_data("panel.parquet")).close
+    panel = pd.read_parquet(reference_data("panel.parquet"))
+    stocks = panel[panel["kind"].isin(["stock", "listed", "brazil"])]
+    close = stocks.pivot(index="date", columns="asset", values="close")
     index = varcore.load(reference_data("sp500.csv")).close.iloc[:, 0]
-    rows = []
-    for end in (0, 1000, 2000, 3000):
-        counts = [
-            passed(series, index, end)
-            for _, series in close.items()
-            if series.reindex(index.index).count() > end + WINDOW
-        ]
-        hits, days = np.sum(counts, axis=0)
-        rows.append([end, len(counts), days, f"{hits / days:.2%}", "0.7% to 1.5%"])
-    return rows
+    counts = sum(passed(series, index) for _, series in close.items())
+    return [
+        [name, close.shape[1], days, f"{hits / days:.2%}", "0.7% to 1.5%"]
+        for name, (hits, days) in zip(("Hidden", "Following"), np.array(counts), strict=True)
+    ]
 
 
 def main() -> None:
-    title = f"The 99% VaR of each series from its last {SHOWN} days and the S&P 500"
-    show(title, ["Days before the end", "Series", "Hidden days", "Passed", "Target"], calibration())
+    title = f"The 99% VaR of each stock from its last {SHOWN} days and the S&P 500"
+    show(title, ["Which days", "Stocks", "Days", "Passed", "Target"], calibration())
     with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
         small, large = pool.map(measure, SIZES)
     names = {"Seconds": "< 5, and 12x", "CPU seconds": "", "Peak memory (MB)": "< 1536"}

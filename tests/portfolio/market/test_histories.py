@@ -126,8 +126,10 @@ def test_a_young_asset_is_beta_times_its_proxy_plus_one_of_its_residuals(close):
     assert row[["status", "quotes", "filled", "source"]].tolist() == ["filled", 71, 1220, "M"]
     assert row["beta"] == pytest.approx(beta)
     drawn = book.valuation.market.log_returns()[:1220, 0] - beta * np.diff(np.log(table.M))[:1220]
-    residuals = y - beta * x - (y - beta * x).mean()
-    assert np.abs(drawn[:, None] - residuals).min(axis=1).max() < 1e-12
+    scales = np.log(table.M).diff().pow(2).ewm(alpha=0.06).mean().to_numpy()[1:] ** 0.25
+    pool = (y - beta * x) / scales[1220:]
+    distances = np.abs((drawn / scales[:1220])[:, None] - (pool - pool.mean()))
+    assert distances.min(axis=1).max() < 1e-12
     assert kinds(book.notes) == ["filled"]
 
 

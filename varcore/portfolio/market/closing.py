@@ -5,6 +5,7 @@ late market's return that it is expected to catch up with on the next day.
 """
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -55,13 +56,15 @@ def _mean(scores: Floats, columns: Bools) -> Floats:
 
 def _scores(returns: Floats) -> Floats:
     """Standardised and clipped, so that a few days of a crash do not pass for a habit."""
-    centred = returns - returns.mean(axis=0)
-    size = np.abs(centred).mean(axis=0)
-    return np.clip(centred / np.where(size > 0, size, 1.0), -2.5, 2.5)
+    scores = returns - returns.mean(axis=0)
+    size = np.abs(scores).mean(axis=0)
+    scores /= np.where(size > 0, size, 1.0)
+    return np.clip(scores, -2.5, 2.5, out=scores)
 
 
 def _behind(own: Floats, other: Floats) -> Floats:
     """The correlation with the other's day before, less that with its day after."""
-    difference = (own[1:] * other[:-1] - own[:-1] * other[1:]).sum(axis=0)
-    scale = np.sqrt(np.square(own).sum(axis=0) * np.square(other).sum(axis=0))
+    products = partial(np.einsum, "ij,ij->j")
+    difference = products(own[1:], other[:-1]) - products(own[:-1], other[1:])
+    scale = np.sqrt(products(own, own) * products(other, other))
     return difference / np.where(scale > 0, scale, np.inf)

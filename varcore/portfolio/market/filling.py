@@ -2,7 +2,9 @@
 
 A span between two quotes, k dates long, gives the pair x = (proxy's move) / sqrt(k) and y = (own
 move) / sqrt(k). Beta is their regression slope, shrunk towards a prior by its standard error
-(Vasicek, 1973). Returns filled between two quotes are shifted to add up to the real move.
+(Vasicek, 1973). Residuals are larger in turbulent times, so each is scaled by the square root of
+the proxy's volatility on the date filled over that on its own date. Returns filled between two
+quotes are shifted to add up to the real move.
 """
 
 import zlib
@@ -19,6 +21,8 @@ from varcore.arrays import Bools, Floats, Ints
 # Estimates are renewed every so many dates, from the quotes up to then.
 REVIEW_EVERY = 10
 _BETA_SPREAD = 0.3
+_DECAY = 0.94
+_MOST_SCALING = 2.5
 _LATEST_SPANS = 1000
 _FEWEST_RESIDUALS = 20
 _PRIOR_SPANS = 5
@@ -42,6 +46,12 @@ class Gaps:
     @cached_property
     def quoted(self) -> Ints:
         return np.flatnonzero(~np.isnan(self.levels))
+
+    @cached_property
+    def _turbulence(self) -> Floats:
+        """The log of the proxy's variance on each date; NaN until it has moved."""
+        squares = pd.Series(np.where(self.proxy != 0, self.proxy**2, np.nan))
+        return np.log(squares.ewm(alpha=1 - _DECAY, ignore_na=True).mean().to_numpy())
 
     def known(self, row: int) -> Ints:
         return self.quoted[: np.searchsorted(self.quoted, row, "right")]
@@ -72,14 +82,25 @@ class Gaps:
     def _drawn(self, residuals: Floats, row: int) -> Floats:
         draws, count = self.draws[self.missing], len(residuals)
         if count >= _FEWEST_RESIDUALS:
+            own_dates = self.known(row)[-count:] - 1
+            scales = self._scales(own_dates)
+            pool = residuals / scales[own_dates]
             # Sorted, so that one more residual changes each draw only a little.
-            return np.sort(residuals - residuals.mean())[(draws * count).astype(np.int64)]
+            drawn = np.sort(pool - pool.mean())[(draws * count).astype(np.int64)]
+            return scales[self.missing] * drawn
         if self.chosen and not len(self.known(row)):
             return np.zeros(len(draws))  # So far it is a line without prices: the proxy itself.
         past = self.proxy[:row][-_LATEST_SPANS:]
         prior = float(past @ past) / len(past) if past.any() else _PRIOR_DEVIATION**2
         variance = (residuals @ residuals + _PRIOR_SPANS * prior) / (count + _PRIOR_SPANS)
         return np.sqrt(variance) * ndtri(draws)
+
+    def _scales(self, own_dates: Ints) -> Floats:
+        usual = self._turbulence[own_dates]
+        if np.isnan(usual).all():
+            return np.ones(len(self.proxy))
+        scales = np.exp(np.nan_to_num(self._turbulence - np.nanmean(usual)) / 4)
+        return np.clip(scales, 1 / _MOST_SCALING, _MOST_SCALING)
 
 
 def find_gaps(

@@ -34,7 +34,7 @@ class Timeline:
 
     def levels(self, row: int) -> Floats:
         """The whole history, with every estimate made from the quotes up to that row."""
-        levels = self._filled(row)
+        levels = self._latest if row == self.review(len(self.dates) - 1) else self._filled(row)
         if self.rule == SYNCHRONISED and (lag := self._lag(levels, row)):
             return lag.synchronised(levels)
         return levels
@@ -59,8 +59,11 @@ class Timeline:
     @cached_property
     def lag(self) -> Lag | None:
         """Which markets close later than the others, today."""
-        row = self.review(len(self.dates) - 1)
-        return self._lag(self._filled(row), row)
+        return self._lag(self._latest, self.review(len(self.dates) - 1))
+
+    @cached_property
+    def _latest(self) -> Floats:
+        return self._filled(self.review(len(self.dates) - 1))
 
     def _lag(self, levels: Floats, row: int) -> Lag | None:
         return find_lag(levels[: row + 1], self.assets, self.peers)
