@@ -87,24 +87,26 @@ def emit(
     blocks: Sequence[Block],
 ) -> None:
     """`record` as JSON, `table` as CSV or `blocks` as text, as the flags ask."""
-    from varcore.presentation.exports import csv_text, json_text
+    from varcore.presentation.exports import csv_file, csv_text, json_text
 
     path = arguments.output
     suffix = Path(path or "").suffix.lower()
     if isinstance(notes := record.get("notes"), list | tuple):
         record = record | note_keys(notes)
-    if arguments.json or (suffix == ".json" and not arguments.csv):
+    as_json = arguments.json or (suffix == ".json" and not arguments.csv)
+    as_csv = not as_json and (arguments.csv or suffix == ".csv")
+    if as_json:
         text = json_text(record)
-    elif arguments.csv or suffix == ".csv":
+    elif as_csv:
         text = csv_text(table)
         for line in noted(notes if isinstance(notes, list | tuple) else ()):
             write_error(printable(line))
     else:
         text = _rendered(blocks, path is None and sys.stdout.isatty())
     if path is None:
-        write_out(text)
+        write_out(text, as_file=as_csv)
     else:
-        write_atomically(path, text.encode(errors="replace"))
+        write_atomically(path, csv_file(text) if as_csv else text.encode(errors="replace"))
 
 
 @contextmanager

@@ -15,6 +15,7 @@ import tomli_w
 from varcore.cases.case import SETTINGS, Case
 from varcore.data.options import ReadOptions
 from varcore.data.source import Source, Upload
+from varcore.data.tables.decoding import to_utf8
 from varcore.data.wording import listed, quoted
 from varcore.disk import checked_path
 from varcore.errors import InputError
@@ -43,7 +44,7 @@ def write_document(entries: Sequence[Entry], view: Case | None, store: Store) ->
 
 def read_document(content: bytes, fetch: Fetch) -> tuple[tuple[Entry, ...], Case | None]:
     try:
-        document = tomllib.loads(content.decode("utf-8-sig"))
+        document = tomllib.loads(to_utf8(content, None)[0].decode())  # editors choose their own
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"It is not valid TOML: {error}. Mend it, or use another copy.") from None
     except (ValueError, RecursionError):
