@@ -4,7 +4,7 @@ import streamlit as st
 
 from pages.ui import show
 from pages.ui.frame import begin
-from pages.ui.portfolio import bonds, contributions, headline, positions, stress, what_if
+from pages.ui.portfolio import bonds, contributions, coverage, headline, positions, stress, what_if
 from pages.ui.portfolio.draft import current_portfolio, try_again
 from pages.ui.portfolio.measured import Measured
 from pages.ui.remedies import with_remedy
@@ -34,10 +34,12 @@ with right:
 with st.container():
     show.warnings(notes)
 
-label, tab = show.lazy_tabs([*VIEWS, "Bonds"])
+label, tab = show.lazy_tabs([*VIEWS, "Prices", "Bonds"])
 with tab, show.boundary():
     if label == "Bonds":
         bonds.draw(measured)
+    elif label == "Prices":
+        coverage.draw(measured)
     elif measured is None:
         st.caption(
             "This needs a portfolio that can be valued. The message above says what is amiss."

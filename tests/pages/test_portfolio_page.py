@@ -56,8 +56,9 @@ def test_the_other_tabs_take_a_perfect_hedge(open_page, tab):
 
 def test_a_position_without_prices_is_named_and_the_table_keeps_it(open_page):
     app = paste(open_page(), "sp500 1m\nsample:gold 5k")
-    assert "gold" in app.error[0].value
+    assert "0.5% is left out" in " ".join(item.value for item in app.markdown)
     assert [row["Size"] for row in app.session_state["draft"].positions.rows] == [1e6, 5e3]
+    assert "gold" in paste(app, "sample:gold 5k").error[0].value
 
 
 def test_an_unreadable_list_changes_nothing(open_page):

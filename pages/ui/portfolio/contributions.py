@@ -8,6 +8,7 @@ from pages.ui import show
 from pages.ui.portfolio.measured import Measured
 from pages.ui.text import escape
 from varcore.charts.portfolio import MOST_FACTORS, contribution_chart, correlation_chart
+from varcore.portfolio.holdings import label_names
 from varcore.presentation.contributions import (
     correlation_reading,
     largest_factors,
@@ -15,6 +16,7 @@ from varcore.presentation.contributions import (
 )
 
 _GROUPS = {"position": "By position", "currency": "By currency", "factor": "By risk factor"}
+_MOST_LABELS = 6
 _GROUP_NOTES = {
     "currency": "A row holds all the positions in that currency, with their exchange-rate risk.",
     "factor": "A foreign asset counts under its price and again under its exchange rate.",
@@ -27,12 +29,17 @@ def split(measured: Measured) -> None:
         "label_visibility": "collapsed",
         "persist_state": "session",
     }
+    labels = label_names(measured.book.valuation.holdings)[:_MOST_LABELS]
+    groups = {name: f"By {escape(name.lower())}" for name in labels if name.lower() not in _GROUPS}
+    groups = {"position": _GROUPS["position"]} | groups | _GROUPS
+    if st.session_state.get("split_by", "position") not in groups:
+        st.session_state["split_by"] = "position"
     with st.container(horizontal=True):
         by = st.segmented_control(
             "Split",
-            _GROUPS,
+            groups,
             default="position",
-            format_func=_GROUPS.__getitem__,
+            format_func=groups.__getitem__,
             key="split_by",
             **kept,
         )

@@ -11,8 +11,9 @@ from varcore.data.source import Upload
 from varcore.errors import InputError
 from varcore.portfolio.example import EXAMPLE
 from varcore.portfolio.holdings import Holdings
+from varcore.portfolio.market.matching import to_leave_out
 from varcore.portfolio.portfolio import Portfolio
-from varcore.portfolio.sourcing import open_book
+from varcore.portfolio.sourcing import source_prices
 
 
 @dataclass
@@ -24,36 +25,50 @@ class Draft:
     # What the portfolio was last built from, and the result. A refusal is kept too, so that a
     # redraw does not ask a provider for the same unknown ticker again.
     built: tuple[tuple[object, ...], Portfolio | InputError] | None = None
+    unreachable: set[str] = field(default_factory=set)  # lines whose provider was down
 
 
 def current_portfolio() -> Portfolio:
-    """The same object until the tables or the data change. Raises InputError if they are amiss."""
-    state, holdings = draft(), current_holdings()
-    prices, source = current_prices(), current_source()
-    inputs = (holdings, prices, state.curve, source.start, source.end, source.repair)
-    if state.built is None or state.built[0] != inputs:
-        with st.spinner("Loading the portfolio's prices", show_time=True):
+    """The same object until the tables or the data change. Raises InputError if they are amiss.
+
+    Lines without prices are left out, which the page says beside the figure.
+    """
+    state, holdings = draft(), typed_holdings()
+    if state.built is None or state.built[0] != _inputs(holdings):
+        with st.spinner("Finding the portfolio's prices", show_time=True):
             try:
-                book = open_book(
-                    holdings,
-                    prices,
-                    state.curve,
-                    start=source.start,
-                    end=source.end,
-                    repair=source.repair,
-                )
-                state.built = inputs, book
+                sourced = source_prices(holdings, current_prices(), current_source())
+                state.unreachable = sourced.unreachable
+                state.built = _inputs(holdings), sourced.book(state.curve, leave_out=True)
             except InputError as error:
-                state.built = inputs, error
+                state.built = _inputs(holdings), error
     if isinstance(result := state.built[1], InputError):
         raise result.with_traceback(None)
     return result
 
 
-def current_holdings() -> Holdings:
+def typed_holdings() -> Holdings:
     state = draft()
     positions = positions_in(state.positions.rows, current_prices().assets)
     return replace(state.terms, positions=positions, bonds=bonds_in(state.bonds.rows))
+
+
+def current_holdings() -> Holdings:
+    """To be kept: with the symbols found and the lines left out, so that they give the figures on
+    the page. A line whose provider was only down is not left out for good."""
+    state, typed = draft(), typed_holdings()
+    inputs, book = state.built or (None, None)
+    if not isinstance(book, Portfolio) or inputs != _inputs(typed):
+        return typed
+    found, symbols = book.holdings, dict(typed.symbols)
+    left_out = (n for n in to_leave_out(found) if symbols.get(n, n) not in state.unreachable)
+    leave_out = typed.leave_out if found.leave_out == typed.leave_out else tuple(left_out)
+    return replace(typed, symbols=found.symbols, leave_out=leave_out)
+
+
+def _inputs(holdings: Holdings) -> tuple[object, ...]:
+    source = current_source()
+    return holdings, current_prices(), draft().curve, source.start, source.end, source.repair
 
 
 def current_curve() -> Upload | None:

@@ -5,8 +5,10 @@ import streamlit as st
 from pages.ui import show
 from pages.ui.choices import choose, current_case
 from pages.ui.compute import current_forecast
+from pages.ui.portfolio.draft import draft, try_again
 from pages.ui.portfolio.measured import Measured, card
 from pages.ui.text import escape
+from pages.ui.workspace.reports import report_button
 from varcore.methods.naming import method_name
 from varcore.presentation.cards import outlook_cards
 from varcore.presentation.formats import date_text
@@ -28,14 +30,21 @@ def figures(measured: Measured) -> tuple[str, ...]:
         help="Gross is longs plus shorts, without cash in the base currency. Net is longs less "
         "shorts, with all cash.",
     )
-    if current_case().portfolio:
-        show.link("risk", "See how this VaR has fared", "monitoring")
-    else:
-        st.button(
-            "Use this portfolio on every page",
-            icon=":material/done_all:",
-            type="tertiary",
-            on_click=choose,
-            kwargs={"portfolio": True},
-        )
-    return (*outlook.notes(), *job.notes)
+    if outlook.coverage:
+        with st.container(key="coverage"):
+            st.markdown(f"{escape(outlook.coverage)} The **Prices** tab has each line.")
+    with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
+        report_button(job, outlook)
+        if draft().unreachable:
+            st.button("Try again", icon=":material/refresh:", on_click=try_again)
+        if current_case().portfolio:
+            show.link("risk", "See how this VaR has fared", "monitoring")
+        else:
+            st.button(
+                "Use this portfolio on every page",
+                icon=":material/done_all:",
+                type="tertiary",
+                on_click=choose,
+                kwargs={"portfolio": True},
+            )
+    return tuple(note for note in (*outlook.notes(), *job.notes) if note != outlook.coverage)

@@ -1,7 +1,7 @@
 """Editable tables that keep what was typed, valid or not, when the visitor changes page."""
 
 from collections.abc import Callable, Collection, Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import pandas as pd
@@ -17,6 +17,7 @@ Row = dict[str, Any]
 # Each unit's label, and what a size of 1 is shown as.
 UNITS = {"amount": ("Amount", 1), "quantity": ("Quantity", 1), "weight": ("Weight %", 100)}
 _TALLEST = 8
+_AS_READ = "as read"  # a row's key for the position behind it, which is not shown
 
 
 @dataclass
@@ -82,7 +83,8 @@ class Sheet:
 def position_row(position: Position) -> Row:
     label, scale = UNITS[position.unit]
     size = float(f"{position.size * scale:.15g}")
-    return {"Asset": position.asset, "Size": size, "Unit": label, "Currency": position.currency}
+    cells = {"Asset": position.asset, "Size": size, "Unit": label, "Currency": position.currency}
+    return cells | {_AS_READ: position}
 
 
 def positions_in(rows: Iterable[Row], assets: Collection[str] = ()) -> tuple[Position, ...]:
@@ -91,8 +93,18 @@ def positions_in(rows: Iterable[Row], assets: Collection[str] = ()) -> tuple[Pos
     for row in _filled(rows, "Asset", ("Size",), "positions"):
         unit = units.get(row.get("Unit") or "", "amount")
         size = float(f"{row['Size'] / UNITS[unit][1]:.15g}")
-        positions.append(Position(row["Asset"].strip(), size, unit, row.get("Currency") or ""))
+        typed = Position(row["Asset"].strip(), size, unit, row.get("Currency") or "")
+        positions.append(_as_described(typed, row.get(_AS_READ)))
     return tuple(as_cash(position, assets) for position in positions)
+
+
+def _as_described(typed: Position, read: Position | None) -> Position:
+    """With what its statement said. Under another name, only the labels still hold."""
+    if read is None:
+        return typed
+    if read.asset != typed.asset:
+        return replace(typed, labels=read.labels)
+    return replace(read, size=typed.size, unit=typed.unit, currency=typed.currency)
 
 
 def bond_row(bond: Bond) -> Row:

@@ -1,4 +1,4 @@
-"""The Risk page's reports. Each is built on the click, from the results on the page."""
+"""Reports for download. Each is built on the click, from the results on the page."""
 
 from dataclasses import replace
 from functools import partial
@@ -29,24 +29,37 @@ _FORMATS = {
 
 
 def download_buttons(outlook: Outlook, run: Backtest, job: Job) -> None:
+    for suffix in _FORMATS:
+        _button(suffix, job, outlook, run)
+
+
+def report_button(job: Job, outlook: Outlook) -> None:
+    """For a page without a backtest, which is run on the click. That needs enough history."""
+    if job.returns >= (job.window or job.shortest_window) + job.case.horizon:
+        _button(".html", job, outlook, None)
+
+
+def _button(suffix: str, job: Job, outlook: Outlook, run: Backtest | None) -> None:
     entry, watched = opened_entry(), None
-    if entry is not None and entry.case.settings == job.case.settings:
+    same_kind = entry is not None and entry.case.portfolio == (job.prices is None)
+    if entry is not None and same_kind and entry.case.settings == job.case.settings:
         job, watched = replace(job, name=entry.name), entry
-    stem = report_stem(job.name, outlook.forecast.origin)
-    for suffix, (label, mime, icon, help) in _FORMATS.items():
-        st.download_button(
-            label,
-            partial(_build, suffix, job, outlook, run, watched),
-            stem + suffix,
-            mime,
-            on_click="ignore",
-            icon=f":material/{icon}:",
-            help=help,
-        )
+    label, mime, icon, help = _FORMATS[suffix]
+    st.download_button(
+        label,
+        partial(_build, suffix, job, outlook, run, watched),
+        report_stem(job.name, outlook.forecast.origin) + suffix,
+        mime,
+        on_click="ignore",
+        icon=f":material/{icon}:",
+        help=help,
+    )
 
 
-def _build(suffix: str, job: Job, outlook: Outlook, run: Backtest, watched: Entry | None) -> bytes:
+def _build(
+    suffix: str, job: Job, outlook: Outlook, run: Backtest | None, watched: Entry | None
+) -> bytes:
     from varcore.reports.dossier import Dossier
     from varcore.reports.writing import WRITERS
 
-    return WRITERS[suffix](Dossier.from_results(job, outlook, run, watched))
+    return WRITERS[suffix](Dossier.from_results(job, outlook, run or job.backtest(), watched))
