@@ -8,7 +8,7 @@ import pandas as pd
 
 from varcore.data.frequency import PERIOD_NAMES
 from varcore.data.wording import counted, day
-from varcore.portfolio.coverage import FILLED, LEFT_OUT, PROXY
+from varcore.portfolio.coverage import FILLED, LEFT_OUT, OWN, PROXY
 from varcore.portfolio.holdings import CASH, Holdings
 from varcore.portfolio.market.matching import to_leave_out
 from varcore.portfolio.portfolio import Portfolio
@@ -44,6 +44,14 @@ def matches_table(asked: Holdings, book: Portfolio | None) -> pd.DataFrame:
         rank = coverage["status"].map({LEFT_OUT: 3, PROXY: 2, FILLED: 1}).fillna(0) + 4 * doubted
     table = table.iloc[np.argsort(-np.asarray(rank), kind="stable")]
     return table[table["Line"].str.lower() != CASH].reset_index(drop=True)
+
+
+def gaps_table(book: Portfolio) -> pd.DataFrame | None:
+    """The positions that do not rest on their own history alone, largest first."""
+    coverage, period = book.coverage, PERIOD_NAMES[book.frequency]
+    lacking = coverage[coverage["status"] != OWN].sort_values("exposure", key=abs, ascending=False)
+    history = [history_text(row, period) for row in lacking.to_dict("records")]
+    return lacking[["exposure"]].assign(history=history) if history else None
 
 
 def _as_given(book: Portfolio) -> pd.DataFrame:

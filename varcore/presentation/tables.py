@@ -57,6 +57,13 @@ def parts_table(parts: pd.DataFrame, gross: float) -> pd.DataFrame:
     return _written(parts, str(parts.index.name).capitalize(), columns)
 
 
+def history_table(gaps: pd.DataFrame) -> pd.DataFrame:
+    """The table of `gaps_table`."""
+    return _written(
+        gaps, "Position", {"Exposure": ("exposure", money), "History": ("history", str)}
+    )
+
+
 def stress_table(crises: pd.DataFrame) -> pd.DataFrame:
     """The table of `Portfolio.crises`."""
     columns: dict[str, _Column] = {

@@ -2,6 +2,7 @@
 
 import datetime
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import pandas as pd
@@ -18,9 +19,12 @@ from varcore.methods.options import as_text
 from varcore.notes import Note, as_notes, warnings_in
 from varcore.parallel import Progress, no_progress, part_of
 from varcore.portfolio.analysis.decomposition import decompose
+from varcore.portfolio.holdings import label_names
 from varcore.portfolio.portfolio import Portfolio
+from varcore.portfolio.statements.headings import label_meant
 from varcore.presentation.contributions import conventions_text
 from varcore.presentation.controls import in_words
+from varcore.presentation.coverage import gaps_table
 from varcore.presentation.description import contents_sentence
 from varcore.presentation.formats import date_text, level_text, money, periods
 from varcore.presentation.outlook import Outlook
@@ -77,6 +81,22 @@ class Dossier:
         said = tuple(note.but(in_words(note)) for note in as_notes(notes))
         limit = standing, MEASURES[watched.mandate.limit_on if watched else "var"]
         return cls(job, outlook, run, track, verdict, light, fitted, parts, crises, said, *limit)
+
+    @cached_property
+    def groups(self) -> pd.DataFrame | None:
+        """The decomposition by sector, or else by the positions' first label."""
+        book = self.job.subject
+        if self.parts is None or not isinstance(book, Portfolio):
+            return None
+        labels = label_names(book.valuation.holdings)
+        by = label_meant("sector", labels) or next(iter(labels), None)
+        return decompose(book, *self.job.model, by=by) if by else None
+
+    @cached_property
+    def gaps(self) -> pd.DataFrame | None:
+        """The positions that are filled or left out, if any are."""
+        book = self.job.subject
+        return gaps_table(book) if isinstance(book, Portfolio) else None
 
     @property
     def warnings(self) -> tuple[Note, ...]:

@@ -33,11 +33,15 @@ def html_report(dossier: Dossier) -> bytes:
         "count": running_count_chart(record),
         "pit": pit_chart(record),
     }
-    sections: dict[str, Any] = {"parts": None, "stress": None, "parameters": None}
+    sections: dict[str, Any] = dict.fromkeys(("parts", "groups", "gaps", "stress", "parameters"))
     if dossier.parts is not None and isinstance(job.subject, Portfolio):
         figures["parts"] = contribution_chart(dossier.parts, job.currency)
         sections["parts"] = tables.parts_table(dossier.parts, job.subject.gross)
         sections["split"] = split_reading(dossier.parts, "VaR", job.currency)
+        if dossier.groups is not None:
+            sections["groups"] = tables.parts_table(dossier.groups, job.subject.gross)
+    if dossier.gaps is not None:
+        sections["gaps"] = tables.history_table(dossier.gaps)
     if dossier.crises is not None:
         sections["stress"] = tables.stress_table(dossier.crises)
     if dossier.fitted is not None:

@@ -70,6 +70,11 @@ _PARTS: _Columns = {
         )
     },
 }
+_GAPS: _Columns = {
+    "Position": ("position", _TEXT),
+    "Exposure": ("exposure", _MONEY),
+    "History": ("history", _TEXT),
+}
 _STRESS: _Columns = {
     "Crisis": ("Crisis", _TEXT),
     "From": ("start", _DATE),
@@ -96,6 +101,11 @@ def excel_report(dossier: Dossier) -> bytes:
     book.table("Tests", dossier.run.tests.rename(index=lambda name: TESTS[name].title), _TESTS)
     if dossier.parts is not None:
         book.table("Decomposition", dossier.parts, _PARTS)
+    if (groups := dossier.groups) is not None:
+        columns = {"Group": ("position", _TEXT)} | dict(list(_PARTS.items())[1:])
+        book.table("Groups", groups.rename_axis("position"), columns)
+    if dossier.gaps is not None:
+        book.table("Coverage", dossier.gaps, _GAPS)
     if dossier.crises is not None:
         book.table("Stress", crisis_table(dossier.crises), _STRESS)
     if (fitted := dossier.fitted) is not None:
