@@ -12,7 +12,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from varcore.arrays import Floats, Ints
 from varcore.methods.pooled.moves import DEPTH, Moves
-from varcore.parallel import Progress, blocks, no_progress
+from varcore.parallel import Progress, blocks, no_progress, parallel_map
 
 DAYS_IN = {"daily": 1, "seven-day": 1, "weekly": 5, "monthly": 21}
 
@@ -27,7 +27,7 @@ TRAITS = ("tails", "skew", "leverage", "trend", "own_leverage", "range_excess", 
 
 _HALF_LIVES = (0.5, 2, 3, 5, 8, 25, 100, 250, np.inf)
 _AGES = np.arange(DEPTH)[::-1]
-_BLOCK = 16  # origins at a time: the tables then stay in the processor's cache
+_BLOCK = 128  # origins at a time
 _CAP = 4  # times the usual move: one jump must not set the level for years
 _PRIOR_MOVES = 250  # a window's traits are diluted with so many ordinary moves
 _USUAL_EXCESS, _USUAL_SWINGS = 0.085, 0.22
@@ -59,12 +59,16 @@ def read_inputs(moves: Moves, frequency: str, progress: Progress = no_progress) 
     names = ("level", "sound", "activity", *SIZES, *TRAITS)
     table = np.zeros((count, len(names)))
     tables = _Tables(moves, days)
+    # Once it has freed an array this large, glibc keeps the blocks' memory between them instead of
+    # asking the system again each time. That halves the time.
+    np.empty(24 * _BLOCK * DEPTH)
     moving = np.flatnonzero(moves.ends > moves.starts)
-    for rows in blocks(len(moving), _BLOCK):
-        if rows.start % (64 * _BLOCK) == 0:
-            progress(rows.start / len(moving), "Reading the windows")
+
+    def fill(rows: slice) -> None:
         found = tables.inputs(moving[rows])
         table[moving[rows]] = np.array([found[name] for name in names]).T
+
+    parallel_map(fill, blocks(len(moving), _BLOCK), progress, "Reading the windows")
     sizes, traits = np.split(table[:, 3:], [len(SIZES)], axis=1)
     return Inputs(table[:, 0] / np.sqrt(days), sizes, traits, table[:, 1], table[:, 2])
 
@@ -74,8 +78,8 @@ class _Tables:
         self.moves = moves
         # Weekly and monthly data keep the same memory in time, but never rest on one return alone.
         self.periods = {life: max(life / days, min(life, 2)) for life in _HALF_LIVES}
-        self.weights = 0.5 ** (_AGES[:, None] / np.array(list(self.periods.values())))
-        self.totals = np.cumsum(self.weights[::-1], axis=0)
+        self.weights = 0.5 ** (_AGES / np.array(list(self.periods.values()))[:, None])
+        self.totals = np.cumsum(self.weights.T[::-1], axis=0)
         self.has_ranges = bool(moves.sound.any())
         self._rows: dict[str, np.ndarray] = {}
 
@@ -94,7 +98,9 @@ class _Tables:
             return inside(self._windows(name)[ends])
 
         def means(table: Floats) -> dict[float, Floats]:
-            return dict(zip(_HALF_LIVES, (table @ self.weights / totals).T, strict=True))
+            # Row by row, or BLAS would start threads that cost far more than they save.
+            sums = (self.weights @ table[:, :, None])[:, :, 0]
+            return dict(zip(_HALF_LIVES, (sums / totals).T, strict=True))
 
         returns = read("returns")
         size = np.abs(returns)
