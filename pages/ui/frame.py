@@ -6,10 +6,13 @@ import streamlit as st
 
 from pages.ui import show
 from pages.ui.choices import link_faults
+from pages.ui.keeping.keeper import keep_work, work_is_ready
 from pages.ui.login import require_login
 from pages.ui.remedies import with_remedy
-from pages.ui.sidebar import draw_sidebar
+from pages.ui.sidebar import draw_sidebar, uses_of
+from pages.ui.sources import awaited_source, show_failure
 from pages.ui.text import escape
+from pages.ui.url import keep_back_button_working
 from pages.ui.warm_up import precompile_once
 from varcore.cases.job import Job
 from varcore.errors import InputError
@@ -35,16 +38,32 @@ def run_dashboard() -> None:
     st.logo(ASSETS / "logo.svg", size="large", icon_image=ASSETS / "icon.svg")
     st.html(ASSETS / "narrow.css")
     require_login()
+    controls, keeper = st.sidebar.container(), st.sidebar.container(gap=None)
+    with st.sidebar:
+        keep_back_button_working()
+    if not work_is_ready(keeper):
+        return
+    uses, unmeasured = uses_of(page.title), None
     _this_run.framed, _this_run.job = True, None
     try:
-        with st.sidebar, show.boundary():
-            _this_run.job = draw_sidebar()
+        with controls, show.boundary():
+            _this_run.job, unmeasured = draw_sidebar(uses)
+        with keeper, show.boundary():
+            keep_work()
         with show.boundary():
             with st.container():
                 for fault in link_faults():
                     st.warning(escape(fault), icon=":material/link_off:")
-            with with_remedy(_this_run.job):
-                page.run()
+            if awaited_source() and uses & {"data", "own prices"}:
+                st.title(page.title, anchor=False)
+                show_failure("sidebar")
+            elif unmeasured:
+                st.title(page.title, anchor=False)
+                show.refusal(unmeasured)
+                show.link("portfolio", "Mend the portfolio", "edit")
+            else:
+                with with_remedy(_this_run.job):
+                    page.run()
         precompile_once()
     finally:
         _this_run.framed = False

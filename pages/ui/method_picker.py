@@ -18,11 +18,12 @@ from varcore.methods.options import Option
 from varcore.methods.registry import DEFAULT_METHOD, METHODS, parse_method
 
 
-def pick_method(job: Job) -> None:
+def pick_method(job: Job, of_portfolio: bool = False) -> None:
+    def obstacle(method: Method) -> str | None:
+        return method.unavailable(None) if of_portfolio else job.unavailable(method)
+
     method = job.method
-    marks = {
-        name: " (unavailable)" if job.unavailable(kind()) else "" for name, kind in METHODS.items()
-    }
+    marks = {name: " (unavailable)" if obstacle(kind()) else "" for name, kind in METHODS.items()}
     st.selectbox(
         "Method",
         list(METHODS),
@@ -32,7 +33,7 @@ def pick_method(job: Job) -> None:
     )
     if str(method) != method.name:
         st.caption(escape(method_name(method)))
-    if reason := job.unavailable(method):
+    if reason := obstacle(method):
         st.warning(show.worded(reason))
     show.link("learn", "How this method works", "school", card=method.name)
 

@@ -1,4 +1,4 @@
-"""The sidebar that all pages share."""
+"""The sidebar that all pages share. It shows only what the open page uses."""
 
 from functools import partial
 from typing import Any
@@ -8,31 +8,79 @@ import streamlit as st
 from pages.ui.choices import choose, current_case
 from pages.ui.controls import bound
 from pages.ui.method_picker import edit_options, pick_method, show_method_fault
-from pages.ui.sources import source_picker
-from pages.ui.subject_picker import pick_subject
-from pages.ui.url import keep_back_button_working, keep_in_url
+from pages.ui.sources import own_prices_box, source_picker, write_link
+from pages.ui.subject_picker import asset_job, pick_subject
+from pages.ui.url import keep_in_url
 from pages.ui.workspace.hooks import workspace_box
 from varcore.cases.case import EXPANDING, Case
 from varcore.cases.job import Job
 from varcore.cases.links import link_of
+from varcore.errors import InputError
 from varcore.limits import MAX_HORIZON, MAX_POSITION, MAX_ROWS, MIN_POSITION
 from varcore.presentation.formats import level_text, period_name
 
 LEVELS = (0.8, 0.85, 0.9, 0.95, 0.975, 0.99, 0.995, 0.999)
 
+_MODEL = {"method", "level", "horizon", "window"}
+_ALL = {"data", "subject", "position", "test_size", "refit_every", *_MODEL}
+# By a page's title, or Learn's section. A page that is not listed has everything.
+_USES: dict[str, set[str]] = {
+    "Data": {"data", "asset"},
+    "Model": _ALL - {"refit_every"},
+    "Compare": _ALL - {"position"},
+    "Portfolio": {"own prices", *_MODEL},
+    "Monitor": set(),
+    "lesson": set(),
+    "card": {"method"},
+    "study": {"data"},
+}
 
-def draw_sidebar() -> Job:
-    case = current_case()
+
+def uses_of(page: str) -> set[str]:
+    if page == "Learn":
+        linked = (section for section in ("lesson", "card", "study") if section in st.query_params)
+        page = next(linked, st.session_state.get("learn_section", "lesson"))
+    return _USES.get(page, _ALL)
+
+
+def draw_sidebar(uses: set[str]) -> tuple[Job, InputError | None]:
+    """With why the portfolio cannot be measured, if that was asked for. The job is then an
+    asset's, which serves the controls and is not for showing."""
+    case, fault = current_case(), None
     keep_in_url(**link_of(case))
     # Containers keep each widget in its place when a message above it comes or goes.
     with st.container():
-        source_picker()
+        if "data" in uses:
+            source_picker()
+        elif "own prices" in uses:
+            own_prices_box()
+        write_link()
     with st.container():
-        job = pick_subject(case)
-        if job.prices is not None:
-            _position(case, job.currency)
-    with st.container(gap="xsmall"):
-        pick_method(job)
+        if "subject" in uses:
+            job, fault = pick_subject(case)
+            # The side matters even where the size does not.
+            if not case.portfolio and ("position" in uses or job.short):
+                _position(case, job.currency)
+        else:
+            job = asset_job(case, pick="asset" in uses)
+    if "method" in uses:
+        with st.container(gap="xsmall"):
+            pick_method(job, of_portfolio="own prices" in uses or fault is not None)
+    if "level" in uses:
+        _measure(case, job)
+    if "method" in uses:
+        with st.expander("Method options"):
+            with st.container():
+                show_method_fault()
+            edit_options(job.method)
+    if "window" in uses:
+        with st.expander("Window and backtest" if "test_size" in uses else "Window"):
+            _rolling(case, job, uses)
+    workspace_box()
+    return job, fault
+
+
+def _measure(case: Case, job: Job) -> None:
     st.select_slider(
         "Level",
         sorted({*LEVELS, case.level}),
@@ -47,15 +95,6 @@ def draw_sidebar() -> Job:
         help="How long the position is held.",
         **_bound_choice("horizon", case),
     )
-    with st.expander("Method options"):
-        with st.container():
-            show_method_fault()
-        edit_options(job.method)
-    with st.expander("Window and backtest"):
-        _rolling(case, job)
-    workspace_box()
-    keep_back_button_working()
-    return job
 
 
 def _position(case: Case, currency: str) -> None:
@@ -75,8 +114,9 @@ def _resize(before: float, position: float) -> None:
     choose(position=position if abs(position) >= MIN_POSITION else -before)
 
 
-def _rolling(case: Case, job: Job) -> None:
+def _rolling(case: Case, job: Job, uses: set[str]) -> None:
     expanding = case.window == EXPANDING
+    automatic = f"Automatic: {job.window:,}" if job.window and "subject" in uses else "Automatic"
     st.toggle(
         "Expanding window",
         help="Estimate each forecast on all the returns before it.",
@@ -89,25 +129,27 @@ def _rolling(case: Case, job: Job) -> None:
         value=None,
         step=250,
         disabled=expanding,
-        placeholder=f"Automatic: {job.window:,}" if job.window else "All",
+        placeholder=automatic if job.window else "All",
         help="How many past returns each forecast uses. Leave it empty to suit the data.",
         **bound("window", None if expanding else case.window, lambda size: choose(window=size)),
     )
-    st.number_input(
-        "Test size (forecasts)",
-        min_value=1,
-        max_value=MAX_ROWS,
-        step=250,
-        help="How many of the latest forecasts are set against what happened.",
-        **_bound_choice("test_size", case),
-    )
-    st.number_input(
-        f"Refit every ({period_name(job.frequency)}s)",
-        min_value=1,
-        max_value=MAX_ROWS,
-        help="How often the parameters are estimated again.",
-        **_bound_choice("refit_every", case),
-    )
+    if "test_size" in uses:
+        st.number_input(
+            "Test size (forecasts)",
+            min_value=1,
+            max_value=MAX_ROWS,
+            step=250,
+            help="How many of the latest forecasts are set against what happened.",
+            **_bound_choice("test_size", case),
+        )
+    if "refit_every" in uses:
+        st.number_input(
+            f"Refit every ({period_name(job.frequency)}s)",
+            min_value=1,
+            max_value=MAX_ROWS,
+            help="How often the parameters are estimated again.",
+            **_bound_choice("refit_every", case),
+        )
 
 
 def _bound_choice(name: str, case: Case) -> dict[str, Any]:

@@ -2,18 +2,18 @@
 
 import streamlit as st
 
-from pages.ui import show
 from pages.ui.choices import choose, forget_asset
 from pages.ui.controls import bound
-from pages.ui.sources import current_prices
+from pages.ui.sources import awaited_source, current_prices
 from pages.ui.text import escape
 from pages.ui.workspace.hooks import watched_name
 from varcore.cases.case import Case
 from varcore.cases.job import Job
 from varcore.data.prices import Prices
+from varcore.errors import InputError
 
 
-def pick_subject(case: Case) -> Job:
+def pick_subject(case: Case) -> tuple[Job, InputError | None]:
     st.segmented_control(
         "Measure",
         (False, True),
@@ -23,22 +23,24 @@ def pick_subject(case: Case) -> Job:
         label_visibility="collapsed",
         **bound("portfolio", case.portfolio, lambda whole: choose(portfolio=whole)),
     )
-    if case.portfolio:
-        with show.boundary():
-            return _portfolio(case)
-        st.warning("Until the portfolio is mended, the pages show one asset.")
-    prices = current_prices()
-    return Job.of(_asset(prices, _pick_asset(prices.assets, case.asset)), case)
+    if not case.portfolio:
+        return asset_job(case, pick=True), None
+    try:
+        return _portfolio(case), None
+    except InputError as error:
+        return asset_job(case, pick=False), error
 
 
-def _pick_asset(names: tuple[str, ...], wanted: str | None) -> str:
-    name = wanted if wanted in names else names[0]
-    if len(names) > 1:
+def asset_job(case: Case, pick: bool) -> Job:
+    prices, wanted = current_prices(), case.asset
+    names = prices.assets
+    name = wanted if wanted is not None and wanted in names else names[0]
+    if pick and len(names) > 1:
         st.selectbox("Asset", names, **bound("asset", name, lambda asset: choose(asset=asset)))
-    if wanted not in (None, name):
+    if pick and wanted not in (None, name) and not awaited_source():
         st.caption(escape(f"The data has no {wanted}, so this is {name}."))
         forget_asset()
-    return name
+    return Job.of(_asset(prices, name), case)
 
 
 def _portfolio(case: Case) -> Job:

@@ -52,11 +52,12 @@ class Server:
 
 
 @contextmanager
-def serve(command=None, folder=ROOT, **environment):
+def serve(command=None, folder=ROOT, port=0, **environment):
     """A dashboard on a free port. `command` is completed with the port's number."""
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
+    if not port:
+        with socket.socket() as probe:
+            probe.bind(("127.0.0.1", 0))
+            port = probe.getsockname()[1]
     command = command or [sys.executable, "-m", "streamlit", "run", "app.py", "--server.port"]
     settings = {"STREAMLIT_SERVER_HEADLESS": "true", "VARCORE_PRECOMPILE": "0", **environment}
     process = subprocess.Popen(
@@ -87,8 +88,9 @@ def _wait_for_port(port, process):
 class Dashboard:
     """One visitor. Every action waits for the redraw; `page` is Playwright's, for anything else."""
 
-    def __init__(self, browser, url, *, dark=False, width=1440, height=900):
-        context = browser.new_context(
+    def __init__(self, browser, url, *, dark=False, width=1440, height=900, context=None):
+        """With another visitor's `context`, this is a second tab of their browser."""
+        context = context or browser.new_context(
             viewport={"width": width, "height": height}, color_scheme="dark" if dark else "light"
         )
         context.set_default_timeout(TIMEOUT_MS)

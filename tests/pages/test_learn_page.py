@@ -32,7 +32,7 @@ def test_every_method_has_a_card(open_page):
 def test_a_card_adopts_its_method_if_the_data_can_run_it(open_page):
     app = open_page("learn", card="ewma")
     app.button(key="adopt").click().run()
-    assert app.selectbox(key="sidebar_method").value == "ewma"
+    assert app.session_state["case"].method == "ewma"
     assert app.button(key="adopt").disabled
 
     closes_only = open_page("learn", card="range", data="sample:wti")

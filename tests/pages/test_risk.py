@@ -97,7 +97,7 @@ def test_a_window_that_is_too_long_is_mended_in_one_click(open_page, sp500):
 def test_a_history_too_short_for_the_method_offers_one_that_works(open_page):
     app = open_page(method="historical")
     prices = upload(app, 61)
-    assert "historical needs at least 99 returns" in app.error[0].value
+    assert "Historical simulation needs at least 99 returns" in app.error[0].value
     assert "window" not in app.error[0].value
     assert_var(app.main.button[0].click().run(), prices, "normal", window=30)
 

@@ -26,7 +26,19 @@ SAMPLES = {
     "usdcny": "US dollar in yuan",
     "usdzar": "US dollar in rand",
 }
-_IN_ARCH = ("sp500", "nasdaq", "wti", "vix")
+# Each with the name under which the same series goes on.
+_IN_ARCH = {
+    "sp500": "yahoo:^GSPC",
+    "nasdaq": "yahoo:^IXIC",
+    "wti": "fred:DCOILWTICO",
+    "vix": "yahoo:^VIX",
+}
+
+
+def live_name(name: str) -> str | None:
+    """The ticker that brings "sample:NAME" up to today; None for what is no sample."""
+    prefix, _, key = name.lower().partition(":")
+    return _IN_ARCH.get(key, f"yahoo:{key.upper()}=X") if prefix == "sample" else None
 
 
 @lru_cache(maxsize=32)

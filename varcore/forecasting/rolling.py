@@ -113,7 +113,7 @@ def latest_window(
     needed = _first_origin(method, window, horizon, level)
     if count < needed:
         cause, remedy = (
-            (f"{method.name} needs at least", "Load more history.")
+            (f"{method.title} needs at least", "Load more history.")
             if window is None
             else ("the window needs", "Load more history or shorten the window.")
         )
@@ -141,7 +141,7 @@ def _first_origin(method: Method, window: int | None, horizon: int, level: float
     window = check_count("window", window)
     if window < shortest:
         raise InputError(
-            f"A window of {window:,} returns is too short: with these settings {method.name} "
+            f"A window of {window:,} returns is too short: with these settings {method.title} "
             f"needs at least {shortest:,}. Lengthen the window.",
             "window",
         )

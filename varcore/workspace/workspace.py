@@ -122,9 +122,9 @@ def as_bytes(workspace: Workspace) -> bytes:
     return pack([detached(entry) for entry in workspace.entries], workspace.view)
 
 
-def from_bytes(content: bytes, name: str) -> Workspace:
-    """For what comes from a browser: it reads nothing but `content`."""
-    entries, view = _contents(content, name, None)
+def from_bytes(content: bytes, name: str, files: Fetch | None = None) -> Workspace:
+    """For what comes from a browser: it reads nothing but `content`, and `files` beside a TOML."""
+    entries, view = _contents(content, name, files)
     return Workspace(tuple(_from_browser(entry, name) for entry in entries), view)
 
 

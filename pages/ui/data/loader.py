@@ -27,7 +27,7 @@ def load_card() -> None:
         upload_box(PLACE, label_visibility="collapsed")
         st.caption(
             "One file or several, as they were exported: CSV, text, xlsx, xls, ods, Parquet, zip, "
-            "gzip or COTAHIST. They stay in this session, and no other visitor sees them."
+            "gzip or COTAHIST. They are kept in this browser, and no other visitor sees them."
         )
     with pasted:
         _paste_form()
