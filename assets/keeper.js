@@ -6,7 +6,7 @@ const done = request => new Promise((resolve, reject) => {
   request.onsuccess = request.oncomplete = () => resolve(request.result);
   request.onerror = request.onabort = () => reject(request.error);
 });
-let database, owner, tab, session, outgoing, base, retry, queue = Promise.resolve();
+let database, owner, tab, outgoing, base, retry, queue = Promise.resolve();
 
 export default function ({data, setTriggerValue}) {
   const end = data.indexOf(10), order = JSON.parse(new TextDecoder().decode(data.slice(0, end)));
@@ -21,8 +21,8 @@ async function obey(order, bytes, say, report) {
   owner = order.owner;
   clearInterval(retry);
   if (order.forget) return forget();
-  if (session !== order.session) {
-    session = order.session;
+  if (window.varcoreSession !== order.session) {
+    window.varcoreSession = order.session;
     base = null;
     outgoing = await stored(order.waiting);
   }

@@ -80,7 +80,7 @@ def test_a_link_cannot_name_a_file(open_page, tmp_path):
     BARS.to_csv(tmp_path / "secret.csv")
     app = open_page("data", data=str(tmp_path / "secret.csv"))
     assert "neither a sample nor a ticker" in app.error[0].value
-    assert "5,031 daily bars" in words(app)
+    assert "5,031 daily bars" in words(press(app, "Show a sample instead"))
 
 
 def test_a_ticker_without_a_network_leaves_the_loaded_data(open_page, web):
