@@ -1,5 +1,6 @@
-"""Monitor: every portfolio against its limit, breaches first."""
+"""Monitor: every portfolio against its limit, breaches first; or one portfolio's record."""
 
+import math
 from dataclasses import replace
 from functools import partial
 
@@ -9,23 +10,35 @@ from pages.ui import show
 from pages.ui.frame import begin
 from pages.ui.text import escape
 from pages.ui.workspace import rows, toolbar
-from pages.ui.workspace.board import board, change, example, statuses
+from pages.ui.workspace.board import board, edit, example, record_shown, watched
+from pages.ui.workspace.desk import shared_desk
+from pages.ui.workspace.statuses import statuses
 from varcore.monitoring.wording import stale_sentence, summary_sentence
 from varcore.presentation.formats import percent
 from varcore.workspace.standing import BREACH, ERROR, NEAR, NEAR_SHARE, UNLIMITED
 
+ROWS_A_PAGE = 10
+
 begin("Monitor")
-toolbar.draw()
-workspace = board().workspace
-if not workspace.entries:
-    st.info("Nothing is watched yet. Add a portfolio, or open a workspace.", icon=":material/info:")
-    st.button(
-        "Show the example", on_click=change, args=(lambda _: example(), "This is an example.")
-    )
+top, summary = st.container(), st.container(gap="xsmall")
+with summary:
+    found = statuses()
+if own := record_shown(found):
+    from pages.ui.workspace import record
+
+    record.draw(own)
     st.stop()
 
-summary = st.container(gap="xsmall")
-found = statuses()
+with top:
+    toolbar.draw()
+workspace, desk = watched(), shared_desk()
+if not found:
+    st.info("Nothing is watched yet. Add a portfolio, or open a workspace.", icon=":material/info:")
+    if not desk:
+        shown = (lambda _: example(), "This is an example.")
+        st.button("Show the example", on_click=edit, args=shown)
+    st.stop()
+
 states = {status.state for status in found}
 with summary:
     draw, icon = st.success, "check_circle"
@@ -36,24 +49,37 @@ with summary:
     elif states == {UNLIMITED}:
         draw, icon = st.info, "info"
     draw(f"**{escape(summary_sentence(found))}**", icon=f":material/{icon}:")
-    is_example = workspace == example()
     if stale := stale_sentence(found):
-        remedy = (
-            "This example runs on samples, which end there; tickers stay current."
-            if is_example
-            else "Refresh updates tickers, but not samples or uploads."
-        )
+        remedy = "Refresh updates tickers, but not samples or uploads."
+        if desk:
+            remedy = "Check the feed and the daily run."
+        elif workspace == example():
+            remedy = "This example runs on samples, which end there; tickers stay current."
         st.markdown(f":orange[:material/schedule:] {escape(stale)} {remedy}")
+if len(found) > ROWS_A_PAGE:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        wanted = st.text_input(
+            "Find a portfolio", placeholder="Find a portfolio", label_visibility="collapsed"
+        )
+        found = [s for s in found if wanted.strip().casefold() in s.entry.name.casefold()]
+        pages = max(1, math.ceil(len(found) / ROWS_A_PAGE))
+        page = st.pagination(pages, key=f"monitor_page_{pages}", persist_state="session")
+    found = found[(page - 1) * ROWS_A_PAGE : page * ROWS_A_PAGE]
+    if not found:
+        st.caption("No portfolio has that in its name.")
 for status in found:
     with show.boundary():
         rows.draw(status)
+source = f"Loaded at {board().loaded_at:%H:%M} UTC."
+if desk:
+    source = "These are the figures as last recorded, and all who may enter share them."
 st.caption(
     "Click a name to open it. **Used** is the VaR over its limit: above 100% is a breach, and from "
     f"{percent(NEAR_SHARE, 0)} it is near. **Change** is that of the VaR. A **violation** is a "
     "loss beyond the VaR that was forecast for it, and the **traffic light** counts them. The "
-    f"dashed line is the limit. Loaded at {board().loaded_at:%H:%M} UTC."
+    f"dashed line is the limit. {source}"
 )
-own = tuple(entry for entry in workspace.entries if entry not in example().entries)
-if own != workspace.entries:
-    cleared = partial(replace, entries=own)
-    st.button("Clear the example", on_click=change, args=(cleared, "Cleared the example."))
+kept = tuple(entry for entry in workspace.entries if entry not in example().entries)
+if kept != workspace.entries and not desk:
+    cleared = partial(replace, entries=kept)
+    st.button("Clear the example", on_click=edit, args=(cleared, "Cleared the example."))

@@ -76,15 +76,19 @@ class Desk:
                 raise InputError(f"No breach of {quoted(name)} awaits a comment.")
             log.acknowledge(int(event or waiting.index[-1]), comment)
 
-    def revision(self, name: str, date: Any = None, revision: int | None = None) -> Record:
+    def revisions(self, name: str, date: str) -> list[Record]:
         """Internal."""
         with self.database.reading() as db:
-            id = Roster(db).id_of(name)
-            if date is None:
-                last = records.stood_before(db, id)
-                date = last.date if last else None
-            day = "any date" if date is None else date_text(as_day(date, "end"))
-            held = [one for one in records.revisions_on(db, id, day) if one.kind != MISSED]
+            found = records.revisions_on(db, Roster(db).id_of(name), date)
+        return [record for record in found if record.kind != MISSED]
+
+    def revision(self, name: str, date: Any = None, revision: int | None = None) -> Record:
+        """Internal."""
+        if date is None:
+            with self.database.reading() as db:
+                date = (last := records.stood_before(db, Roster(db).id_of(name))) and last.date
+        day = "any date" if date is None else date_text(as_day(date, "end"))
+        held = self.revisions(name, day)
         stood = [one for one in held if one.kind != records.LATE] or held
         chosen = stood if revision is None else [one for one in held if one.revision == revision]
         if not chosen:

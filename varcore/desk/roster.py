@@ -143,15 +143,14 @@ class Roster:
                 log.observe(kind, False, "The portfolio is no longer watched.")
             log.add(EDIT, "Removed. Its record is kept.")
             return
-        merged = _merged(held, wanted, mine)
-        result = self._entry(merged)
-        same_files = all(merged.get(key) == held.get(key) for key in ("files", "curve"))
-        result = replace(
-            result,
-            positions_file=stored.positions_file if result.case.portfolio else None,
+        same_files = all(wanted.get(key) == held.get(key) for key in ("files", "curve"))
+        linked = replace(
+            new,
+            positions_file=stored.positions_file if new.case.portfolio else None,
             paths=stored.paths if same_files else (),
         )
-        self._store(row["id"], self._table(stored), self._table(result))
+        current = self._table(stored)
+        self._store(row["id"], current, _merged(current, self._table(linked), mine))
 
     def _add(self, table: Table) -> int:
         """A portfolio that comes back under its name takes up its record."""

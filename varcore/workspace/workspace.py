@@ -105,6 +105,12 @@ def with_changed(workspace: Workspace, name: str, change: Callable[[Entry], Entr
     return replace(workspace, entries=entries)
 
 
+def joined(held: Workspace, opened: Workspace) -> Workspace:
+    """The opened portfolios beside the others, each in place of any of its name."""
+    entries = {entry.name: entry for entry in (*held.entries, *opened.entries)}
+    return replace(opened, entries=tuple(entries.values()))
+
+
 def files_beside(path: PathLike) -> list[Path]:
     """The data files that a bare TOML names. None of them is opened."""
     file, named = checked_path(path, "workspace"), []
@@ -119,6 +125,10 @@ def files_beside(path: PathLike) -> list[Path]:
 
 def as_bytes(workspace: Workspace) -> bytes:
     """For a browser, which is told no path."""
+    if unread := [e.name for e in workspace.entries if e.case.portfolio and not e.case.holdings]:
+        raise InputError(
+            f"The workspace cannot be saved: {quoted(unread[0])} has no positions yet."
+        )
     return pack([detached(entry) for entry in workspace.entries], workspace.view)
 
 

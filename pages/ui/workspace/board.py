@@ -1,28 +1,29 @@
-"""The visitor's workspace. Every change is whole or not at all, and the last can be undone."""
+"""The watched portfolios: the visitor's own, or the desk's where the server keeps one. Every change
+is whole or not at all, and the last can be undone."""
 
 import datetime
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cache, partial
 
 import streamlit as st
 
-from pages.ui.compute import cached
+from pages.ui.url import keep_in_url, url_value
+from pages.ui.workspace.desk import apply, portfolios_of, shared_desk
 from pages.ui.workspace.view import show_case, shown_case, source_for, whole_view
 from varcore.cases.case import Case
-from varcore.cases.job import Job
-from varcore.cases.loading import load_subject
 from varcore.data.prices import Prices
-from varcore.data.source import load_source
 from varcore.errors import InputError
-from varcore.monitoring.status import Snapshot, Status, by_urgency
+from varcore.monitoring.status import Status
 from varcore.portfolio.portfolio import Portfolio
 from varcore.workspace.entries import Entry
+from varcore.workspace.mandate import Mandate
 from varcore.workspace.standing import Standing
-from varcore.workspace.workspace import EXAMPLE_PATH, Workspace
+from varcore.workspace.workspace import EXAMPLE_PATH, Workspace, with_changed
 
 PAGE = "page"
+_RECORD = "record"  # the link's parameter
 
 
 @dataclass(frozen=True)
@@ -30,16 +31,21 @@ class Outcome:
     text: str
     place: str  # where it is shown
     before: Workspace | None  # what Undo restores; None after a refusal
+    after: Workspace | None = None  # of a change to the desk
 
 
 @dataclass
 class Board:
     workspace: Workspace  # without a view: that is the session itself
     opened: str | None = None
+    opened_as: Case | None = None  # what its edits on the other pages started from
+    seen: Workspace | None = None  # the desk's portfolios as last drawn, which edits start from
+    record: str | None = None  # the portfolio whose own page is open
     outcome: Outcome | None = None
     set_aside: Case | None = None  # what the other pages had before a portfolio was opened
     # A refusal is kept too, so that a redraw does not ask a provider again.
     subjects: dict[Case, Prices | Portfolio | InputError] = field(default_factory=dict)
+    standings: dict[tuple[Case, Mandate, float | None], Standing] = field(default_factory=dict)
     refreshing: bool = False
     loaded_at: datetime.datetime = field(default_factory=lambda: _now())
     uploads_taken: int = 0
@@ -54,7 +60,7 @@ def example() -> Workspace:
 
 def board() -> Board:
     if "board" not in st.session_state:
-        st.session_state["board"] = Board(example())
+        st.session_state["board"] = Board(example(), record=url_value(_RECORD))
     return st.session_state["board"]
 
 
@@ -71,6 +77,60 @@ def change(make: Callable[[Workspace], Workspace], done: str, place: str = PAGE)
     _adopt(changed)
 
 
+def watched() -> Workspace:
+    state = board()
+    if (desk := shared_desk()) is None:
+        return state.workspace
+    state.seen = state.seen or portfolios_of(desk)
+    return state.seen
+
+
+def edit(
+    make: Callable[[Workspace], Workspace],
+    done: str,
+    place: str = PAGE,
+    before: Workspace | None = None,
+) -> None:
+    """A `change` of the watched portfolios. On a desk it is set against what the visitor saw, or
+    `before`, so that it cannot undo a colleague's unseen."""
+    state = board()
+    try:
+        if (desk := shared_desk()) is None:
+            return change(make, done, place)
+        before = before or watched()
+        after = make(before)
+        apply(desk, before, after)
+    except InputError as error:
+        state.outcome = Outcome(str(error), place, None)
+        return None
+    view = None if after.view is None else whole_view()[0]
+    state.outcome, state.seen = Outcome(done, place, replace(before, view=view), after), None
+    return _show(after)
+
+
+def replace_with_shown(name: str) -> None:
+    state, before = board(), watched()
+    if state.opened == name and state.opened_as:
+        before = with_changed(before, name, partial(replace, case=state.opened_as))
+
+    def replaced(held: Workspace) -> Workspace:
+        return with_changed(held, name, lambda old: replace(old, case=shown_case(), notes=()))
+
+    edit(replaced, f"{name} now has the sidebar's data and settings.", before=before)
+    if state.opened == name and state.outcome and state.outcome.before:
+        state.opened_as = shown_case()
+
+
+def show_record(name: str | None) -> None:
+    board().record = name
+
+
+def record_shown(found: Sequence[Status]) -> Status | None:
+    status = next((one for one in found if one.entry.name == board().record), None)
+    keep_in_url(**{_RECORD: status and status.entry.name}, **({} if status else {"tab": None}))
+    return status
+
+
 def open_entry(entry: Entry) -> None:
     state = board()
     # Going from one watched portfolio to the next keeps the way back to the visitor's own.
@@ -79,7 +139,7 @@ def open_entry(entry: Entry) -> None:
     done = f"The other pages now show {entry.name}, in place of what they had."
     state.outcome = Outcome(done, PAGE, replace(state.workspace, view=state.set_aside))
     show_case(entry.case)
-    state.opened = entry.name
+    state.opened, state.opened_as = entry.name, entry.case
 
 
 def bring_back() -> None:
@@ -89,14 +149,21 @@ def bring_back() -> None:
 
 def undo() -> None:
     state = board()
+    outcome, state.outcome = state.outcome, None
+    if outcome is None or outcome.before is None:
+        return
+    if outcome.after is None:
+        _adopt(outcome.before)
+        return
+    earlier = outcome.before
+    edit(lambda _: earlier, "", outcome.place, replace(outcome.after, view=None))
     if state.outcome and state.outcome.before:
-        _adopt(state.outcome.before)
-    state.outcome = None
+        state.outcome = None
 
 
 def refresh() -> None:
     state = board()
-    state.subjects, state.refreshing, state.loaded_at = {}, True, _now()
+    state.subjects, state.standings, state.refreshing, state.loaded_at = {}, {}, True, _now()
 
 
 def refresh_is_due(minutes: int) -> bool:
@@ -106,50 +173,29 @@ def refresh_is_due(minutes: int) -> bool:
 def opened_entry() -> Entry | None:
     """The watched portfolio that the other pages show, if they still do."""
     state = board()
-    entry = next((e for e in state.workspace.entries if e.name == state.opened), None)
+    entry = (
+        next((e for e in watched().entries if e.name == state.opened), None)
+        if state.opened
+        else None
+    )
     with suppress(InputError):  # a half-filled table is no watched portfolio
         if entry and _same_subject(entry.case, shown_case()):
             return entry
     return None
 
 
-def statuses() -> list[Status]:
-    state = board()
-    entries = state.workspace.entries
-    load = cache(partial(load_source, refresh=state.refreshing))
-
-    def subject(case: Case) -> Prices | Portfolio:
-        if case not in state.subjects:
-            try:
-                state.subjects[case] = load_subject(case, state.refreshing, load)
-            except InputError as error:
-                state.subjects[case] = InputError(str(error))
-        if isinstance(known := state.subjects[case], InputError):
-            raise InputError(str(known))
-        return known
-
-    def snapshot(job: Job) -> Snapshot:
-        return cached(("snapshot", *job.key), partial(Snapshot.of, job))
-
-    with st.spinner("Measuring the portfolios", show_time=True), st.container(gap=None):
-        found = [
-            Status.of(entry, partial(subject, entry.case), snapshot, Standing.of)
-            for entry in entries
-        ]
-    in_use = {entry.case for entry in entries}
-    state.subjects = {case: known for case, known in state.subjects.items() if case in in_use}
-    state.refreshing = False
-    return by_urgency(found)
-
-
 def _adopt(workspace: Workspace) -> None:
+    board().workspace = replace(workspace, view=None)
+    _show(workspace)
+
+
+def _show(workspace: Workspace) -> None:
     state, view = board(), workspace.view
-    state.workspace = replace(workspace, view=None)
     if view is not None:
         show_case(view)
         state.set_aside = None
         matches = (entry.name for entry in workspace.entries if _same_subject(entry.case, view))
-        state.opened = next(matches, None)
+        state.opened, state.opened_as = next(matches, None), None
 
 
 def _same_subject(watched: Case, shown: Case) -> bool:

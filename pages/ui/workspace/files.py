@@ -6,15 +6,16 @@ from functools import partial
 import streamlit as st
 
 from pages.ui.text import escape
-from pages.ui.workspace.board import board, change, undo
+from pages.ui.workspace.board import board, edit, undo, watched
+from pages.ui.workspace.desk import shared_desk
 from pages.ui.workspace.view import whole_view
 from varcore.workspace.archive import surely_fits
-from varcore.workspace.workspace import as_bytes, from_bytes
+from varcore.workspace.workspace import Workspace, as_bytes, from_bytes, joined
 
 
 def save_button(place: str) -> None:
     view, left_out = whole_view()
-    workspace = replace(board().workspace, view=view)
+    workspace = replace(watched(), view=view)
     # A download that is built on the click has nowhere to show a refusal.
     deferred = surely_fits(workspace.entries, view)
     st.download_button(
@@ -38,10 +39,16 @@ def open_box(place: str) -> None:
     def take() -> None:
         if file := st.session_state.get(key):
             state.uploads_taken += 1
-            change(lambda _: from_bytes(file.getvalue(), file.name), f"Opened {file.name}.", place)
+            edit(partial(_opened, file.getvalue(), file.name), f"Opened {file.name}.", place)
 
     with st.container(key=f"open_workspace_{place}"):
         st.file_uploader("Open a workspace", key=key, on_change=take)
+
+
+def _opened(content: bytes, name: str, held: Workspace) -> Workspace:
+    """One visitor's file must not clear the team's desk."""
+    opened = from_bytes(content, name)
+    return joined(held, opened) if shared_desk() else opened
 
 
 def outcome(place: str) -> None:

@@ -8,7 +8,8 @@ from pages.ui import show
 from pages.ui.choices import current_case
 from pages.ui.sources import current_prices
 from pages.ui.workspace import files
-from pages.ui.workspace.board import PAGE, board, bring_back, change, refresh, refresh_is_due
+from pages.ui.workspace.board import PAGE, board, bring_back, edit, refresh, refresh_is_due
+from pages.ui.workspace.desk import shared_desk
 from pages.ui.workspace.view import asset_case, portfolio_case
 from varcore.data.wording import distinct_name
 from varcore.workspace.entries import LONGEST_NAME, Entry
@@ -29,7 +30,9 @@ def draw() -> None:
             "Refresh",
             icon=":material/refresh:",
             on_click=refresh,
-            help="Fetch every ticker again. Samples and uploads do not change.",
+            help="Read the tickers and the positions files again, and record the figures."
+            if shared_desk()
+            else "Fetch every ticker again. Samples and uploads do not change.",
         )
         minutes = st.selectbox(
             "Refresh on a timer",
@@ -85,6 +88,8 @@ def _add_form() -> None:
             "VaR limit, in money", MIN_LIMIT, MAX_LIMIT, None, format="%.2f", key=_field("limit")
         )
         st.caption("It keeps the sidebar's data, position, method, level and horizon.")
+        if shared_desk():
+            st.caption("All who may enter will see it, with any files that it uses.")
         st.form_submit_button("Add to the monitor", type="primary", on_click=_add, args=(shown,))
 
 
@@ -105,7 +110,6 @@ def _add(shown: str) -> None:
         return replace(workspace, entries=(*workspace.entries, entry))
 
     state = board()
-    before = state.workspace
-    change(added, "Added. Save the workspace to keep it.")
+    edit(added, "Added.")
     state.additions_tried += 1
-    state.additions_made += state.workspace is not before
+    state.additions_made += bool(state.outcome and state.outcome.before)
