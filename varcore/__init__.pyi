@@ -16,6 +16,7 @@ from .methods.base import Fit as Fit
 from .monitoring.checking import monitor as monitor
 from .portfolio.analysis.decomposition import decompose as decompose
 from .portfolio.portfolio import Portfolio as Portfolio
+from .portfolio.statements.listing import load_positions as load_positions
 from .reports.writing import report as report
 from .studies.catalogue import study as study
 from .validation.evaluation import evaluate as evaluate

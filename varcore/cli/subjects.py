@@ -24,7 +24,8 @@ from varcore.portfolio.holdings import DEFAULT_VALUE, Conventions, Holdings
 from varcore.portfolio.market.matching import ANY_UNPRICED, to_leave_out
 from varcore.portfolio.portfolio import Portfolio
 from varcore.portfolio.sourcing import open_book
-from varcore.portfolio.statements.reading import read_bonds, read_positions
+from varcore.portfolio.statements.bonds import read_bonds
+from varcore.portfolio.statements.listing import read_positions
 from varcore.workspace.archive import is_workspace
 from varcore.workspace.deliveries import afresh
 from varcore.workspace.entries import Entry
@@ -157,7 +158,9 @@ def _from_lists(arguments: argparse.Namespace, case: Case) -> Choice:
     prices = chosen_data(arguments).prices if arguments.source else None
     if arguments.positions:
         file = upload_of(arguments.positions)
-        listing = read_positions(file.content, file.name, prices.assets if prices else ())
+        listing = read_positions(
+            file.content, file.name, prices.assets if prices else (), hold="value"
+        )
         holdings, notes = replace(holdings, positions=listing.positions), list(listing.notes)
     if arguments.bonds:
         file = upload_of(arguments.bonds)

@@ -93,6 +93,20 @@ def _item(source: Any, options: ReadOptions) -> str | Upload | Harvest | Prices:
     )
 
 
+def as_upload(source: Any) -> Upload:
+    """A path, an open file or bytes."""
+    if isinstance(source, str | os.PathLike):
+        return _from_path(os.fsdecode(source), ReadOptions())
+    if isinstance(source, bytes | bytearray):
+        return Upload("the table", bytes(source))
+    if hasattr(source, "read"):
+        return _from_stream(source, ReadOptions())
+    raise InputError(
+        f"A {type(source).__name__} cannot be read. Give a path, an open file or a DataFrame.",
+        "source",
+    )
+
+
 def _from_path(text: str, options: ReadOptions) -> Upload:
     if "://" in text:
         raise InputError("varcore does not fetch addresses. Download the file, then load it.")

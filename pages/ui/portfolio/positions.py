@@ -12,7 +12,7 @@ from pages.ui.text import escape
 from varcore.data.tables.labels import CURRENCIES
 from varcore.portfolio.example import EXAMPLE, equal_weights
 from varcore.portfolio.holdings import MAX_SIZE, Position
-from varcore.portfolio.statements.reading import read_positions
+from varcore.portfolio.statements.listing import read_positions
 
 _AUTOMATIC = "Automatic"
 

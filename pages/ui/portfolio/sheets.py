@@ -10,7 +10,8 @@ import streamlit as st
 from pages.ui import show
 from varcore.errors import InputError
 from varcore.portfolio.holdings import Bond, Position
-from varcore.portfolio.statements.reading import as_cash, maturity_from
+from varcore.portfolio.statements.bonds import maturity_from
+from varcore.portfolio.statements.held import as_cash
 
 Row = dict[str, Any]
 

@@ -6,7 +6,9 @@ import pytest
 import varcore
 from varcore.data.source import Upload
 from varcore.portfolio.holdings import Bond, Position
-from varcore.portfolio.statements.reading import read_bonds, read_positions, read_yields
+from varcore.portfolio.statements.bonds import read_bonds
+from varcore.portfolio.statements.curves import read_yields
+from varcore.portfolio.statements.listing import read_positions
 
 BRAZILIAN = "Código;Quantidade;Preço médio;Moeda\nPETR4;1.000;28,50;BRL\nVALE3;-200;61,25;BRL"
 PAIR = [("AAPL", 600000), ("XOM", -200000)]
@@ -51,7 +53,8 @@ PAIR = [("AAPL", 600000), ("XOM", -200000)]
     ],
 )
 def test_positions_are_read(content, expected):
-    assert read_positions(content).positions == tuple(Position(*row) for row in expected)
+    held = read_positions(content, hold="value").positions
+    assert repr(held) == repr(tuple(Position(*row) for row in expected))
 
 
 def test_a_currency_code_is_cash_unless_the_data_has_such_an_asset():

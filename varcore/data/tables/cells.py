@@ -63,6 +63,7 @@ class Cells:
     numbers: Floats | None = None
     stamps: np.ndarray | None = None  # datetime64[us]
     in_utc: bool = False  # of the stamps
+    percent: Bools | None = None  # the numbers that a workbook shows as percentages
 
     def __len__(self) -> int:
         return len(self.text)
@@ -86,8 +87,9 @@ class Cells:
         return parts
 
     def take(self, rows: Ints) -> Self:
-        numbers, stamps = (None if a is None else a[rows] for a in (self.numbers, self.stamps))
-        return type(self)(self.text.take(rows), numbers, stamps, self.in_utc)
+        typed = self.numbers, self.stamps, self.percent
+        numbers, stamps, percent = (None if a is None else a[rows] for a in typed)
+        return type(self)(self.text.take(rows), numbers, stamps, self.in_utc, percent)
 
     def shown(self, row: int) -> str:
         if self.numbers is not None and not np.isnan(self.numbers[row]):

@@ -1,5 +1,6 @@
 """Numbers as people write them: either decimal mark, grouped thousands, signs and currencies."""
 
+import math
 import re
 import unicodedata
 from collections import Counter
@@ -66,6 +67,15 @@ def flags(mask: pa.Array) -> Bools:
 
 def is_number(text: str) -> bool:
     return bool(_readings(text)[1])
+
+
+def number_in(text: str, mark: str) -> float:
+    """One cell, as `parse_numbers` reads a column."""
+    tidy, marks = _readings(text)
+    if mark not in marks:
+        return math.nan
+    value = float(re.sub(f"[{_SPACERS}{'.' if mark == ',' else ','}]", "", tidy).replace(",", "."))
+    return value if math.isfinite(value) else math.nan
 
 
 def mark_evidence(texts: Iterable[str]) -> Counter[str]:

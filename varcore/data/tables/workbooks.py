@@ -68,4 +68,5 @@ def _cells(column: dict[str, Any], height: int) -> Cells:
         trimmed(pa.array(placed("text", object, ""), pa.string())),
         placed("numbers", np.float64, np.nan) if column["numbers"][0] else None,
         placed("stamps", "datetime64[us]", "NaT") if column["stamps"][0] else None,
+        percent=np.isin(np.arange(height), column["percent"]) if column["percent"] else None,
     )

@@ -39,7 +39,7 @@ ROLES = {
 
 _CURRENCY = r"currency|ccy|curr?|crncy|moeda|moneda|divisa|\w*wahrung|devise|\w*valuta|waluta|munt"
 _CURRENCY += r"|valuutta|通貨|币种|валюта"
-_QUANTITY = r"quantit\w+|qty|qnty|shares|shrs|shs|units|contracts|qtde?|quant|qte|cantidad|anzahl"
+_QUANTITY = r"quanti\w+|qty|qnty|shares|shrs|shs|units|contracts|qtde?|quant|qte|cantidad|anzahl"
 _QUANTITY += r"|stuck\w*|stueck\w*|stk|menge|aantal|antall?|ilosc|liczba|maara|kpl|titulos|acciones"
 _QUANTITY += r"|cotas|anteile|parts|stuks|pocet|adet|\w*数量|\w*株数|\w*股数|количество|кол во"
 _VALUE = r"values?|val|valor|valore|valeur|valori[sz]\w+|controvalore|\w*wert|\w*waarde|\w*varde"
@@ -164,7 +164,7 @@ class Heading:
     currency: str  # as in Value (EUR)
 
     def says(self, pattern: str) -> bool:
-        return bool(re.search(rf"\b(?:{pattern})\b", self.words))
+        return bool(re.search(rf"(?<!\w)(?:{pattern})(?!\w)", self.words))
 
     @property
     def scale(self) -> float:

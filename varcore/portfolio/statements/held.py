@@ -1,0 +1,132 @@
+"""A statement's lines as holdings, each under the name by which the data knows it."""
+
+from collections import Counter
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
+
+from varcore.data.wording import listed, quoted
+from varcore.notes import WARNING, Note
+from varcore.portfolio.holdings import CASH, Holdings, Position
+from varcore.portfolio.statements import words
+from varcore.portfolio.statements.currencies import ALSO_SHARES, DOLLAR, PER_DOLLAR
+from varcore.portfolio.statements.line import Line, known
+from varcore.portfolio.statements.symbols import ticker
+
+
+def holdings_of(
+    lines: Sequence[Line], assets: Collection[str], hold: str, terms: Holdings, curve: bool = False
+) -> Holdings:
+    names = _Names(lines, assets)
+    return replace(terms, positions=tuple(_position(line, names, hold) for line in lines))
+
+
+def notes_on(lines: Sequence[Line], assets: Collection[str], hold: str) -> Iterator[Note]:
+    bare = [
+        line.asset.upper() for line in lines if _is_bare_code(line) and not _is_column(line, assets)
+    ]
+    if bare:
+        yield Note(f"Taken as cash in that currency: {listed(dict.fromkeys(bare))}.", "reading")
+    if doubtful := [code for code in bare if code in ALSO_SHARES[:3]]:
+        yield Note(
+            f"{listed(doubtful)} is also a share. If that is meant, give its quantity, as in "
+            f"{doubtful[0]} 500 shares, or load its prices; for cash, write cash {doubtful[0]}.",
+            "cash",
+            WARNING,
+        )
+    if unheld := [quoted(line.asset) for line in lines if line.kind not in ("asset", "cash")]:
+        yield Note(
+            f"The file does not say enough to value {listed(unheld, 30)}. Give each a proxy, or "
+            "leave it out.",
+            "unvalued",
+            WARNING,
+        )
+
+
+def in_currency(lines: list[Line], given: str) -> list[Line]:
+    """Typed lines. A bare dollar sign names a currency only beside other signs."""
+    mixed = any(line.value_currency not in ("", DOLLAR) for line in lines)
+    for line in lines:
+        dollars = "USD" if mixed and line.value_currency == DOLLAR else ""
+        line.currency = line.currency or given or dollars
+        if line.kind == "cash" and known(line.quantity):
+            line.value, line.quantity = line.quantity, line.value
+        line.has_value = known(line.value)
+        if not line.currency and line.venue:
+            line.currency, line.currency_is_said = line.venue.currency, False
+        line.worth, line.worth_currency = line.value, line.currency
+    return lines
+
+
+def as_cash(position: Position, assets: Collection[str] = ()) -> Position:
+    """EUR, caixa and `cash USD` all mean cash, unless the data has an asset of that name."""
+    text, code = position.asset, words.cash_currency(position.asset)
+    share = code in ALSO_SHARES and (
+        position.unit == "quantity" or position.currency not in ("", code)
+    )
+    described = position.kind != "asset" or position.price or position.isin
+    if (
+        code is None
+        or share
+        or described
+        or len(text) < 3
+        or {text, text.upper()}.intersection(assets)
+    ):
+        return position
+    return replace(position, asset=CASH, currency=code if code in PER_DOLLAR else position.currency)
+
+
+class _Names:
+    def __init__(self, lines: Sequence[Line], assets: Collection[str]) -> None:
+        self.assets = assets
+        self._columns = {ticker(name).upper(): name for name in assets} | {
+            n.upper(): n for n in assets
+        }
+        self._columns.pop("", None)
+        # Of DTE in Frankfurt and DTE in New York, only one is the data's DTE.
+        self._claims = Counter(_root(symbol) for symbol in {line.symbol for line in lines})
+
+    def of(self, written: str, symbol: str, *others: str) -> str:
+        as_written = ticker(written) == symbol or not symbol
+        if as_written and written in self.assets:
+            return written
+        bare = (written, _root(symbol)) if self._claims[_root(symbol)] < 2 or not symbol else ()
+        found = (self._columns.get(name.upper()) for name in (symbol, *bare, *others))
+        return next(filter(None, found), written if as_written else symbol)
+
+
+def _root(symbol: str) -> str:
+    return symbol.partition(".")[0]
+
+
+def _is_bare_code(line: Line) -> bool:
+    return (
+        line.kind == "cash"
+        and line.asset.upper() in PER_DOLLAR
+        and not line.name
+        and not line.labels
+    )
+
+
+def _is_column(line: Line, assets: Collection[str]) -> bool:
+    return not {line.asset, line.asset.upper()}.isdisjoint(assets) and not line.name
+
+
+def _position(line: Line, names: _Names, hold: str) -> Position:
+    by_value = line.kind != "asset" or (hold == "value" and line.has_value)
+    times = line.multiplier if known(line.multiplier) and line.kind == "asset" else 1
+    sizes = [("quantity", line.quantity * times), ("amount", line.value), ("weight", line.weight)]
+    order = [sizes[1], *sizes] if by_value else sizes
+    unit, size = next(pair for pair in order if known(pair[1]))
+    currency = line.currency if line.currency_is_said else ""
+    labels = tuple(line.labels.items())
+    if line.kind == "cash" and _is_column(line, names.assets):
+        return Position(line.asset, size, unit, currency * (currency != line.asset.upper()))
+    if line.kind == "cash":
+        return Position(CASH, size, unit, currency, labels=labels)
+    asset = (
+        names.of(line.asset, line.symbol, line.isin, line.name)
+        if line.kind == "asset"
+        else line.asset
+    )
+    price = line.price if known(line.price) else 0.0
+    return Position(asset, size, unit, currency, line.kind, line.name, line.isin, price, labels)

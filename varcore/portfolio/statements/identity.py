@@ -1,0 +1,172 @@
+"""What a line holds: its ticker, and whether it is an asset, cash, a bond or a derivative."""
+
+import datetime
+import re
+from dataclasses import dataclass, replace
+
+from varcore.portfolio.statements import contracts, words
+from varcore.portfolio.statements.contracts import Terms
+from varcore.portfolio.statements.currencies import (
+    ALSO_SHARES,
+    HUNDREDTHS,
+    PER_DOLLAR,
+    currency_named,
+)
+from varcore.portfolio.statements.line import Line, known
+from varcore.portfolio.statements.symbols import CUSIP, ISIN, is_code, ticker, venue_in
+from varcore.portfolio.statements.venues import UNITED_STATES, exchange_named, venue_of
+
+_SEDOL = re.compile(r"[0-9B][0-9B-DF-HJ-NP-TV-Z]{5}\d")
+_MONEY_FUND = re.compile(r"[A-Z]{3}XX")
+_NO_TICKER = ("N/A", "NA", "NONE", "NO NUMBER", "UNASSIGNED")
+
+
+@dataclass(frozen=True)
+class Said:
+    """What a row, and the titles above it, say of the thing held."""
+
+    code: str = ""
+    classes: tuple[str, ...] = ()  # the most specific first
+    exchange: str = ""
+    country: str = ""
+    underlying: str = ""
+    right: str = ""
+    strike: float | None = None
+    expiry: datetime.date | None = None
+    coupon: float | None = None
+    date_order: str = "mdy"
+    yahoo_spelling: bool = False  # other codes have suffixes, so a bare one is American
+
+
+def identify(line: Line, said: Said) -> None:
+    code = "" if said.code.upper() in _NO_TICKER and line.name else said.code.rstrip("*")
+    if ISIN.fullmatch(code) or CUSIP.fullmatch(code) or _SEDOL.fullmatch(code):
+        line.isin, code = line.isin or code, ""
+    standard = ISIN.fullmatch(line.isin) or CUSIP.fullmatch(line.isin)
+    line.asset = code or (line.isin if standard else "") or line.name or line.isin or line.asset
+    kinds = [kind for text in said.classes if (kind := words.class_of(text))]
+    if (currency := _cash(line, code, kinds)) is not None:
+        line.kind, line.asset = "cash", code or line.name or line.asset
+        line.currency = currency or line.currency
+        return
+    kind = next((kind for kind in kinds if kind != "cash"), "")
+    if terms := _derivative(line, code, said, kind):
+        line.kind, line.terms = terms.kind, terms
+        _locate(line, terms.underlying if terms.kind == "option" else "", said)
+        if terms.kind == "option" and contracts.future_in(terms.underlying, False) is None:
+            line.terms = replace(terms, underlying=line.symbol or terms.underlying)
+        line.symbol = ""
+        return
+    _locate(line, code, said)
+    if kind == "crypto" and line.symbol.isalpha():
+        line.symbol = f"{line.symbol}-{line.currency if line.currency in PER_DOLLAR else 'USD'}"
+    if terms := _bond(line, code, said, kind):
+        line.kind, line.terms, line.symbol = "bond", terms, ""
+    elif kind == "other" and not (line.symbol and is_code(code) and not said.expiry):
+        line.kind, line.symbol = "other", ""
+
+
+def _cash(line: Line, code: str, kinds: list[str]) -> str | None:
+    """The currency, or "" for the file's own, if the line is cash."""
+    by_code = words.cash_currency(code) if code else None
+    by_name = words.cash_currency(line.name) if line.name else None
+    at_par = not known(line.price) or line.price in (0, 1)
+    classed = "cash" in kinds
+    if by_code and by_code not in HUNDREDTHS and (len(code) == 3 or not code.isalpha()):
+        if by_name is not None or classed or not currency_named(code):
+            return by_code
+        other = line.currency not in ("", by_code, line.value_currency)
+        if by_code in ALSO_SHARES:
+            counted = known(line.quantity) and line.quantity != line.value
+            return None if counted or other or line.name or not at_par else by_code
+        # ProShares has a fund called USD.
+        return None if line.name and not at_par and line.currency in ("", by_code) else by_code
+    if by_code is not None and by_code not in HUNDREDTHS and (at_par or by_name is not None):
+        return by_code or by_name or ""
+    has_ticker = bool(code) and is_code(code)
+    if by_name is not None and by_name not in HUNDREDTHS and (at_par or not has_ticker):
+        return (
+            None
+            if has_ticker and by_name and not classed and currency_named(line.name)
+            else by_name
+        )
+    mentioned = words.CASH_WORD.search(words.plain(f"{code} {line.name}"))
+    stable = line.price == 1 or (known(line.value) and line.quantity == line.value)
+    unlisted = not has_ticker and not line.isin and not known(line.quantity)
+    if _MONEY_FUND.fullmatch(code) and at_par:
+        return "USD" if not line.currency else ""
+    if (classed or mentioned) and at_par and (stable or unlisted):
+        return ""
+    return None
+
+
+def _derivative(line: Line, code: str, said: Said, kind: str) -> Terms | None:
+    texts = [text for text in (code, line.name) if text]
+    spelt = (contracts.option_in(text, said.date_order) for text in texts)
+    option = next(filter(None, spelt), None)
+    right = {"c": "call", "p": "put"}.get(words.plain(said.right)[:1], "")
+    if option or right or said.strike or kind == "option" or contracts.is_b3_option(code):
+        option = option or Terms("option")
+        root = code.split()[0] if code and not contracts.is_b3_option(code) else ""
+        if contracts.is_b3_option(code) and not right:
+            right = "call" if code[4] <= "L" else "put"
+        right = right or option.right or _right_in(" ".join((*said.classes, *texts)))
+        return Terms(
+            "option",
+            said.underlying or option.underlying or root,
+            right,
+            said.strike or option.strike,
+            said.expiry or option.expiry,
+        )
+    named = kind == "future" or bool(
+        re.search(r"\b(fut|future)\b", words.plain(line.name)) and line.value == 0
+    )
+    future = contracts.future_in(code or line.name, named)
+    if future or kind == "future":
+        root = future.underlying if future else code.lstrip("/") or line.name
+        return Terms("future", root, expiry=said.expiry)
+    return None
+
+
+def _right_in(text: str) -> str:
+    found = set(re.findall(r"\b(call|put)s?\b", text.lower()))
+    return found.pop() if len(found) == 1 else ""
+
+
+def _bond(line: Line, code: str, said: Said, kind: str) -> Terms | None:
+    """A fund of bonds has a ticker and no maturity, and is an asset."""
+    listed = bool(line.symbol) and is_code(code)
+    if kind == "fund" or (listed and not said.expiry and kind != "bond"):
+        tesouro = re.fullmatch(r"LTN|LFT|NTN-?[BF]", code)
+        return contracts.bond_in(f"{code} {line.name}", True) if tesouro else None
+    classed = (kind == "bond" and not listed) or bool(said.expiry and kind != "other")
+    texts = [text for text in (code, line.name) if text]
+    found = [contracts.bond_in(text, classed, said.date_order) for text in texts]
+    terms = max(
+        filter(None, found), key=lambda t: (bool(t.underlying), bool(t.expiry)), default=None
+    )
+    is_fund = re.search(r"\b(etf|ucits|fund|fonds)\b", words.plain(line.name))
+    if terms is None or ((listed or is_fund) and not (said.expiry or terms.expiry)):
+        return Terms("bond") if not texts and classed else None
+    coupon = terms.coupon if said.coupon is None else said.coupon
+    return replace(terms, expiry=said.expiry or terms.expiry, coupon=coupon)
+
+
+def _locate(line: Line, code: str, said: Said) -> None:
+    quoted_in = line.currency or line.price_currency
+    currency = HUNDREDTHS.get(quoted_in, quoted_in)
+    exchange = exchange_named(said.exchange)
+    guessed = venue_of(said.exchange, said.country, currency * (currency in PER_DOLLAR), line.isin)
+    if not line.currency and not exchange and line.price_currency == line.value_currency:
+        # The price may have been turned into the account's currency, so the country comes first.
+        guessed = venue_of("", said.country, "", line.isin) or guessed
+    venue = exchange or (None if said.yahoo_spelling else guessed)
+    line.symbol = ticker(code, venue) if code else ""
+    own = venue_in(line.symbol)
+    foreign = ISIN.fullmatch(line.isin) and not line.isin.startswith("US")
+    if venue is None and own is None and foreign and currency not in ("USD", "$"):
+        line.symbol = ""  # the bare code would fetch some American company
+    if own is None and code and re.search(r"[ :.]", code) and line.symbol:
+        venue = venue or (UNITED_STATES if ":" in code or " U" in code else None)
+    line.venue = own or (venue if venue == UNITED_STATES or not line.symbol else None)
+    line.venue_is_sure = bool(own or exchange)

@@ -1,0 +1,269 @@
+"""Which column of a table holds what: by its heading, its cells, and the table's arithmetic."""
+
+import math
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from itertools import permutations, product
+
+from varcore.data.tables.date_text import is_date
+from varcore.data.wording import listed, quoted
+from varcore.portfolio.statements import words
+from varcore.portfolio.statements.answers import Answers, which_role
+from varcore.portfolio.statements.blocks import IDENTITIES, Block, Row
+from varcore.portfolio.statements.currencies import currency_in, currency_named
+from varcore.portfolio.statements.figures import Marks, figure, is_figure
+from varcore.portfolio.statements.headings import ROLES, Heading, read_heading
+from varcore.portfolio.statements.symbols import ISIN, is_code
+
+LABELS = ("account", "sector", "desk", "label", "class", "country", "exchange")
+_LARGE = ("face", "quantity", "value", "size", "short", "part", "cost", "")
+_NUMERIC = (*_LARGE[:-1], "price", "weight", "rate", "multiplier", "strike", "coupon")
+_LOCAL = r"local\w*|lokal\w*|native|original|trading|fw|fremdwahrung"
+_BASE = r"base|reporting|account"
+_SAMPLE = 40
+
+
+@dataclass(eq=False)
+class Column:
+    at: int
+    name: str  # the heading, made unique
+    heading: Heading
+    cells: list[str]
+    role: str
+    rank: int
+    given: bool = False  # the role is the user's
+    currency_at: int | None = None  # the column beside it that names its currency
+    mark: str | None = None
+
+    def mostly(self, test: Callable[[str], object], share: float = 0.5) -> bool:
+        some = self.cells[:: len(self.cells) // _SAMPLE + 1]
+        return sum(bool(test(cell)) for cell in some) > share * len(some)
+
+    @property
+    def numeric(self) -> bool:
+        return self.mostly(is_figure, 0.2 if self.role in _NUMERIC else 0.5)
+
+
+class Layout:
+    def __init__(self, block: Block, answers: Answers, marks: Marks) -> None:
+        self.block, self.marks = block, marks
+        self.columns = [self._column(at, name, answers) for at, name in enumerate(block.headings)]
+        self._attach_currencies()
+        for column in self.columns:
+            if column.cells and not column.given:
+                column.role = _by_content(column)
+        self._find_identity()
+        self.account_value: Column | None = None  # beside a value in the asset's own currency
+
+    def all(self, *roles: str) -> list[Column]:
+        """The likeliest first."""
+        found = [column for column in self.columns if column.role in roles and column.cells]
+        return sorted(found, key=lambda column: (not column.given, column.rank))
+
+    def first(self, *roles: str) -> Column | None:
+        return next(iter(self.all(*roles)), None)
+
+    def number(self, column: Column | None, row: Row) -> float:
+        if column is None or not row.cells[column.at]:
+            return math.nan
+        if column.mark is None:
+            column.mark = self.marks.of(column.name, column.cells, column.role in _LARGE)
+        return figure(row.cells[column.at], column.mark)
+
+    def currency(self, column: Column | None, row: Row) -> str:
+        """Of an amount, as its cell, its neighbour or its heading says."""
+        if column is None:
+            return ""
+        beside = "" if column.currency_at is None else currency_named(row.cells[column.currency_at])
+        return beside or currency_in(row.cells[column.at]) or column.heading.currency
+
+    @property
+    def is_named(self) -> bool:
+        return bool(self.all(*IDENTITIES))
+
+    @property
+    def is_sized(self) -> bool:
+        return bool(self.all("quantity", "value", "weight", "size", "short"))
+
+    def settle(self) -> None:
+        """Leave one column each for the quantity, the price and the value, or ask."""
+        self._resolve_sizes()
+        if not self.is_sized:
+            self._guess_size()
+        spare = [column for column in self.all("") if column.numeric][:6]
+        known = [self.all(role)[:4] for role in ("quantity", "price", "value")]
+        known = [columns[:1] if columns and columns[0].given else columns for columns in known]
+        known[2].sort(key=_locality)
+        chosen = [next(iter(columns), None) for columns in known]
+        if sum(map(bool, known)) >= 2:
+            best = max(product(*(c or spare or [None] for c in known)), key=self._fit)
+            chosen = list(best) if self._fit(best) > 0 else chosen
+        others = [c for c in self.all("value") if c is not chosen[2] and c.rank < 3]
+        self.account_value = next((c for c in others if _locality(c)[1] > 0), None)
+        for role, column in zip(("quantity", "price", "value"), chosen, strict=True):
+            for rival in self.all(role):
+                rival.role = "ignore"
+            if column:
+                column.role = role
+        if chosen[0] is None or chosen[0].rank < 2:  # only an available quantity has other parts
+            for column in self.all("part"):
+                column.role = "ignore"
+        if all(chosen) and not self.first("multiplier") and self._fit(chosen) < 1:
+            for column in spare:
+                if column not in chosen and self._fit(chosen, column) == 1:
+                    column.role = "multiplier"
+
+    def shown_role(self, column: Column) -> str:
+        if column.role in LABELS:
+            return column.role if column.role in ROLES else "label"
+        return column.role if column.role in ROLES and column.cells else "ignore"
+
+    def _column(self, at: int, name: str, answers: Answers) -> Column:
+        heading = read_heading(self.block.header.cells[at] if self.block.header else "")
+        given = answers.role_of(name)
+        role = given or heading.role
+        return Column(at, name, heading, self.block.column(at), role, heading.rank, bool(given))
+
+    def _attach_currencies(self) -> None:
+        """Some files follow each amount with its currency, or share one heading between them."""
+        coded = [
+            c for c in self.columns if c.cells and not c.given and c.mostly(currency_named, 0.8)
+        ]
+        repeated = sum(c.role == "currency" and c.rank == 1 for c in coded) > 1
+        for column in coded:
+            left = self.columns[column.at - 1] if column.at else None
+            right = self.columns[column.at + 1] if column.at + 1 < len(self.columns) else None
+            if column.role in _NUMERIC and right and right.numeric and not right.heading.text:
+                right.heading, right.currency_at = column.heading, column.at
+                if not right.given:
+                    right.role, right.rank = column.role, column.rank
+            elif (repeated or not column.heading.text) and left and left.numeric and left.role:
+                left.currency_at = column.at
+            else:
+                continue
+            column.role, column.given = "ignore", True
+
+    def _find_identity(self) -> None:
+        if not self.first("symbol"):
+            for column in self.all("isin"):
+                if column.rank == 2 and column.mostly(lambda c: is_code(c) and len(c) < 7):
+                    column.role = "symbol"
+        if self.is_named:
+            # Of a fund's name and its holdings' names, the second vary.
+            for column in self.all("name"):
+                column.rank -= 2 * len(set(column.cells))
+            return
+        vague = [
+            column
+            for column in self.all("", "label", "ignore", "flow")
+            if not column.given and not column.numeric and not column.mostly(is_date)
+            if column.role == "" or column.at == 0 or column.heading.says("fund|etf|issuer")
+        ]
+        for column in sorted(vague, key=lambda c: (not c.mostly(is_code), c.at))[:1]:
+            column.role, column.rank = "name", 1
+            column.heading = replace(column.heading, rank=1)
+
+    def _resolve_sizes(self) -> None:
+        """Amount and Position are a quantity in some files, and money in others."""
+        for column in self.all("size"):
+            heading = column.heading
+            money = heading.currency or column.mostly(currency_in) or column.currency_at
+            valued = any(other.rank < 3 for other in self.all("value"))
+            if heading.says("lots?") and not self.all("quantity", "value"):
+                raise _which_size([column])
+            if money and not (heading.rank == 1 and valued):
+                column.role, column.rank = "value", 2
+            elif self.first("quantity"):
+                column.role, column.rank = "ignore" if heading.rank in (1, 3) else "value", 2
+            elif valued or (heading.rank > 0 and self.all("price", "cost")):
+                column.role = "quantity"
+            elif heading.rank == 2 and (rivals := self.all("size")[1:]) and rivals[0].rank == 2:
+                raise _which_size([column, *rivals])
+            else:
+                column.role, column.rank = "value", 2
+
+    def _guess_size(self) -> None:
+        spare = [column for column in self.all("") if column.numeric]
+        paid = [c for c in self.all("cost") if c.heading.says(r"invest\w+|aplicado|invertido")]
+        for triple in permutations(spare[:6], 3):
+            whole = [c.mostly(lambda cell: figure(cell, ".") % 1 == 0, 0.8) for c in triple[:2]]
+            if whole == [True, False] and self._fit(triple) == 1:
+                for role, column in zip(("quantity", "price", "value"), triple, strict=True):
+                    column.role = role
+                return
+        candidates = spare or paid
+        if len(candidates) == 1 and not (spare and self.first("price")):
+            percent = candidates[0].mostly(lambda cell: "%" in cell)
+            candidates[0].role = "weight" if percent else "value"
+        elif candidates := spare or self.all("cost"):
+            raise _which_size(candidates)
+
+    def _fit(self, columns: Sequence[Column | None], multiplier: Column | None = None) -> float:
+        """The share of rows in which quantity times price is the value, if it is most of them."""
+        if not all(columns) or len(set(columns)) < 3:
+            return 0.0
+        multiplier, hits = multiplier or self.first("multiplier"), []
+        for row in self.block.body[:_SAMPLE]:
+            quantity, price, value = (abs(self.number(column, row)) for column in columns)
+            times = self.number(multiplier, row)
+            if quantity > 0 and price > 0 and value > 0:
+                ratio = value / (quantity * price * (times if times > 0 else 1))
+                hits.append(abs(ratio - 1) < 0.002 or abs(100 * ratio - 1) < 0.002)
+        return sum(hits) / len(hits) if 2 * sum(hits) > len(hits) else 0.0
+
+
+def _locality(column: Column) -> tuple[bool, int, int]:
+    """Sorts a value in the asset's own currency before one in the account's."""
+    heading = column.heading
+    foreign = heading.says(_BASE) or bool(heading.currency)
+    return column.rank > 2, -1 if heading.says(_LOCAL) else int(foreign), column.rank
+
+
+def _by_content(column: Column) -> str:
+    """The heading's role, if the cells bear it out."""
+    role, heading = column.role, column.heading
+    distinct = set(column.cells)
+    if column.numeric:
+        if role in ("", "size") and heading.rank != 1 and distinct == {"1", "-1"}:
+            return "side"
+        if role == "short" and distinct <= {"0", "1"}:
+            return "side"
+        if role == "name":
+            return "symbol" if heading.words in ("asset", "stock") else ""
+        if role == "flow" and heading.says("net amount"):
+            return "size"
+        unclear = role in ("desk", "class", "exchange", "unit") and column.at > 0
+        return "" if unclear and not column.heading.says("code|id|no|number") else role
+    if role in ("isin", "symbol") and heading.says(r"symbo\w+|simbolo|ticker"):
+        return "symbol"
+    if role in ("", "symbol", "name") and column.mostly(ISIN.fullmatch, 0.8):
+        return "isin"
+    if role == "short":
+        return "side"
+    if role == "flow" and column.mostly(is_date):
+        return role
+    if role in ("", "class", "flow", "label", "desk", *_NUMERIC) and _are_sides(distinct, role):
+        return "side"
+    if role in ("", *_NUMERIC) and column.mostly(currency_named, 0.8):
+        return "currency" if column.at else role and "name"
+    if role in _NUMERIC:
+        return "name" if role in ("size", "value", "quantity") and heading.rank else "ignore"
+    if role == "" and column.mostly(is_date):
+        return "when"
+    return role
+
+
+def _are_sides(distinct: set[str], role: str) -> bool:
+    """A lone letter may be a share class, so under another heading it takes one of each side."""
+    sides = {words.side_of(cell) for cell in distinct}
+    spelt = all(len(cell) > 3 and not re.search(r"\W\w+\W", cell) for cell in distinct)
+    return 0 not in sides and (spelt or (len(sides) == 2 == len(distinct) and role != "desk"))
+
+
+def _which_size(columns: Sequence[Column]) -> Exception:
+    names = [column.name for column in columns]
+    return which_role(
+        f"It is not clear what the numbers under {listed(map(quoted, names))} are.",
+        product(names, ("quantity", "value", "weight")),
+    )

@@ -1,0 +1,168 @@
+"""The lines that were read, added up against the file's own totals."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from varcore.arrays import Floats
+from varcore.data.wording import quoted
+from varcore.notes import WARNING, Note
+from varcore.portfolio.statements import words
+from varcore.portfolio.statements.line import Entries, Line, Total, known
+from varcore.portfolio.statements.symbols import is_code
+
+_KEYS = ("value", "account", "quantity", "weight")
+_NAMES = {"value": "values", "account": "values", "quantity": "quantities", "weight": "weights"}
+
+
+def agree(total: float, sums: float | Floats, count: int) -> bool:
+    """Each line, and the total, may have been rounded."""
+    unit = 0.5 if total % 1 == 0 and abs(total) > 1000 else 0.006
+    return bool(np.any(np.abs(sums - total) <= 2e-4 * abs(total) + unit * (min(count, 50) + 1)))
+
+
+def without_subtotals(entries: Entries) -> Entries:
+    """A group's row, such as Energy with its value, is a title and a total, and no holding."""
+    lines = [entry for entry in entries if isinstance(entry, Line)]
+    detailed = [line for line in lines if _is_detailed(line)]
+    changed: dict[Line, list[Total | None]] = {}
+    groups = [at for at, line in enumerate(lines) if _may_be_group(line, bool(detailed))]
+    for before, at, after in zip([-1, *groups], groups, [*groups[1:], len(lines)], strict=False):
+        line = lines[at]
+        key = next(key for key in _KEYS if key in line.figures)
+        below, above = lines[at + 1 : after], lines[before + 1 : at]
+        rest = [other for other in detailed if other is not line]
+        # Without quantities or codes, a sum that fits may be chance.
+        surely = (words.is_class_name(line.asset) and line.kind != "cash") or not line.asset
+        for run in (below, above, rest) if detailed or surely else ():
+            if run and agree(line.figures[key], sum(o.figures.get(key, 0) for o in run), len(run)):
+                changed[line] = [None, Total(line.line, line.asset, line.figures, binding=False)]
+                for member in run if run is not rest and line.asset else ():
+                    member.labels["Group"] = line.asset
+                break
+    return [new for entry in entries for new in changed.get(entry, [entry])]  # type: ignore[arg-type]
+
+
+def _is_detailed(line: Line) -> bool:
+    coded = is_code(line.asset) and not words.is_class_name(line.asset)
+    return bool(line.asset) and (coded or (known(line.quantity) and known(line.price)))
+
+
+def _may_be_group(line: Line, among_details: bool) -> bool:
+    if not line.figures or line.isin or _is_detailed(line):
+        return False
+    if line.kind == "cash":
+        return False
+    return among_details or words.is_class_name(line.asset)
+
+
+class Ledger:
+    """A total may cover its own section, several, the lines below it, or those of one label."""
+
+    def __init__(self, entries: Entries) -> None:
+        self.lines: list[Line] = []
+        self.totals: list[tuple[int, Total]] = []
+        edges = {0}
+        for entry in entries:
+            if isinstance(entry, Line):
+                self.lines.append(entry)
+                continue
+            edges.add(len(self.lines))
+            self.totals += [(len(self.lines), entry)] if entry else []
+        self.edges = np.array(sorted(edges | {len(self.lines)}))
+        self._columns: dict[str, list[Floats]] = {}
+
+    def misfits(self) -> list[tuple[int, Total]]:
+        fits = [self._fits(at, total) for at, total in self.totals]
+        for place, ((at, total), (same, other)) in enumerate(pairwise(self.totals), 1):
+            # The same total again, in the account's currency.
+            fits[place] |= at == same and total.currency != other.currency and fits[place - 1]
+        return [
+            pair for pair, fit in zip(self.totals, fits, strict=True) if not fit and pair[1].binding
+        ]
+
+    def stated(self, computed: float | None) -> float | None:
+        """The file's own figure for the whole."""
+        amounts = [
+            t.figures.get("account", t.figures.get("value")) for _, t in self.totals if t.binding
+        ]
+        stated = [amount for amount in amounts if amount is not None]
+        if not stated or computed is None:
+            return stated[0] if len(stated) == 1 else None
+        cash = sum(line.worth for line in self.lines if line.kind == "cash" and known(line.worth))
+        candidates = (*stated, sum(stated), *(amount + cash for amount in (*stated, sum(stated))))
+        fitting = (one for one in candidates if agree(one, computed, len(self.lines)))
+        nearest = min((*stated, sum(stated)), key=lambda amount: abs(amount - computed))
+        return next(fitting, nearest if self.misfits() else None)
+
+    def notes(self) -> Iterator[Note]:
+        for at, total in self.misfits()[:3]:
+            key = self._keys(total)[0]
+            start = int(self.edges[self.edges < at].max(initial=0))
+            sums = self._measures(key)[0]
+            own = min(
+                (sums[:at].sum(), sums[start:at].sum(), sums.sum()),
+                key=lambda s: abs(s - total.figures[key]),
+            )
+            label = quoted(total.label) if total.label else "a total"
+            yield Note(
+                f"Line {total.line} gives {label} as {total.figures[key]:,.2f}, and the "
+                f"{_NAMES[key]} that were read add up to {own:,.2f}. A line may be missing or "
+                "misread: compare the positions with the statement.",
+                "total",
+                WARNING,
+            )
+
+    def _keys(self, total: Total) -> list[str]:
+        keys = [key for key in _KEYS if key in total.figures]
+        return [key for key in keys if key in _KEYS[:2]] or keys[:1]
+
+    def _fits(self, at: int, total: Total) -> bool:
+        currencies = {line.worth_currency for line in self.lines[:at]}
+        if total.currency in ("", "$") or currencies <= {total.currency, ""}:
+            pass
+        elif len(currencies) > 1 or total.currency not in currencies:
+            # In another currency than its lines, it cannot be checked.
+            return (
+                (len(total.currency) == 3 and total.currency not in currencies)
+                or self._adds_up(at, total)
+                or not any(
+                    line.currency == total.currency for line in self.lines[max(at - 1, 0) : at]
+                )
+            )
+        return self._adds_up(at, total)
+
+    def _adds_up(self, at: int, total: Total) -> bool:
+        for key in self._keys(total):
+            for sizes in self._measures(key):
+                running = np.concatenate([[0], sizes.cumsum()])
+                spans = np.abs(running[self.edges[self.edges != at]] - running[at])
+                sums = np.concatenate([spans, np.abs([running[-1], *self._by_label(sizes)])])
+                if agree(abs(total.figures[key]), sums, len(self.lines)) or not total.figures[key]:
+                    return True
+        return False
+
+    def _measures(self, key: str) -> list[Floats]:
+        """Signed, as written, gross, long and short; each with the cash and without."""
+        if key not in self._columns:
+            written = np.array([line.figures.get(key, np.nan) for line in self.lines])
+            signs = np.array([-1 if any(s < 0 for s in line.sizes) else 1 for line in self.lines])
+            if key in _KEYS[:2]:
+                worth = np.nan_to_num([line.worth for line in self.lines])
+                own = [np.where(np.isnan(written), worth, written), worth]
+            else:
+                own = [np.nan_to_num(written)]
+            signed = np.abs(own[0]) * signs
+            ways = [signed, *own, np.abs(signed), np.maximum(signed, 0), np.minimum(signed, 0)]
+            invested = np.array([line.kind != "cash" for line in self.lines])
+            self._columns[key] = [*ways, *(way * invested for way in ways), signed * ~invested]
+        return self._columns[key]
+
+    def _by_label(self, sizes: Floats) -> Sequence[float]:
+        sums: dict[object, float] = defaultdict(float)
+        for line, size in zip(self.lines, sizes.tolist(), strict=True):
+            for group in (*line.labels.items(), line.currency, line.kind):
+                sums[group] += size
+        return list(sums.values())

@@ -1,0 +1,123 @@
+"""What the words in a list's cells and titles mean. Patterns apply to normalised text."""
+
+import re
+from functools import lru_cache
+
+from varcore.data.tables.labels import normalised
+from varcore.portfolio.statements.currencies import currency_named
+
+plain = lru_cache(maxsize=65_536)(normalised)
+
+
+def _any(*patterns: str) -> re.Pattern[str]:
+    return re.compile(rf"\b(?:{'|'.join(patterns)})\b")
+
+
+_SHORT = _any(
+    r"short\w*|sell|sold|sale|written|s|sh|ss|sld|sto|v|vend\w+|venta|vente|cort[oa]|courte?",
+    r"(leer)?verkauf\w*|verkoop|kort|salj|salg|solgt|blankad|sprzedaz|krotka|descoberto|売\w*|卖\w*",
+)
+_LONG = _any(
+    r"long\w*|buy|bought|purchase|owned|held|l|b|bot|bto|c|compr\w+|achat|achete|larg[oa]|lung[oa]",
+    r"kauf|koop|lang|kop|kjop|kupno|dluga|acquisto|買\w*|买\w*",
+)
+_SIGNED = {"+": 1, "1": 1, "+1": 1, "-1": -1, "-": -1}
+SHORT_TITLE = _any(r"short(?! (term|duration|dated))|shorts|vendid[oa]s|written|leerverkaufe?")
+YES = _any("y|yes|true|x|1|sim|si|ja|oui")
+TOTAL = _any(
+    r"(sub ?|grand )?tota(l|ls|le|les|is|al|alt|ux)|sum|summe|summa|\w*gesamt\w*|\w+summe|soma",
+    r"suma|razem|yhteensa|i alt|celkem|\w*合計|\w*合计|总计|итого|net (assets|liquidation|worth)",
+    r"(account|portfolio|stock|market|present|current|closing) (value|balance)|depotwert",
+    "patrimonio",
+)
+NOT_A_VALUE = _any(
+    r"cost|gains?|loss|p l|change|invested|investido|return|income|fees?|dividends?|custo|number",
+    r"count|positions|day|prior|previous|beginning|starting|shares|available|interest",
+)
+FACT = _any(
+    r"redutor|divisor|buying power|as of|as at|account (number|no|id)|client|page|generated",
+    r"downloaded|exported|created|printed|(shares|units) outstanding|number of|exchange rate",
+    r"u?n?reali[sz]ed|gain loss|cost basis|^average$|^weighted|^date$|^nav$|^count$|phone|tel",
+)
+NOT_HOLDINGS = _any(
+    r"transactions?|trades|orders|dividends|performance|transfers|accruals|distributions",
+    r"corporate actions|closed|realized|realised|watch ?list|historical|history|deposits",
+    r"movimenta\w+|proventos|negociac\w+|umsatze|transaktion\w+|mouvements|operaciones",
+)
+HOLDINGS = _any(r"positions?|holdings?|posic\w+|carteira|portfolio|bestand|statement")
+TRADE = _any(
+    r"buy|sell|bought|sold|dividend\w*|deposit|withdrawal|reinvest\w*|interest|fee|transfer",
+    r"compra|venda|venta|kauf|verkauf|achat|vente|koop|verkoop|kop|salj|credito|debito",
+)
+_CASH = (
+    r"cash|caixa|dinheiro|efectivo|especes|liquidites?|liquidita|liquiditat|liquidez|bargeld|kasse"
+    r"|\w*guthaben|barbestand|(verrechnungs|geld)konto|kontosaldo|kontant\w*|likvid\w*|kassa|saldo"
+    r"|gotowka|contanti|conta corrente|disponivel|disponibilidades?|geldrekening|sweep|sweeps"
+    r"|money (market|accounts?)|pending activity|fcash|現金|现金|預り金"
+)
+CASH_WORD = _any(_CASH)
+# Beside a word for cash, these leave it cash. Any other makes it a name, as in Cash Converters.
+_ABOUT_CASH = _any(
+    _CASH,
+    r"and|in|em|en|of|de|the|other|others|total|net|equivalents?|investments?|balances?|funds?|ftx",
+    r"account|accounts|bank|deposits?|program|core|position|held|available|free|settled|ending",
+    r"unsettled|margin|credit|debit|collateral|currency|foreign|base|fdic|insured|reserves?|conta",
+    r"compte|solde|alternatives|at|on|hand|to|invest|uninvested|assets|liabilities|e|equivalentes",
+)
+_CLASSES = {
+    "option": r"options?|opt|fop|opcao|opcoes|opcion(es)?|optionen|opties?|opzioni|calls?|puts?",
+    "future": r"futures?|fut|futuros?|terminkontrakte?",
+    "other": r"warrants?|war|swaps?|forwards?|fwd|coe|structured|estruturad\w+|zertifikate?|termo"
+    r"|certificates?|optionsscheine?|turbos?|private|previdencia|fundos de investimentos",
+    "fund": r"etfs?|etps?|(mutual |investment )?funds?|fonds?|fundos?( imobiliarios)?|fiis?|reits?",
+    "bond": r"bonds?|bnd|bills?|notes?|fixed (income|interest)|treasur(y|ies)|gilts?|cds?"
+    r"|renda fixa|tesouro( direto)?|renta fija|anleihen?|renten|obliga\w+|obbligazioni"
+    r"|debentures?|prn",
+    "cash": rf"{_CASH}|currency|currencies|forex|fx|moedas?|devisen",
+    "crypto": r"crypto\w*|cripto\w*|krypto\w*",
+    "asset": r"equity|equities|stocks?|stk|shares|acoes|acao|acciones|aktien?|actions|aandelen"
+    r"|aktier|azioni|securities|investments|renda variavel|bdrs?|adrs?|wertpapiere|longs?|shorts?",
+}
+_CLASS_PATTERNS = {kind: _any(pattern) for kind, pattern in _CLASSES.items()}
+_ABOUT_CLASSES = _any(
+    *_CLASSES.values(),
+    r"and|of|e|de|us|u s|common|preferred|international|domestic|foreign|closed|end|index|other",
+    r"positions?|holdings?|corporate|government|account|portfolio|all|value|market|geral|in|for",
+    "ira|isa|sipp|tfsa|rrsp|roth|pea|isk",
+)
+
+
+def side_of(cell: str) -> int:
+    """1 for long, -1 for short, and 0 for a word that is neither, or both."""
+    words = plain(cell)
+    if cell in _SIGNED:
+        return _SIGNED[cell]
+    if len(words.split()) > 3 or "term" in words:
+        return 0
+    return bool(_LONG.search(words)) - bool(_SHORT.search(words))
+
+
+@lru_cache(maxsize=4096)
+def class_of(text: str) -> str:
+    """The kind of instrument that a class or a section's title names, if any."""
+    words = plain(text)
+    return next((kind for kind, rule in _CLASS_PATTERNS.items() if rule.search(words)), "")
+
+
+def is_class_name(text: str) -> bool:
+    """Such as Equities or Total US stocks, which name no holding."""
+    rest = _ABOUT_CLASSES.sub("", TOTAL.sub("", plain(text)))
+    return bool(text) and not any(not currency_named(word) for word in rest.split())
+
+
+@lru_cache(maxsize=8192)
+def cash_currency(text: str) -> str | None:
+    """If the text means cash, the currency that it names, or else ""."""
+    if code := currency_named(text):
+        return code
+    words = plain(text)
+    if not CASH_WORD.search(words):
+        return None
+    rest = [word for word in _ABOUT_CASH.sub("", words).split() if not word.isdigit()]
+    named = currency_named(" ".join(dict.fromkeys(rest)))
+    return named if named or not rest else None
