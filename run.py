@@ -1,11 +1,13 @@
 """Set up a virtual environment beside this file, then open the dashboard or run the tests.
 
 python run.py                 the dashboard; further arguments go to the varcore command
-python run.py test [ARGS]     the tests; further arguments go to pytest
+python run.py test            the tests, but for the slow ones; `test --all` runs those too
+python run.py test ARGS       pytest with these arguments
 """
 
 import hashlib
 import os
+import platform
 import signal
 import subprocess
 import sys
@@ -15,6 +17,10 @@ ROOT = Path(__file__).resolve().parent
 ENVIRONMENT = ROOT / ".venv"
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 OLDEST_PYTHON = (3, 11)
+IN_PARALLEL = ("-n", "auto", "--maxprocesses", "4", "--dist", "loadgroup")
+# Without this, an Intel Mac would try to build the newest numba, and LLVM for it.
+PIP_OPTIONS = ("--quiet", "--disable-pip-version-check", "--prefer-binary")
+INTEL_MAC = " On an Intel Mac, use Python 3.11 to 3.13: numba has no wheel for a later one."
 TEST_REQUIREMENTS = ("requirements/test.txt", "requirements/cluster.txt")
 
 
@@ -25,11 +31,13 @@ def main(arguments: "list[str]") -> int:
         install("requirements.txt")
         return python("-m", "varcore", *arguments)
     install("requirements.txt", *TEST_REQUIREMENTS)
-    if len(arguments) > 1:
+    everything = arguments[1:] == ["--all"]
+    if len(arguments) > 1 and not everything:
         return python("-m", "pytest", *arguments[1:], folder=ROOT)
+    chosen = () if everything else ("-m", "not slow")
     # Compiling first spares each test process from doing it again.
     return python("-m", "varcore.methods.precompile") or python(
-        "-m", "pytest", "-n", "auto", "--maxprocesses", "4", "--dist", "loadgroup", folder=ROOT
+        "-m", "pytest", *chosen, *IN_PARALLEL, folder=ROOT
     )
 
 
@@ -45,8 +53,9 @@ def install(*lists: str) -> None:
         return
     announce("Installing the dependencies. The first time, this takes a few minutes.")
     files = [word for name in lists for word in ("-r", str(ROOT / name))]
-    if python("-m", "pip", "install", "--quiet", "--disable-pip-version-check", *files):
-        sys.exit("The installation failed: see pip's message above, then run this again.")
+    if python("-m", "pip", "install", *PIP_OPTIONS, *files):
+        advice = INTEL_MAC * ((sys.platform, platform.machine()) == ("darwin", "x86_64"))
+        sys.exit(f"The installation failed: see pip's message above, then run this again.{advice}")
     record.write_text(
         "".join(f"{name} {digest}\n" for name, digest in (installed | wanted).items())
     )

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 import varcore
-from benchmarks.common import peak_megabytes, reference_data, show, timed
+from benchmarks.common import one_thread, peak_megabytes, reference_data, show, timed
 
 ORIGINS, HORIZON, PATHS = 938, 63, 10_000
 ARCH_ORIGINS = 24
@@ -61,7 +61,9 @@ def main() -> None:
     ]
     show("Violations", ["multiday", *models], counts)
 
-    per_origin = arch_seconds(100 * prices.log_returns().to_numpy())
+    with one_thread():
+        alone, _ = timed(lambda: experiment(prices, headline), repeats=3)
+        per_origin = arch_seconds(100 * prices.log_returns().to_numpy())
     show(
         f"Skewed-t APARCH; arch is timed on {ARCH_ORIGINS} origins and scaled to {ORIGINS}",
         ["measure", "result", "target"],
@@ -69,6 +71,8 @@ def main() -> None:
             ["varcore", f"{ours:.1f} s", ""],
             ["arch", f"{per_origin * ORIGINS:.0f} s", ""],
             ["times faster", f"{per_origin * ORIGINS / ours:.0f}", "at least 50"],
+            ["varcore on one thread", f"{alone:.1f} s", ""],
+            ["times faster, both on one thread", f"{per_origin * ORIGINS / alone:.0f}", "about 90"],
             ["peak memory", f"{memory:.0f} MB", "under 1,000 MB"],
         ],
     )

@@ -3,12 +3,15 @@
 import os
 import sys
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TypeVar
+from unittest import mock
 
 import pandas as pd
 import psutil
+from threadpoolctl import threadpool_limits
 
 Result = TypeVar("Result")
 
@@ -30,6 +33,13 @@ def timed(work: Callable[[], Result], repeats: int = 1) -> tuple[float, Result]:
         result = work()
         seconds.append(time.perf_counter() - start)
     return sorted(seconds)[len(seconds) // 2], result
+
+
+@contextmanager
+def one_thread() -> Iterator[None]:
+    """For varcore's pool, and for the linear algebra of both it and its peer."""
+    with mock.patch.dict(os.environ, VARCORE_THREADS="1"), threadpool_limits(1):
+        yield
 
 
 def peak_megabytes() -> float:

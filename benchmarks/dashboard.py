@@ -45,31 +45,29 @@ def seconds_to_redraw(visitor: Dashboard, act: Callable[[], object]) -> float:
     return seconds
 
 
-def open_first_chart(browser: Browser, url: str) -> tuple[Dashboard, bool]:
-    """A new visitor with the chart drawn, and whether a progress bar came before it."""
+def open_first_chart(browser: Browser, url: str) -> Dashboard:
     visitor = Dashboard(browser, url)
     visitor.page.goto(url)
-    bar = "document.querySelector('[data-testid=stProgress]')"
-    drawn = f"() => {{ window.sawProgress ||= !!{bar}; return ({_BAND})() !== null; }}"
-    visitor.page.wait_for_function(drawn, polling=50)
-    return visitor, visitor.page.evaluate("window.sawProgress")
+    visitor.page.wait_for_function(f"() => ({_BAND})() !== null", polling=50)
+    return visitor
 
 
 def first_ever_start(browser: Browser, cache: str) -> list[tuple[str, str, str]]:
     start = time.perf_counter()
     with serve(COMMAND, VARCORE_KERNEL_CACHE=cache, VARCORE_PRECOMPILE="1") as server:
-        visitor, saw_progress = open_first_chart(browser, server.url)
+        visitor = open_first_chart(browser, server.url)
         seconds = time.perf_counter() - start
         process, most = psutil.Process(server.pid), 0.0
         busy = sum(process.cpu_times()[:2])
         visitor.settle().page.context.close()
+        while not process.children():  # it starts after a pause
+            time.sleep(0.5)
         while compilers := process.children():
             most = max(most, *map(megabytes, compilers))
             time.sleep(0.5)
     return [
-        ("First chart, first time ever", f"{seconds:.1f} s", "30 s"),
+        ("First chart, first time ever", f"{seconds:.1f} s", "1.5 times a later start"),
         ("  the server's processor time", f"{busy:.1f} s", ""),
-        ("  progress shown meanwhile", "yes" if saw_progress else "no", "yes"),
         ("  every other method compiled", f"{time.perf_counter() - start:.0f} s", ""),
         ("  memory of that compiler process", f"{most:.0f} MB", ""),
     ]
@@ -78,7 +76,7 @@ def first_ever_start(browser: Browser, cache: str) -> list[tuple[str, str, str]]
 def later_start(browser: Browser, cache: str) -> list[tuple[str, str, str]]:
     start = time.perf_counter()
     with serve(COMMAND, VARCORE_KERNEL_CACHE=cache) as server:
-        visitor, _ = open_first_chart(browser, server.url)
+        visitor = open_first_chart(browser, server.url)
         first_chart = time.perf_counter() - start
         process = psutil.Process(server.pid)
         busy = sum(process.cpu_times()[:2])

@@ -1,6 +1,7 @@
 """Daily refits on the S&P 500 (window 1,000) beside warm-started arch and scivol.
 
-varcore's time is a whole backtest of 1,000 origins on all cores. arch refits all 1,000 for GARCH-t;
+varcore's time is a whole backtest of 1,000 origins on all cores, and on one.
+arch refits all 1,000 for GARCH-t;
 for the other models it refits four runs of 25 spread over the same days, and is scaled up.
 """
 
@@ -13,7 +14,7 @@ import pandas as pd
 from arch import arch_model
 
 import varcore
-from benchmarks.common import show, timed
+from benchmarks.common import one_thread, show, timed
 from varcore.methods.base import History
 from varcore.methods.garch.inference import Likelihood
 from varcore.methods.garch.models.garch import Garch
@@ -84,12 +85,16 @@ def main() -> None:
     ends = range(len(percent) - ORIGINS, len(percent))
 
     ours = our_seconds(prices, "garch:dist=t")
-    per_refit, estimates = arch_loop(percent, "garch", "t", ends)
+    with one_thread():
+        alone = our_seconds(prices, "garch:dist=t")
+        per_refit, estimates = arch_loop(percent, "garch", "t", ends)
     gains = likelihood_gains(percent, ends, estimates)
     rows = [
         ["varcore", f"{ours:.3f} s", ""],
         ["arch", f"{per_refit * ORIGINS:.1f} s", ""],
         ["times faster than arch", f"{per_refit * ORIGINS / ours:.0f}", "at least 100"],
+        ["varcore on one thread", f"{alone:.3f} s", ""],
+        ["times faster, both on one thread", f"{per_refit * ORIGINS / alone:.0f}", "about 240"],
         [
             "log-likelihood gain: least, mean",
             f"{gains.min():+.1e}, {gains.mean():+.4f}",

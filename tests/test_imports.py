@@ -1,6 +1,10 @@
-"""No file imports one that imports it back: not inside a function, and not for a type."""
+"""No file imports one that imports it back, and the first figure imports nothing slow."""
 
+import os
+import subprocess
+import sys
 from graphlib import CycleError, TopologicalSorter
+from pathlib import Path
 
 import grimp
 import pytest
@@ -29,3 +33,43 @@ def test_a_hidden_circle_is_found(tmp_path, monkeypatch, guard):
     (package / "second.py").write_text(f"{guard}\n    import circular.first\n")
     monkeypatch.syspath_prepend(tmp_path)
     assert set(circle_in("circular")) == {"circular.first", "circular.second"}
+
+
+SLOW = (
+    "numba llvmlite arch statsmodels yfinance curl_cffi matplotlib xlsxwriter jinja2 apprise "
+    "scipy.stats scipy.optimize scipy.linalg scipy.signal scipy.interpolate scipy.sparse"
+)
+COMMAND = "from varcore.cli import main; assert main('{} --method {}'.split()) == 0"
+FIRST_CHART = """
+from streamlit.testing.v1 import AppTest
+app = AppTest.from_file(os.path.abspath("app.py"), default_timeout=120).run()
+assert app.metric and app.get("plotly_chart") and not app.error and not app.exception
+"""
+
+
+def imported_by(script):
+    ending = f"print(*(name for name in {SLOW.split()} if name in sys.modules), file=sys.stderr)"
+    done = subprocess.run(
+        [sys.executable, "-c", f"import os, sys\n{script}\n{ending}"],
+        cwd=Path(__file__).parents[1],
+        env=os.environ | {"VARCORE_PRECOMPILE": "0"},
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode == 0, done.stderr
+    return done.stderr.splitlines()[-1].split()
+
+
+def test_the_first_chart_imports_nothing_slow():
+    assert imported_by(FIRST_CHART) == []
+
+
+def test_nor_do_the_commands_on_the_pooled_method_for_an_asset_or_a_portfolio(tmp_path):
+    held = tmp_path / "held.csv"
+    held.write_text("asset,amount\nsp500,1000\nwti,500\n")
+    lines = ("forecast sample:sp500", "backtest sample:sp500", f"forecast --positions {held}")
+    assert imported_by("\n".join(COMMAND.format(line, "pooled") for line in lines)) == []
+
+
+def test_a_compiled_method_brings_numba():
+    assert "numba" in imported_by(COMMAND.format("forecast sample:sp500", "ewma"))

@@ -4,6 +4,7 @@ import tomllib
 from pathlib import Path
 
 import pytest
+from packaging.requirements import Requirement
 
 import run
 from varcore.limits import MAX_UPLOAD_BYTES
@@ -23,6 +24,7 @@ class FakeEnvironment:
 
     def python(self, _, module, *arguments, **options):
         self.modules.append(module)
+        self.arguments = arguments
         return int(module == "pip" and self.pip_fails)
 
 
@@ -55,6 +57,36 @@ def test_a_failed_install_is_tried_again(environment):
     environment.pip_fails = False
     run.main([])
     assert environment.modules == ["pip", "pip", "varcore"]
+
+
+@pytest.mark.parametrize(("arguments", "quick"), [([], True), (["--all"], False), (["-x"], False)])
+def test_slow_tests_are_left_out_unless_asked_for(environment, arguments, quick):
+    run.main(["test", *arguments])
+    assert ("not slow" in environment.arguments) == quick
+    assert "--all" not in environment.arguments
+
+
+def test_an_intel_mac_may_take_an_older_numba_and_is_told_what_else_it_needs(
+    environment, monkeypatch
+):
+    monkeypatch.setattr(run.sys, "platform", "darwin")
+    monkeypatch.setattr(run.platform, "machine", lambda: "x86_64")
+    environment.pip_fails = True
+    with pytest.raises(SystemExit, match="On an Intel Mac"):
+        run.main([])
+    assert "--prefer-binary" in environment.arguments
+    assert allowed("numba", "0.62.1")
+
+
+def test_streamlit_stays_below_its_next_major_version():
+    assert allowed("streamlit", "1.99")
+    assert not allowed("streamlit", "2.0")
+
+
+def allowed(package, version):
+    lines = (ROOT / "requirements.txt").read_text().splitlines()
+    needs = [Requirement(line.partition("#")[0].strip()) for line in lines]
+    return version in next(need for need in needs if need.name == package).specifier
 
 
 def test_the_server_is_private_by_default():

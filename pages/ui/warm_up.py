@@ -1,4 +1,4 @@
-"""Compile the other methods in the background, so that choosing one later is quick."""
+"""Compile the methods that need it in the background, so that choosing one later is quick."""
 
 import atexit
 import contextlib
@@ -10,6 +10,7 @@ from pathlib import Path
 
 import varcore
 
+_PAUSE_SECONDS = 5.0  # for the browser, often on this machine, to draw the first chart
 _once = threading.Lock()
 
 
@@ -17,6 +18,12 @@ def precompile_once() -> None:
     """In a process of its own at low priority: the compiler holds the GIL, and much memory."""
     if os.environ.get("VARCORE_PRECOMPILE") == "0" or not _once.acquire(blocking=False):
         return
+    timer = threading.Timer(_PAUSE_SECONDS, _start)
+    timer.daemon = True
+    timer.start()
+
+
+def _start() -> None:
     # Without it methods still work, and compile when first chosen.
     with contextlib.suppress(OSError):
         process = subprocess.Popen(

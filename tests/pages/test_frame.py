@@ -18,10 +18,14 @@ def test_methods_are_precompiled_once_per_server(open_page, monkeypatch, switch,
         return popen([sys.executable, "-c", ""], **options)
 
     monkeypatch.setattr(warm_up, "_once", threading.Lock())
+    monkeypatch.setattr(warm_up, "_PAUSE_SECONDS", 0)
     monkeypatch.setattr(subprocess, "Popen", stand_in)
     monkeypatch.setenv("VARCORE_PRECOMPILE", switch)
     for _ in range(2):
         assert not open_page(method="normal").error
+    for thread in threading.enumerate():
+        if isinstance(thread, threading.Timer) and thread.function is warm_up._start:
+            thread.join()
     assert commands.count(["-m", "varcore.methods.precompile"]) == starts
 
 

@@ -14,10 +14,9 @@ from varcore.data.prices import Prices
 from varcore.data.providers.tickers import is_named
 from varcore.data.returns import from_returns
 from varcore.data.source import gather
-from varcore.data.tables.unpacking import check_upload
+from varcore.data.tables.unpacking import check_upload, read_capped
 from varcore.data.wording import quoted
 from varcore.errors import InputError
-from varcore.limits import MAX_UPLOAD_BYTES
 
 __all__ = ["from_returns", "load"]
 
@@ -112,9 +111,8 @@ def _from_path(text: str, options: ReadOptions) -> Upload:
         raise InputError("varcore does not fetch addresses. Download the file, then load it.")
     path = Path(os.path.expanduser(text))
     try:
-        size = path.stat().st_size
         with path.open("rb") as file:
-            return _from_stream(file, options, size)
+            return _from_stream(file, options)
     except FileNotFoundError:
         raise InputError(
             f"There is no file {quoted(text, 200)}. Check the path. A sample or a ticker needs its "
@@ -128,14 +126,14 @@ def _from_path(text: str, options: ReadOptions) -> Upload:
         raise InputError(f"{quoted(text, 200)} cannot be opened: {cause}. Name a file.") from None
 
 
-def _from_stream(stream: Any, options: ReadOptions, size: int = 0) -> Upload:
+def _from_stream(stream: Any, options: ReadOptions) -> Upload:
     name = getattr(stream, "name", None)
     name = Path(name).name if isinstance(name, str) else "table"
     try:
-        check_upload(size)
-        content = stream.read(MAX_UPLOAD_BYTES + 1)
+        content = read_capped(stream)
+        check_upload(len(content))
     except InputError as error:
         raise FileError(Upload(name, b""), error) from None
     except (OSError, ValueError) as error:
         raise InputError(f"{name} cannot be read: {error}. Open it in binary mode.") from None
-    return Upload(name, content.encode() if isinstance(content, str) else content, options)
+    return Upload(name, content, options)

@@ -4,7 +4,6 @@ from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
-from scipy.linalg import null_space
 
 from varcore.arrays import Floats
 from varcore.errors import InputError
@@ -122,6 +121,8 @@ def _free_steps(problem: Problem, x: Floats) -> Floats:
     tied = joint.any(axis=0)
     if not tied.any():
         return inside
+    from scipy.linalg import null_space  # slow to import, and only a described fit needs it
+
     return np.vstack([inside[~tied], null_space(joint[:, tied]).T @ inside[tied]])
 
 
