@@ -97,6 +97,12 @@ def test_different_holidays_are_aligned_and_not_filled(close):
     assert set(book.coverage["status"]) == {"own"}
 
 
+def test_a_fortnight_is_a_holiday_only_in_a_market_that_has_others(close):
+    shut = close.A.mask(close.index.isin(close.index[500:512]))
+    assert book_on(close.assign(A=shut), BASE).coverage.at["A", "filled"] == 13
+    assert not book_on(close.assign(A=awkward(shut, "holidays")), BASE).coverage["filled"].any()
+
+
 def test_the_holidays_of_many_markets_do_not_stretch_the_day(close):
     table = pd.DataFrame({f"S{n}": awkward(close.A, "holidays", n) for n in range(30)})
     book = book_on(table, dict.fromkeys(table, 1.0))

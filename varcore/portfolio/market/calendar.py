@@ -17,7 +17,8 @@ from varcore.data.frequency import PERIODS_PER_YEAR, detect_frequency
 SLACK = 5
 _NEGLIGIBLE = 0.002  # of the gross exposure
 _FEWEST_QUOTES = 0.9  # of the weekdays; no exchange has more holidays than this leaves
-_SUSPENSION = 10  # dates in a row without a quote
+# Dates in a row without a quote. Shanghai has closed for 13 at the lunar new year.
+_LONGEST_HOLIDAY, _LONGEST_SLIP = 14, 4
 _MOST_HOLIDAYS = 0.3  # of the dates; beyond it, a "day" would be much longer than a day
 _ENOUGH_YEARS, _AMPLE_YEARS = 4, 10
 _STILL_QUOTED = 0.2  # of the exposure; on less, today's figure would be made up
@@ -109,7 +110,7 @@ def _without_holidays(
     regular = stakes.major & has[: slack + 1].any(axis=0) & has[-slack - 1 :].any(axis=0)
     shut = np.zeros(len(rows))
     for factor in np.flatnonzero(regular & ~has.all(axis=0)):
-        suspended = _in_long_gap(has[:, factor])
+        suspended = _suspended(has[:, factor])
         if own_dates[factor] >= _FEWEST_QUOTES * (working & ~suspended).sum():
             shut += stakes.shares[factor] * (~has[:, factor] & ~suspended)
         else:
@@ -122,6 +123,10 @@ def _without_holidays(
     return rows[kept]
 
 
-def _in_long_gap(has: Bools) -> Bools:
+def _suspended(has: Bools) -> Bools:
+    """The gaps that are too long for a holiday. A factor with hardly any other gaps keeps the
+    portfolio's own holidays, so there a week is too long."""
     gap = np.cumsum(has)
-    return ~has & (np.bincount(gap, ~has)[gap] >= _SUSPENSION)
+    lengths = np.bincount(gap, ~has)
+    own_holidays = np.count_nonzero(lengths) > 1 + len(has) / 250
+    return ~has & (lengths[gap] > (_LONGEST_HOLIDAY if own_holidays else _LONGEST_SLIP))
