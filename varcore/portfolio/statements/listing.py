@@ -163,7 +163,7 @@ def _statement(content: bytes | str | pd.DataFrame, name: str, answers: Answers)
     if headed or not pasted:
         return read_statement(data, name, answers)
     # Without headings every line is a position, and none may be mistaken for a title.
-    with suppress(NoPositions):
+    with suppress(InputError if any(lines) else NoPositions):
         statement = read_statement(data, name, answers)
         if len(statement.lines) == len(entries):
             return statement
