@@ -3,6 +3,7 @@
 import hashlib
 import logging
 import os
+import re
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -21,6 +22,7 @@ _TITLES = {
     log.FAILURE: ("Run failed", "Failure cleared"),
     log.STALE: ("Stale data", "Stale data cleared"),
 }
+_MARKUP = re.compile(r"[<>&*_`~@\[\]\\]")
 _ALERTING = ", ".join(f"'{kind}'" for kind in log.CONDITIONS)
 # A run that dies while sending leaves its claim, which the next respects for so long.
 _CLAIM_SECONDS = 300
@@ -36,12 +38,15 @@ class Alert:
 
     @property
     def title(self) -> str:
-        return f"{_TITLES[self.kind][self.cleared]}: {self.portfolio}"
+        """Apprise escapes only the body, so a name that could pass for markup stands there alone."""
+        event = _TITLES[self.kind][self.cleared]
+        return event if _MARKUP.search(self.portfolio) else f"{event}: {self.portfolio}"
 
     @property
     def body(self) -> str:
         """Whole in itself, since some services drop the title."""
-        return f"{self.title}{f', {self.date}' if self.date else ''}. {self.text}"
+        when = f", {self.date}" if self.date else ""
+        return f"{_TITLES[self.kind][self.cleared]}: {self.portfolio}{when}. {self.text}"
 
 
 class Channel:
