@@ -38,7 +38,7 @@ class Alert:
 
     @property
     def title(self) -> str:
-        """Apprise escapes only the body, so a name that could pass for markup stands there alone."""
+        """Apprise escapes only the body, so a name that could pass for markup is left to it."""
         event = _TITLES[self.kind][self.cleared]
         return event if _MARKUP.search(self.portfolio) else f"{event}: {self.portfolio}"
 
