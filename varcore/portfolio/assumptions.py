@@ -1,5 +1,6 @@
 """What a portfolio assumed or left out, and input that is valid but more likely a slip."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 
 import numpy as np
@@ -13,6 +14,7 @@ from varcore.portfolio.market import closing
 from varcore.portfolio.market.calendar import SLACK
 from varcore.portfolio.market.factors import Factors
 from varcore.portfolio.market.quoting import far_from
+from varcore.portfolio.market.uses import left_out_notes
 from varcore.portfolio.valuation import Valuation
 
 _NOTABLY_LONGER = 1.1
@@ -33,7 +35,9 @@ def assumptions(valuation: Valuation) -> tuple[Note, ...]:
         *_sizes(valuation, remarks),
         *_far_prices(factors),
     ]
-    return as_notes([*said, *_bonds(valuation), *calendar, *remarks], "calendar")
+    return as_notes(
+        [*said, *_instruments(valuation), *_curves(valuation), *calendar, *remarks], "calendar"
+    )
 
 
 def _shortening(factors: Factors) -> Iterator[Note]:
@@ -149,18 +153,25 @@ def _far_prices(factors: Factors) -> Iterator[Note]:
         yield Note(text, "far price", WARNING, tuple(far))
 
 
-def _bonds(valuation: Valuation) -> Iterator[Note]:
-    if (mapper := valuation.mapper) is None:
-        return
-    bonds, curve = valuation.holdings.bonds, mapper.curve
-    yield from as_notes([valuation.holdings.conventions.sentence, *curve.notes], "curve")
-    last = curve.terms[-1]
-    if late := [b.name for b in bonds if mapper.payments(b, valuation.today)[0].max() > last]:
-        text = f"The curve ends before the last payment of {listed(late)}."
-        yield Note(f"{text} Its longest yield is used from there on.", "curve")
-    if 0 < max(bond.coupon for bond in bonds) <= 0.1:
+def _curves(valuation: Valuation) -> Iterator[Note]:
+    for name, curve in valuation.factors.curves.items():
+        said = as_notes([curve.conventions.sentence, *curve.notes], "curve")
+        if curve.conventions.basis != "spread" and curve.rates.abs().to_numpy().max() < 0.003:
+            text = "Every yield is below 0.3%. If 0.05 means 5%, multiply the file by 100."
+            said += (Note(text, "units", WARNING),)
+        yield from (note.about(f"The curve {name}") if name else note for note in said)
+    if 0 < max((bond.coupon for bond in valuation.holdings.bonds), default=0) <= 0.1:
         text = "No coupon is above 0.1%. If 0.04 means 4%, multiply them by 100."
         yield Note(text, "units", WARNING)
-    if curve.rates.abs().to_numpy().max() < 0.003:
-        text = "Every yield is below 0.3%. If 0.05 means 5%, multiply the file by 100."
-        yield Note(text, "units", WARNING)
+
+
+def _instruments(valuation: Valuation) -> Iterator[Note]:
+    factors, owners = valuation.factors, defaultdict(list)
+    yield from left_out_notes(factors.matching.uses)
+    for name, line in zip(valuation.names, valuation.lines, strict=True):
+        for note in line.notes:
+            owners[note].append(name)
+    yield from (note.but(note.replace("{}", listed(names, 4))) for note, names in owners.items())
+    if changing := [name for name in factors.assets if name in factors.prices.moves]:
+        text = f"Scenarios take the past changes of {listed(changing, 4)}, and not past returns."
+        yield Note(text, "differences")

@@ -51,6 +51,7 @@ class Coverage:
         self._valuation, self._factors = valuation, valuation.factors
         self._timeline, self._matching = self._factors.timeline, self._factors.matching
         self._left_out = [line for line in self._matching.lines if line.left_out]
+        self._unvalued = [use for use in self._matching.uses if use.left_out]
 
     def shares(self, rows: slice = _ALL) -> Shares:
         """Over those returns."""
@@ -59,7 +60,7 @@ class Coverage:
         filled = kept @ self._filled_days(rows) / len(self._timeline.dates[1:][rows]) / gross
         left_out = float(np.nansum(out) / gross)
         own = max(0.0, round(1 - filled - left_out, 12))
-        return Shares(own, float(filled), left_out, int(np.isnan(out).sum()))
+        return Shares(own, float(filled), left_out, int(np.isnan(out).sum()) + len(self._unvalued))
 
     def table(self) -> pd.DataFrame:
         factors, kept = self._factors, self._matching.kept
@@ -75,12 +76,17 @@ class Coverage:
             {"status": LEFT_OUT, "filled": 0, "reason": line.left_out, **self._own_quotes(line)}
             for line in self._left_out
         ]
+        rows += [
+            {"status": LEFT_OUT, "filled": 0, "reason": use.left_out} for use in self._unvalued
+        ]
         names = [*factors.names, *(line.position.asset for line in self._left_out)]
+        names += [use.instrument.name for use in self._unvalued]
         headings = ["status", "quotes", "first", "last", "filled", "source", "beta", "reason"]
         table = pd.DataFrame(rows, pd.Index(columns.numbered(names), name="position"), headings)
         table = table.astype({"source": object, "reason": object})
         table = table.fillna({"quotes": 0, "source": "", "reason": ""}).astype({"quotes": int})
-        table.insert(0, "exposure", np.append(self._valuation.values, self._left_out_values))
+        out = [*self._left_out_values, *[np.nan] * len(self._unvalued)]
+        table.insert(0, "exposure", np.append(self._valuation.line_exposures, out))
         table.attrs = self.shares()._asdict()
         return table
 
@@ -148,7 +154,7 @@ class Coverage:
     def _own_factor(self) -> np.ndarray:
         """Each line's price, or else its exchange rate; -1 if it has neither."""
         factors = self._factors
-        own = [*factors.columns, *[None] * (len(factors.names) - len(factors.columns))]
+        own = [series[0] if series else None for series in factors.series]
         names = [
             c or f"{code}/{factors.base}" for c, code in zip(own, factors.currencies, strict=True)
         ]
@@ -165,7 +171,7 @@ class Coverage:
     @cached_property
     def _values(self) -> Floats:
         """Cash in the base currency is no exposure."""
-        values, kept = self._valuation.values.copy(), len(self._matching.kept)
+        values, kept = self._valuation.line_exposures, len(self._matching.kept)
         values[:kept] *= self._own_factor[:kept] >= 0
         return values
 

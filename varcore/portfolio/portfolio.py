@@ -1,7 +1,7 @@
 """A portfolio: holdings with their prices. It is accepted wherever prices are."""
 
 import hashlib
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import Any, Self
@@ -9,39 +9,36 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from varcore.arrays import Floats, Ints
 from varcore.data.prices import Prices
-from varcore.data.quality import flag_notes, flags_on
+from varcore.data.quality import flag_notes
+from varcore.data.tables.labels import CURRENCIES
 from varcore.data.wording import counted, day, listed, quoted
 from varcore.errors import InputError
-from varcore.forecasting.subject import Windows
-from varcore.methods.base import Fit, History, Method, Prediction
 from varcore.notes import Note
-from varcore.parallel import Progress
-from varcore.portfolio.analysis import stress, stressed_var
+from varcore.portfolio.analysis import carrying, sensitivities, stress, stressed_var
 from varcore.portfolio.analysis.stressed_var import StressedVar
-from varcore.portfolio.approaches import dispatch
-from varcore.portfolio.approaches.series import own_history
-from varcore.portfolio.approaches.staging import in_stages
-from varcore.portfolio.assumptions import assumptions
-from varcore.portfolio.coverage import Coverage, Shares
-from varcore.portfolio.holdings import CASH, DEFAULT_VALUE, FILLED, Holdings, table
+from varcore.portfolio.checks import table
+from varcore.portfolio.coverage import Shares
+from varcore.portfolio.holdings import CASH, DEFAULT_VALUE, FILLED, Holdings
 from varcore.portfolio.market.columns import find_column
-from varcore.portfolio.market.factors import Factors
+from varcore.portfolio.market.curve import joined, split
 from varcore.portfolio.market.history import NO_FACTOR
+from varcore.portfolio.subject import BookSubject
 from varcore.portfolio.valuation import Valuation
 
 NO_PRICES = Prices(pd.DataFrame())
 _PLURALS = {"amount": "the amounts", "weight": "the weights", "quantity": "the quantities"}
 
 
-class Portfolio:
+class Portfolio(BookSubject):
     """Positions, long or short, whose results are money in the `base` currency.
 
     `amounts` are in each asset's own currency, `weights` are shares of `value`, and `quantities`
     are valued at each origin's prices. `cash` is by currency. `currencies` overrides what the
     prices say. An exchange rate is a column named as its pair, such as eurusd, unless
-    `exchange_rates` names another. `bonds` are valued on `curve`, a table of yields in percent.
+    `exchange_rates` names another. `bonds` are valued on `curve`, a table of yields in percent,
+    or several by name. `futures`, `options` and `durations` are rows of terms, as in
+    docs/instruments.md, and `differences` names the columns that move by differences.
 
     An asset's missing returns are filled from its entry in `proxies`, or from the other assets.
     `history="common"` keeps only the dates on which all are quoted, and `"synchronised"` also
@@ -62,8 +59,12 @@ class Portfolio:
         base: str = "",
         exchange_rates: Mapping[str, str] | None = None,
         bonds: Iterable[Mapping[str, Any]] = (),
-        curve: pd.DataFrame | None = None,
-        conventions: Mapping[str, str] | None = None,
+        curve: pd.DataFrame | Mapping[str, pd.DataFrame] | None = None,
+        conventions: Mapping[str, Any] | None = None,
+        futures: Iterable[Mapping[str, Any]] = (),
+        options: Iterable[Mapping[str, Any]] = (),
+        durations: Iterable[Mapping[str, Any]] = (),
+        differences: Iterable[str] = (),
         history: str = FILLED,
         proxies: Mapping[str, str] | None = None,
         leave_out: Iterable[str] | bool = False,
@@ -75,13 +76,17 @@ class Portfolio:
             "value": value,
             "exchange_rates": exchange_rates,
             "bonds": bonds,
-            "conventions": conventions,
+            **_conventions(conventions, curve),
+            "futures": futures,
+            "options": options,
+            "durations": durations,
+            "differences": differences,
             "history": history,
             "proxies": proxies,
             "leave_out": leave_out,
         }
         given = {name: value for name, value in data.items() if value is not None}
-        self._open(Holdings.from_data(given), prices, curve)
+        self._open(Holdings.from_data(given), prices, _one_table(curve))
 
     @classmethod
     def of(
@@ -99,10 +104,11 @@ class Portfolio:
             )
         if not isinstance(curve, pd.DataFrame | None):
             raise InputError("Give the curve as a DataFrame of yields in percent, indexed by date.")
-        if not holdings.positions and not holdings.bonds:
+        if not holdings.instruments:
             raise InputError("The portfolio is empty. Give it amounts, weights or quantities.")
+        holdings = holdings.on_curves(() if curve is None else split(curve))
         self.holdings, self._prices, self._curve = holdings, prices or NO_PRICES, curve
-        self.valuation = Valuation(Factors(holdings, self._prices, curve))
+        self.valuation = Valuation.of(holdings, self._prices, curve)
 
     def __repr__(self) -> str:
         names, dates = self.valuation.names, self.valuation.market.dates
@@ -116,9 +122,16 @@ class Portfolio:
 
     @property
     def exposures(self) -> pd.Series:
-        """Each position's value today, in the base currency."""
+        """Today's, in the base currency: a position's value, a future's notional, and an option's
+        delta times its underlying."""
         names = pd.Index(self.valuation.names, name="position")
-        return pd.Series(self.valuation.values, names, name="exposure")
+        return pd.Series(self.valuation.line_exposures, names, name="exposure")
+
+    @property
+    def values(self) -> pd.Series:
+        """What each position is worth today, in the base currency. A future is worth nothing."""
+        names = pd.Index(self.valuation.names, name="position")
+        return pd.Series(self.valuation.values, names, name="value")
 
     @property
     def gross(self) -> float:
@@ -146,14 +159,6 @@ class Portfolio:
         return self._coverage.shares(slice(-window if window else None, None))
 
     @cached_property
-    def _coverage(self) -> Coverage:
-        return Coverage(self.valuation)
-
-    @cached_property
-    def _assumptions(self) -> tuple[Note, ...]:
-        return assumptions(self.valuation)
-
-    @cached_property
     def digest(self) -> str:
         """Equal for equal holdings on equal data, and so a cache key."""
         valuation = self.valuation
@@ -163,8 +168,10 @@ class Portfolio:
         total.update(Prices(valuation.market.quotes).digest.encode())
         if valuation.factors.timeline.is_estimated:
             total.update(valuation.settled.levels.tobytes())
-        if valuation.curve:
-            total.update(Prices(valuation.curve.rates).digest.encode())
+        for curve in valuation.factors.curves.values():
+            total.update(Prices(curve.rates).digest.encode())
+        if any(labels := self.holdings.labels):
+            total.update(repr(labels).encode())
         return total.hexdigest()
 
     def resized(self, sizes: Mapping[str, float]) -> Self:
@@ -181,8 +188,12 @@ class Portfolio:
             held if line.left_out else replace(held, size=next(values), unit=line.position.unit)
             for held, line in lines
         )
-        bonds = tuple(replace(bond, amount=next(values)) for bond in holdings.bonds)
-        changed = replace(holdings, positions=positions, bonds=bonds)
+        bonds = tuple(bond.resized(next(values)) for bond in holdings.bonds)
+        derivatives = tuple(
+            use.instrument if use.left_out else use.instrument.resized(next(values))
+            for use in self.valuation.factors.matching.uses
+        )
+        changed = replace(holdings, positions=positions, bonds=bonds, derivatives=derivatives)
         return self.of(changed, self._prices, self._curve)
 
     def up_to(self, last: pd.Timestamp) -> Self:
@@ -192,14 +203,51 @@ class Portfolio:
         curve = curve if curve is None else curve[pd.DatetimeIndex(curve.index).normalize() <= last]
         return self.of(self.holdings, prices, curve)
 
+    def earned(self, later: "Portfolio") -> pd.Series:
+        """What each position had made by the last date of `later`, on its data. Internal."""
+        date = later.valuation.market.dates[-1]
+        return carrying.earned(self.valuation, later._prices, later._curve, date)
+
+    @property
+    def pinned(self) -> Holdings:
+        """The holdings, fit to be valued on a later market. Internal."""
+        return carrying.pinned(self.holdings, self.valuation)
+
     def mapped_flows(self) -> pd.DataFrame:
         """Today's value of each bond, by the vertex that it is mapped to; the rest is cash."""
         valuation, first = self.valuation, len(self.valuation.holdings.positions)
-        market, bonds = valuation.market, valuation.parts[first:]
+        rows = slice(first, first + len(valuation.holdings.bonds))
+        market, bonds = valuation.market, valuation.parts[rows]
         vertices = [NO_FACTOR, *map(market.factors.index, valuation.vertices)]
-        values = bonds @ (market.price[:, None] == np.array(vertices))
-        names = pd.Index(valuation.names[first:], name="bond")
+        values = bonds @ (market.price[:, None] == np.array(vertices)).astype(float)
+        names = pd.Index(valuation.names[rows], name="bond")
         return pd.DataFrame(values, names, [CASH, *valuation.vertices])
+
+    def greeks(self) -> pd.DataFrame:
+        """In money, by underlying. `delta` is the holding of it that moves as the book does, and
+        `gamma` that holding's growth for a rise of 1%. `vega` is the gain for one more point of
+        volatility, and `theta` for one period in which nothing moves."""
+        return sensitivities.greeks(self.valuation)
+
+    def dv01(self) -> pd.Series:
+        """The gain when the zero rate at one vertex, or one yield, falls by a basis point."""
+        return sensitivities.dv01(self.valuation)
+
+    def heat_map(
+        self,
+        underlying: str | None = None,
+        prices: Sequence[float] | None = None,
+        volatilities: Sequence[float] = sensitivities.VOLATILITY_MOVES,
+    ) -> pd.DataFrame:
+        """The P&L at once, with a column per return of the underlying (None moves them all) and a
+        row per change in its options' volatility (0.05 is five points)."""
+        return sensitivities.heat_map(self.valuation, underlying, prices, volatilities)
+
+    def scenarios(
+        self, horizon: int = 1, window: int | None = None, *, worst: int | None = None
+    ) -> pd.DataFrame:
+        """Each position's P&L on the window's past moves, or on the `worst` few of them."""
+        return sensitivities.scenarios(self.valuation, horizon, window, worst)
 
     def correlations(self, window: int | None = None) -> pd.DataFrame:
         """Of the risk factors' simple returns, over the last `window` of them or all."""
@@ -220,7 +268,8 @@ class Portfolio:
 
     def shock(self, moves: Mapping[str, float], *, follow: bool = True) -> stress.Scenario:
         """A price or an exchange rate moves by a return (-0.2), and a vertex or "All yields" by a
-        change of yield (0.01). The other factors follow by correlation, or are held still."""
+        change of yield (0.01). "All volatilities" adds to every option's (0.1 is ten points).
+        The other factors follow by correlation, or are held still."""
         return stress.shock(self.valuation, moves, follow)
 
     def stressed_var(self, level: float = 0.99, horizon: int = 1) -> StressedVar:
@@ -239,74 +288,21 @@ class Portfolio:
         """Variance-covariance VaR with every volatility and every correlation multiplied."""
         return stressed_var.scaled(self.valuation, volatility, correlation, level, horizon, window)
 
-    # The rest is the Subject protocol, for the rolling driver.
 
-    @property
-    def return_dates(self) -> pd.Index:
-        return self.valuation.market.dates[1:]
+def _one_table(curve: Any) -> Any:
+    if isinstance(curve, Mapping) and all(isinstance(t, pd.DataFrame) for t in curve.values()):
+        return joined({str(name): yields for name, yields in curve.items()}) if curve else None
+    return curve
 
-    @property
-    def frequency(self) -> str:
-        return self.valuation.market.frequency
 
-    @property
-    def breadth(self) -> int:
-        return self.valuation.leg_count
-
-    def predict(
-        self, method: Method, windows: Windows, horizon: int, progress: Progress
-    ) -> Prediction:
-        exposures = self.valuation.exposures(windows.ends)
-
-        def stage(row: int, origins: slice, progress: Progress) -> Prediction:
-            market, part = self.valuation.market_on(row), windows.part(origins)
-            return dispatch.predict(method, market, exposures[origins], part, horizon, progress)
-
-        return in_stages(self.valuation.factors.timeline, windows, stage, progress)
-
-    def history(self, windows: Windows) -> History:
-        """The portfolio's own return series, as a single-series method sees it."""
-        market, exposures = self.valuation.market, self.valuation.exposures(windows.ends)
-        if market.riskless(exposures, windows).any():
-            raise InputError(
-                "The portfolio neither gains nor loses on any day of the window, so there is no "
-                "model to fit. Change a position, or choose one asset."
-            )
-        return own_history(market, market.returns(), exposures, windows)[0]
-
-    def fit(self, method: Method, windows: Windows) -> Fit:
-        dates = self.return_dates[windows.starts[-1] : windows.ends[-1]]
-        fit = method.fit(self.history(windows), dates)
-        note = "The model is of the portfolio's own return: its P&L over its gross exposure."
-        return replace(fit, notes=(note, *fit.notes))
-
-    def outcomes(self, ends: Ints, horizon: int, worst_point: bool) -> Floats:
-        market, exposures = self.valuation.settled, self.valuation.exposures(ends)
-        start = market.levels[ends]
-        results = [
-            (market.revalued(market.levels[ends + days] - start) * exposures).sum(axis=1)
-            for days in range(1 if worst_point else horizon, horizon + 1)
-        ]
-        return market.without_rounding(np.min(results, axis=0), exposures)
-
-    def past_results(self, start: int, end: int) -> Floats:
-        market, (exposures,) = self.valuation.market, self.valuation.exposures(np.array([end]))
-        return market.without_rounding(market.returns(1, slice(start, end)) @ exposures, exposures)
-
-    def largest_loss(self) -> float | None:
-        held = self.valuation.whole[self.valuation.market.at_risk]
-        return float(held.sum()) if (held >= 0).all() else None
-
-    def gross_exposure(self, ends: Ints) -> Floats:
-        return self.valuation.gross(ends)
-
-    def notes_on(self, method: Method, first: Any, last: Any) -> tuple[Note, ...]:
-        flags = flags_on(self.valuation.factors.flags, first, last, ())
-        covered = self._coverage.notes(self.return_dates.slice_indexer(first, last))
-        return *covered, *self._assumptions, *flag_notes(flags, several_assets=True)
-
-    def unavailable(self, method: Method) -> str | None:
-        return method.unavailable(None)
+def _conventions(given: Any, curve: object) -> dict[str, Any]:
+    """Under a curve's name stand its own; the rest hold for every curve."""
+    shared = {} if given is None else table(given, "the conventions")
+    names = list(curve) if isinstance(curve, Mapping) else []
+    own = {name: table(shared.pop(name), "the conventions") for name in names if name in shared}
+    in_currency = {name: {"currency": name} if name in CURRENCIES else {} for name in names}
+    curves = {name: shared | in_currency[name] | own.get(name, {}) for name in names}
+    return {"conventions": shared, "curves": curves}
 
 
 def _position_rows(

@@ -2,7 +2,7 @@
 
 import datetime
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
@@ -11,6 +11,7 @@ from varcore.data.combining import combine
 from varcore.data.prices import Prices
 from varcore.data.providers.failures import Unavailable
 from varcore.data.providers.tickers import load_names
+from varcore.data.providers.treasury import treasury_yields
 from varcore.data.repairs import repaired
 from varcore.data.source import Source, Upload
 from varcore.data.wording import day, listed, quoted
@@ -19,6 +20,8 @@ from varcore.notes import WARNING, Note
 from varcore.portfolio.finding import Finding, find
 from varcore.portfolio.holdings import Holdings, Position
 from varcore.portfolio.market import columns
+from varcore.portfolio.market.conventions import TREASURY
+from varcore.portfolio.market.curve import joined, split
 from varcore.portfolio.market.matching import Unpriced, matched, to_leave_out
 from varcore.portfolio.portfolio import NO_PRICES, Portfolio
 from varcore.portfolio.statements.reading import read_yields
@@ -29,6 +32,8 @@ class Sourced:
     holdings: Holdings  # with the symbols that were found
     prices: Prices
     findings: Mapping[str, Finding]  # by the name that was looked for
+    span: Source = field(default_factory=Source)
+    refresh: bool = False
 
     @property
     def unreachable(self) -> set[str]:
@@ -41,7 +46,7 @@ class Sourced:
 
     def book(self, curve: Upload | None = None, leave_out: bool = False) -> Portfolio:
         """`leave_out` adds whatever has no prices to the lines that are left out."""
-        yields = read_yields(curve)[0] if curve and self.holdings.bonds else None
+        yields = self._yields(curve)
         holdings, symbols = self.holdings, dict(self.holdings.symbols)
         try:
             return Portfolio.of(holdings, self.prices, yields)
@@ -56,6 +61,16 @@ class Sourced:
                 raise
             cause = next((c for c in causes if isinstance(c, Unavailable)), causes[0])
             raise columns.no_prices(unpriced, self.prices, str(cause)) from None
+
+    def _yields(self, curve: Upload | None) -> pd.DataFrame | None:
+        holdings = self.holdings
+        if not holdings.bonds and all(held.series for held in holdings.derivatives):
+            return None
+        tables = split(read_yields(curve)[0]) if curve else {}
+        for name, conventions in holdings.curve_conventions.items():
+            if conventions.source == TREASURY:
+                tables[name] = treasury_yields(self.span.start, self.span.end, self.refresh)
+        return joined(tables) if set(tables) - {""} else tables.get("")
 
 
 @dataclass(frozen=True)
@@ -116,7 +131,8 @@ def source_prices(
     live = any(f.prices and not f.name.lower().startswith("sample:") for f in findings.values())
     prices = _with_rates(holdings, prices, live, load)
     remarks = (*prices.remarks, *_remarks(findings))
-    return Sourced(holdings, replace(prices, remarks=remarks) if findings else prices, findings)
+    prices = replace(prices, remarks=remarks) if findings else prices
+    return Sourced(holdings, prices, findings, span, refresh)
 
 
 def _lacking(holdings: Holdings, prices: Prices) -> list[Position]:
@@ -126,6 +142,14 @@ def _lacking(holdings: Holdings, prices: Prices) -> list[Position]:
     lines = [matched(p, symbols) for p in holdings.positions if p.asset.lower() not in left_out]
     held = {position.asset.lower() for position in (*holdings.positions, *lines)} - left_out
     proxies = [Position(proxy, 0) for asset, proxy in holdings.proxies if asset.lower() in held]
+    underlyings = (
+        symbols.get(series) or derivative.columns_for(series)[-1]
+        for derivative in holdings.derivatives
+        for series in derivative.series
+        if derivative.name.lower() not in left_out
+        and not columns.series_column(derivative, series, holdings, prices)
+    )
+    lines += [Position(name, 0) for name in dict.fromkeys(underlyings)]
     return [
         line
         for line in (*proxies, *lines)
@@ -174,7 +198,13 @@ def _column(prices: Prices, column: str) -> Prices:
     own = prices.assets[0]
     currencies = {column: prices.currencies[own]} if own in prices.currencies else {}
     remarks = tuple(remark.but(assets=(column,)) for remark in prices.remarks)
-    return Prices(prices.close.set_axis([column], axis=1), currencies=currencies, remarks=remarks)
+    return Prices(
+        prices.close.set_axis([column], axis=1),
+        currencies=currencies,
+        remarks=remarks,
+        dropped=tuple(replace(f, asset=column) for f in prices.dropped if f.kind == "non-positive"),
+        moves={column: prices.moves[own]} if own in prices.moves else {},
+    )
 
 
 def _joined(prices: Prices, more: Sequence[Prices]) -> Prices:

@@ -1,39 +1,76 @@
-"""Holdings set against prices: what each position is exposed to, at every origin."""
+"""Holdings set against prices: what each line is exposed to, at every origin."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
+from itertools import pairwise
+from typing import NamedTuple, Self
 
 import numpy as np
+import pandas as pd
+from scipy import sparse
 
 from varcore.arrays import Bools, Floats, Ints
-from varcore.data.frequency import detect_frequency
-from varcore.portfolio.instruments.mapping import Mapper
+from varcore.data.frequency import PERIODS_PER_YEAR, detect_frequency
+from varcore.data.prices import Prices
+from varcore.errors import InputError
+from varcore.portfolio.holdings import Holdings
+from varcore.portfolio.instruments.base import Legs, Series, View
 from varcore.portfolio.market.factors import Factors
-from varcore.portfolio.market.history import NO_FACTOR, Market
+from varcore.portfolio.market.formulas import NO_FACTOR, Batch, Formula, Formulas, Pricer
+from varcore.portfolio.market.history import Market
+from varcore.portfolio.market.mapping import Mapper
+
+_BLOCK_VALUES = 1_000_000
+_DUST = 1e-15
+
+_Leg = tuple[int | Formula, int]  # what it is on, and its exchange rate
+
+
+class _Held(NamedTuple):
+    exposures: Floats
+    gross: Floats
 
 
 class Valuation:
-    """Positions come first and bonds after them. A leg is one of them in one instrument: a
-    position has a single leg, and a bond has one in cash and one at each vertex."""
+    """A line is one instrument of the holdings. Its legs are columns of the market, which lines
+    share: a position has one, and a bond has one in cash and one at each vertex."""
 
     def __init__(self, factors: Factors) -> None:
-        holdings, timeline = factors.holdings, factors.timeline
-        self.holdings, self.factors, self.curve = holdings, factors, factors.curve
+        self.holdings, self.factors = factors.holdings, factors
         self.names, self.currencies = factors.names, factors.currencies
-        sizes = [p.size for p in holdings.positions] + [bond.amount for bond in holdings.bonds]
-        self.sizes = np.array(sizes)
-        dates = timeline.dates
-        self._close_prices = np.column_stack([factors.last_quotes, np.ones(len(dates))])
-        self._owner, pairs = self._legs()
-        instruments, self._instrument = np.unique(pairs, axis=0, return_inverse=True)
-        levels = timeline.levels(timeline.review(len(dates) - 1))
-        self.market = Market(factors.quotes, dates, levels, detect_frequency(dates), *instruments.T)
-        self.mapper = None
-        if self.curve:
-            self.mapper = Mapper(self.curve, holdings.conventions, dates)
-            for bond in holdings.bonds:
-                self.mapper.check(bond)
-        self._last_legs: tuple[bytes, Floats] = b"", np.empty(0)
+        timeline, instruments = factors.timeline, factors.holdings.instruments
+        self.sizes = np.array([instrument.held for instrument in instruments])
+        frequency = detect_frequency(timeline.dates)
+        self._spots = np.vstack([factors.last_quotes.T, np.ones(len(timeline.dates))])
+        self.faults: dict[int, str] = {}  # by place among the derivatives
+        self.lines = list(self._lines(PERIODS_PER_YEAR[frequency]))
+        rates = zip(self.lines, factors.rate_factors, strict=True)
+        held = [(on, rate) for line, rate in rates for on in line.on]
+        legs = _in_order(held)
+        column = {leg: place for place, leg in enumerate(legs)}
+        self._columns = np.array([column[leg] for leg in held])
+        self._starts = np.cumsum([0, *(len(line.on) for line in self.lines)])
+        formulas = Formulas(_batches(legs), self._spots, factors.steps, PERIODS_PER_YEAR[frequency])
+        price, rate = np.array(
+            [(NO_FACTOR, NO_FACTOR) if isinstance(leg[0], Formula) else leg for leg in legs]
+        ).T
+        levels = timeline.levels(timeline.review(len(timeline.dates) - 1))
+        self.market = Market(
+            factors.quotes, timeline.dates, levels, frequency, price, rate, formulas
+        )
+        self._last: tuple[bytes, _Held] | None = None
+
+    @classmethod
+    def of(cls, holdings: Holdings, prices: Prices, yields: pd.DataFrame | None) -> Self:
+        """A derivative that cannot be valued is left out, and then has no say in the calendar."""
+        faults: dict[int, str] = {}
+        while True:
+            valuation = cls(Factors(holdings, prices, yields, faults))
+            if not valuation.faults:
+                return valuation
+            places = valuation.factors.matching.kept_derivatives
+            faults |= {places[place]: why for place, why in valuation.faults.items()}
 
     def market_on(self, row: int) -> Market:
         """With the history as it could have been estimated on that row of the calendar."""
@@ -48,96 +85,185 @@ class Valuation:
         return self.market_on(self.today.item())
 
     def exposures(self, rows: Ints) -> Floats:
-        """Net money in each instrument, on each of those rows of the calendar."""
-        table = np.zeros((len(self.market.price), len(rows)))
-        np.add.at(table, self._instrument, self._held(rows))
-        return np.ascontiguousarray(table.T)
+        """Net money in each leg, on each of those rows of the calendar."""
+        return self._held(rows).exposures
 
     def gross(self, rows: Ints) -> Floats:
         """Longs plus shorts. Cash in the base currency is no exposure."""
-        values = np.zeros((len(self.names), len(rows)))
-        np.add.at(values, self._owner, self._held(rows))
-        exposed = np.unique(self._owner[self.market.at_risk[self._instrument]])
-        return np.abs(values[exposed]).sum(axis=0)
+        return self._held(rows).gross
 
     @property
     def leg_count(self) -> int:
-        return len(self._owner)
+        """How many numbers each origin holds."""
+        return len(self.market.price)
 
     @property
     def today(self) -> Ints:
         return np.array([len(self.market.dates) - 1])
 
     @cached_property
-    def values(self) -> Floats:
-        """Of each position, today."""
-        return np.bincount(self._owner, self._held(self.today)[:, 0], len(self.names))
+    def per_unit(self) -> sparse.csr_array:
+        """Today's money in each leg for one unit of each line's size, a row per line."""
+        shape = len(self.lines), len(self.market.price)
+        return sparse.csr_array((self._today[:, 0], self._columns, self._starts), shape, copy=True)
 
     @cached_property
-    def per_unit(self) -> Floats:
-        """Today's exposures for one unit of each position's size, a row per position."""
-        table = np.zeros((len(self.names), len(self.market.price)))
-        table[self._owner, self._instrument] = self._unit_legs(self.today)[:, 0]
-        return table
-
-    @cached_property
-    def parts(self) -> Floats:
-        """Today's exposures, a row per position."""
-        return self.sizes[:, None] * self.per_unit
+    def parts(self) -> sparse.csr_array:
+        """Today's money in each leg, a row per line."""
+        return (sparse.diags_array(self.sizes) @ self.per_unit).tocsr()
 
     @cached_property
     def whole(self) -> Floats:
-        """Today's net exposures."""
-        return self.exposures(self.today)[0]
+        """Today's net money in each leg."""
+        return _netted(self.parts.sum(axis=0), np.abs(self.line_exposures[self.at_risk]).sum())
+
+    @cached_property
+    def values(self) -> Floats:
+        """What each line is worth today."""
+        return self.parts @ self.market.worth(self.today)[:, 0] + 0.0
+
+    @cached_property
+    def unit_exposures(self) -> Floats:
+        """Of one unit of each line today: its value, a future's notional, an option's delta."""
+        money, reach = self._today, self.market.reach(self.today)
+        return self._exposures(slice(0, len(self.lines)), money, reach, self.today)[:, 0]
+
+    @property
+    def line_exposures(self) -> Floats:
+        return self.sizes * self.unit_exposures
+
+    @cached_property
+    def at_risk(self) -> Bools:
+        """The lines that are more than cash in the base currency."""
+        return np.logical_or.reduceat(self.market.at_risk[self._columns], self._starts[:-1])
 
     @cached_property
     def in_use(self) -> Bools:
-        """The factors that some position is exposed to today."""
-        return self.market.deltas(np.abs(self.per_unit).sum(axis=0)) > 0
+        """The factors that some line is exposed to today."""
+        return self.market.touched(abs(self.per_unit).sum(axis=0)) > 0
 
     @property
     def vertices(self) -> list[str]:
-        """The factors that are points of the curve."""
+        """The factors that are points of a curve."""
         return self.market.factors[len(self.factors.assets) + len(self.factors.foreign) :]
+
+    def vertex_moves(self, change: float) -> dict[str, float]:
+        """The log return of each vertex, were its zero rate to change today."""
+        return {
+            name: move
+            for curve in self.factors.curves.values()
+            for name, move in zip(
+                curve.levels, curve.log_moves(self.market.dates[-1], change), strict=True
+            )
+        }
+
+    def spot(self, factor: int) -> float:
+        return float(self._spots[factor, -1])
 
     def share_of_gross(self, amounts: Floats) -> Floats:
         return amounts / (self.gross(self.today)[0] or np.inf)
 
-    def _held(self, rows: Ints) -> Floats:
-        return self.sizes[self._owner, None] * self._unit_legs(rows)
+    @cached_property
+    def _today(self) -> Floats:
+        return self._money(slice(0, len(self.lines)), self.today)
 
-    def _unit_legs(self, rows: Ints) -> Floats:
-        """A row per leg and a column per origin. A backtest asks for the same rows many times."""
-        key, legs = self._last_legs
-        if key == rows.tobytes():
-            return legs
-        close, holdings = self._close_prices[rows].T, self.holdings
-        price, rate = self.market.price[self._instrument], self.market.rate[self._instrument]
-        legs = close[rate]
-        for leg, position in enumerate(holdings.positions):
-            if position.unit == "quantity":
-                legs[leg] *= close[price[leg]]
-            elif position.unit == "weight":
-                legs[leg] = holdings.value
-        if self.mapper:
-            mapped = [self.mapper.mapped(bond, rows).T for bond in holdings.bonds]
-            legs[len(holdings.positions) :] *= np.concatenate(mapped)
-        self._last_legs = rows.tobytes(), legs
-        return legs
+    def _lines(self, periods_per_year: float) -> Iterator[Legs]:
+        factors, dates, holdings = self.factors, self.factors.timeline.dates, self.holdings
+        series = {}
+        for at, name in enumerate(factors.assets):
+            kind = factors.prices.moves.get(name, "")
+            levels = self._spots[at] * 0.0 if kind == "pnl" else self._spots[at]
+            series[name] = Series(name, at, levels, factors.steps[at], kind)
+        mappers: dict[str | None, Mapper] = {
+            name: Mapper(curve, dates, factors.vertex_factors[name])
+            for name, curve in factors.curves.items()
+        }
+        first = len(holdings.positions) + len(holdings.bonds)
+        for place, instrument in enumerate(holdings.instruments):
+            own = [series[name] for name in factors.series[place]]
+            mapper, exchange = mappers.get(factors.curve_of[place]), factors.rate_factors[place]
+            view = View(own, mapper, dates, periods_per_year, holdings.value, self.spot(exchange))
+            try:
+                yield instrument.legs(view)
+            except InputError as error:
+                if place < first:
+                    raise
+                self.faults[place - first] = str(error)
+                yield Legs((NO_FACTOR,), lambda rows: np.zeros((1, len(rows))))
 
-    def _legs(self) -> tuple[Ints, Ints]:
-        """Each leg's owner, and its two factors."""
-        price_of = {asset: place for place, asset in enumerate(self.factors.assets)}
-        rate_of = {code: place for place, code in enumerate(self.factors.foreign, len(price_of))}
-        count = len(self.curve.terms) if self.curve else 0
-        vertices = [NO_FACTOR, *(len(price_of) + len(rate_of) + np.arange(count))]
-        prices = [[price_of.get(column or "", NO_FACTOR)] for column in self.factors.columns]
-        prices += [vertices] * len(self.holdings.bonds)
-        legs = np.array(
+    def _held(self, rows: Ints) -> _Held:
+        """Some lines at a time, so that memory does not grow with bonds times vertices. A
+        backtest asks for the same rows many times."""
+        if len(rows) == 1 and rows[0] == self.today[0]:
+            gross = np.abs(self.line_exposures[self.at_risk]).sum()
+            return _Held(self.whole[None], np.array([gross]))
+        if (last := self._last) and last[0] == rows.tobytes():
+            return last[1]
+        table, gross = np.zeros((len(self.market.price), len(rows))), np.zeros(len(rows))
+        reach = self.market.reach(rows)
+        for lines in self._blocks(len(rows)):
+            money, starts = self._money(lines, rows), self._starts[lines.start : lines.stop + 1]
+            used, columns = np.unique(self._columns[starts[0] : starts[-1]], return_inverse=True)
+            sizes = np.repeat(self.sizes[lines], np.diff(starts))
+            table[used] += sparse.csr_array((sizes, (columns, np.arange(len(sizes))))) @ money
+            exposures = np.abs(self._exposures(lines, money, reach, rows))
+            gross += np.einsum("i,ij->j", np.abs(self.sizes * self.at_risk)[lines], exposures)
+        held = _Held(np.ascontiguousarray(_netted(table, gross).T), gross)
+        self._last = rows.tobytes(), held
+        return held
+
+    def _blocks(self, origins: int) -> list[slice]:
+        block = self._starts[:-1] * origins // _BLOCK_VALUES
+        edges = [*np.flatnonzero(np.diff(block, prepend=-1)).tolist(), len(self.lines)]
+        return [slice(*pair) for pair in pairwise(edges)]
+
+    def _money(self, lines: slice, rows: Ints) -> Floats:
+        """In the base currency, for one unit of each line: a row per leg of theirs."""
+        rates = {rate: self._spots[rate, rows] for rate in set(self.factors.rate_factors[lines])}
+        return np.concatenate(
             [
-                (owner, price, rate_of.get(currency, NO_FACTOR))
-                for owner, currency in enumerate(self.currencies)
-                for price in prices[owner]
+                line.money(rows)
+                if rate == NO_FACTOR or line.in_base
+                else line.money(rows) * rates[rate]
+                for line, rate in zip(
+                    self.lines[lines], self.factors.rate_factors[lines], strict=True
+                )
             ]
         )
-        return legs[:, 0], legs[:, 1:]
+
+    def _exposures(self, lines: slice, money: Floats, reach: Floats, rows: Ints) -> Floats:
+        starts = self._starts[lines.start : lines.stop + 1]
+        legs = (
+            money if self.market.is_plain else money * reach[self._columns[starts[0] : starts[-1]]]
+        )
+        single = len(legs) == len(starts) - 1
+        table = legs.copy() if single else np.add.reduceat(legs, starts[:-1] - starts[0])
+        for place, line in enumerate(self.lines[lines]):
+            if line.exposure:
+                rate = self.factors.rate_factors[lines.start + place]
+                table[place] = line.exposure(rows) * self._spots[rate, rows]
+        return table
+
+
+def _netted(money: Floats, gross: Floats) -> Floats:
+    """What rounding leaves of a perfect hedge is nothing."""
+    money[np.abs(money) < _DUST * gross] = 0.0
+    return money
+
+
+def _in_order(legs: list[_Leg]) -> list[_Leg]:
+    """Each once: the linear ones by their factors, and then the rest."""
+    distinct = list(dict.fromkeys(legs))
+    by_formula = [leg for leg in distinct if isinstance(leg[0], Formula)]
+    return [*sorted(leg for leg in distinct if not isinstance(leg[0], Formula)), *by_formula]
+
+
+def _batches(legs: list[_Leg]) -> tuple[Batch, ...]:
+    alike: dict[tuple[Pricer, tuple[int, ...], int], dict[int, tuple[float, ...]]] = {}
+    for place, (on, rate) in enumerate(legs):
+        if isinstance(on, Formula):
+            alike.setdefault((on.pricer, on.factors, rate), {})[place] = on.terms
+    return tuple(
+        Batch(pricer, factors, rate, np.array([*terms]), np.array([*terms.values()]), len(factors))
+        for (pricer, factors, rate), terms in alike.items()
+    )

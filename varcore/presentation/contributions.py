@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from varcore.portfolio.holdings import Conventions
-from varcore.portfolio.instruments.mapping import VARIANCE_WINDOW
+from varcore.portfolio.market.mapping import VARIANCE_WINDOW
 from varcore.portfolio.portfolio import Portfolio
 from varcore.presentation.formats import money, number, percent
 

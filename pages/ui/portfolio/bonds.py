@@ -15,7 +15,8 @@ from pages.ui.text import escape
 from varcore.charts.portfolio import vertex_chart
 from varcore.data.source import Upload
 from varcore.portfolio.example import LADDER
-from varcore.portfolio.holdings import COMPOUNDINGS, COUPONS_PER_YEAR, DAY_COUNTS, MAPPINGS
+from varcore.portfolio.instruments.bond import COUPONS_PER_YEAR
+from varcore.portfolio.market.conventions import COMPOUNDINGS, DAY_COUNTS, MAPPINGS
 from varcore.portfolio.market.curve import Curve
 from varcore.portfolio.statements.reading import read_bonds, read_yields
 from varcore.presentation.contributions import conventions_text

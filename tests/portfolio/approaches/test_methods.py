@@ -247,7 +247,7 @@ def test_a_hedge_that_breaks_has_risk_from_then_on(markets, method):
     assert (run.forecasts["var"].iloc[:11] == 0).all()
     assert run.forecasts["var"].iloc[-1] > 0
     assert np.isfinite(run.forecasts[["var", "es", "pit"]].to_numpy()).all()
-    assert "zero at 11 of 30 origins" in run.notes[-1]
+    assert any("zero at 11 of 30 origins" in note for note in run.notes)
 
 
 @pytest.mark.parametrize("window", [300, None])

@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import varcore
-from varcore.portfolio.instruments.mapping import variance_share
 from varcore.portfolio.market.curve import term_in_years
 from varcore.portfolio.market.daycount import years_between
+from varcore.portfolio.market.mapping import variance_share
 
 
 def bonds_on(curve, *bonds, **conventions):

@@ -1,12 +1,14 @@
 """Where a portfolio's risk comes from."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
-from varcore.arrays import Floats
+from varcore.arrays import Floats, Ints
 from varcore.errors import InputError
 from varcore.forecasting.rolling import latest_window
 from varcore.forecasting.subject import data_notes
@@ -15,6 +17,8 @@ from varcore.methods.base import Method
 from varcore.methods.registry import parse_method
 from varcore.notes import Note, as_notes
 from varcore.parallel import Progress, no_progress, part_of
+from varcore.portfolio.analysis.sensitivities import factor_exposures
+from varcore.portfolio.approaches.books import Books
 from varcore.portfolio.approaches.dispatch import approach_for, riskless_note
 from varcore.portfolio.holdings import label_names
 from varcore.portfolio.market.history import NO_FACTOR, Market
@@ -30,9 +34,9 @@ class _Split(NamedTuple):
 
     names: list[str]
     market: Market
-    parts: Floats
+    parts: sparse.csr_array
     values: Floats
-    directions: Floats  # what one more unit of money in each part buys
+    directions: sparse.csr_array  # what one more unit of money in each part buys
 
 
 def decompose(
@@ -55,16 +59,16 @@ def decompose(
     if not isinstance(book, Portfolio):
         raise InputError("Only a portfolio can be decomposed. Build one with varcore.Portfolio.")
     names, market, parts, values, directions = _split(book.valuation, by)
-    whole = parts.sum(axis=0)
-    books = np.vstack([whole, parts, whole - parts])
+    whole = book.valuation.whole  # a split by factor has more legs, whose parts cancel
+    books = Books.around(np.pad(whole, (0, parts.shape[1] - len(whole))), parts)
     model = (method, level, horizon, window)
     risk, slopes, notes = _measure(book, market, books, *model, progress or no_progress)
-    total, alone, without = np.split(risk, [1, 1 + len(parts)], axis=1)
+    total, alone, without = np.split(risk, [1, 1 + len(names)], axis=1)
     measures = {
         "standalone": alone,
-        "marginal": slopes @ directions.T,
-        "component": slopes @ parts.T,
-        "share": slopes @ parts.T / np.where(total == 0, np.inf, total),
+        "marginal": (directions @ slopes.T).T,
+        "component": (parts @ slopes.T).T,
+        "share": (parts @ slopes.T).T / np.where(total == 0, np.inf, total),
         "incremental": total - without,
     }
     columns = {name: rows[0] for name, rows in measures.items()}
@@ -87,7 +91,9 @@ def components(
     """Component VaR by position, with var and es in `attrs`. It measures no part by itself."""
     valuation = book.valuation
     model = (method, level, horizon, window)
-    risk, slopes, _ = _measure(book, valuation.market, valuation.whole[None], *model, progress)
+    risk, slopes, _ = _measure(
+        book, valuation.market, Books.around(valuation.whole), *model, progress
+    )
     result = pd.Series(valuation.parts @ slopes[0], valuation.names)
     result.attrs = {"var": risk.item(0), "es": risk.item(1)}
     return result
@@ -96,27 +102,27 @@ def components(
 def _measure(
     book: Portfolio,
     market: Market,
-    books: Floats,
+    books: Books,
     method: str | Method,
     level: float,
     horizon: int,
     window: int | None,
     progress: Progress,
 ) -> tuple[Floats, Floats, tuple[Note, ...]]:
-    """VaR and ES of each row of exposures; then the first row's slopes, and the notes."""
+    """VaR and ES of each book; then the first one's slopes, and the notes."""
     level, horizon, chosen = check_level(level), check_horizon(horizon), parse_method(method)
     if reason := book.unavailable(chosen):
         raise InputError(reason, "method")
     windows = latest_window(book, chosen, window, horizon, level)
-    risky = ~market.riskless(books, windows.part(np.zeros(len(books), np.int64)))
-    risk, slopes = np.zeros((2, len(books))), np.zeros((2, books.shape[1]))
+    risky = books.risky(market, slice(windows.starts[0], windows.ends[0]))
+    risk, slopes = np.zeros((2, len(books))), np.zeros((2, len(books.whole)))
     of_data = data_notes(book, chosen, windows)
     if risky.any():
         approach = approach_for(chosen, market, windows, horizon)
         gauge = approach.gauge(tail_probability(level), part_of(progress, 0.0, 0.3))
-        risk[:, risky] = gauge.risk(books[risky], part_of(progress, 0.3, 0.8))
+        risk[:, risky] = gauge.risk(books.some(np.flatnonzero(risky)), part_of(progress, 0.3, 0.8))
         if risky[0]:
-            slopes = gauge.slopes(books[0], risk[:, 0], part_of(progress, 0.8, 1.0))
+            slopes = gauge.slopes(books.whole, risk[:, 0], part_of(progress, 0.8, 1.0))
             return risk, slopes, as_notes((*gauge.notes, *of_data), "method")
     return risk, slopes, (riskless_note(), *of_data)
 
@@ -134,10 +140,9 @@ def _split(valuation: Valuation, by: object) -> _Split:
 
 
 def _by_position(valuation: Valuation) -> _Split:
-    directions = _per_money(valuation.per_unit, valuation.per_unit.sum(axis=1))
-    return _Split(
-        valuation.names, valuation.market, valuation.parts, valuation.parts.sum(axis=1), directions
-    )
+    directions = _per_money(valuation.per_unit, valuation.unit_exposures)
+    values = valuation.line_exposures
+    return _Split(valuation.names, valuation.market, valuation.parts, values, directions)
 
 
 def _by_currency(valuation: Valuation) -> _Split:
@@ -145,36 +150,57 @@ def _by_currency(valuation: Valuation) -> _Split:
 
 
 def _by_group(valuation: Valuation, groups: list[str]) -> _Split:
-    names = list(dict.fromkeys(groups))
-    parts = (np.array(names)[:, None] == np.array(groups)) @ valuation.parts
-    values = parts.sum(axis=1)
-    return _Split(names, valuation.market, parts, values, _per_money(parts, values))
+    places, names = pd.factorize(np.array(groups))
+    members = sparse.csr_array((np.ones(len(groups)), (places, np.arange(len(groups)))))
+    parts, values = members @ valuation.parts, members @ valuation.line_exposures
+    return _Split(names.tolist(), valuation.market, parts, values, _per_money(parts, values))
 
 
 def _by_factor(valuation: Valuation) -> _Split:
-    """A price's part is the result with exchange rates held still; the rest is the rate's."""
+    """A leg's factors are let move one by one: its price, any volatility, and last its exchange
+    rate. Each step needs a twin of the leg, and its factor's part is what the step adds."""
     market, whole = valuation.market, valuation.whole
-    foreign = np.flatnonzero(market.rate != NO_FACTOR)
-    # Each foreign instrument gets a twin without its exchange rate.
-    twins = len(whole) + np.arange(len(foreign))
-    local = np.arange(len(whole))
-    local[foreign] = twins
-    price = np.concatenate([market.price, market.price[foreign]])
-    rate = np.concatenate([market.rate, np.full(len(foreign), NO_FACTOR)])
-    parts = np.zeros((len(market.factors) + 1, len(price)))
-    parts[market.price, local] = whole
-    parts[market.rate[foreign], foreign] = whole[foreign]
-    parts[market.rate[foreign], twins] = -whole[foreign]
-    held = np.flatnonzero(parts[:NO_FACTOR].any(axis=1))
-    names, values = [market.factors[factor] for factor in held], market.deltas(whole)[held]
-    widened = replace(market, price=price, rate=rate)
+    price, rate, batches = list(market.price), list(market.rate), list(market.formulas.batches)
+    entries: list[tuple[int, int, float]] = []  # factor, leg and money
+
+    def twins(prices: Sequence[int]) -> Ints:
+        price.extend(prices)
+        rate.extend([NO_FACTOR] * len(prices))
+        return np.arange(len(price) - len(prices), len(price))
+
+    def share_out(factors: Sequence[int], steps: Sequence[int], money: float) -> None:
+        entries.extend((factor, leg, money) for factor, leg in zip(factors, steps, strict=True))
+        entries.extend(
+            (factor, leg, -money) for factor, leg in zip(factors[1:], steps, strict=False)
+        )
+
+    for leg in np.flatnonzero(~market.by_formula).tolist():
+        factors = [factor for factor in (price[leg], rate[leg]) if factor != NO_FACTOR]
+        if factors:
+            share_out(factors, [*twins(factors[:-1]), leg], whole[leg])
+    for batch in market.formulas.batches:
+        factors = [*batch.factors, *[batch.rate] * (batch.rate != NO_FACTOR)]
+        blank = [NO_FACTOR] * len(batch.legs)
+        partial = [
+            replace(batch, legs=twins(blank), rate=NO_FACTOR, moving=count)
+            for count in range(1, len(factors))
+        ]
+        batches += partial
+        for *steps, leg in zip(*(each.legs for each in partial), batch.legs, strict=True):
+            share_out(factors, [*steps, leg], whole[leg])
+    owners, legs, money = zip(*entries, strict=True)
+    parts = sparse.csr_array((money, (owners, legs)), (len(market.factors), len(price)))
+    held = np.flatnonzero(abs(parts).sum(axis=1))
+    names, values = [market.factors[factor] for factor in held], factor_exposures(valuation)[held]
+    formulas = replace(market.formulas, batches=tuple(batches))
+    widened = replace(market, price=np.array(price), rate=np.array(rate), formulas=formulas)
     return _Split(names, widened, parts[held], values, _per_money(parts[held], values))
 
 
-def _per_money(parts: Floats, values: Floats) -> Floats:
+def _per_money(parts: sparse.csr_array, values: Floats) -> sparse.csr_array:
     """Zero for a group whose longs and shorts cancel: it has no unit to add."""
-    has_value = np.abs(values) > 1e-12 * np.abs(parts).sum(axis=1)
-    return parts / np.where(has_value, values, np.inf)[:, None]
+    has_value = np.abs(values) > 1e-12 * abs(parts).sum(axis=1)
+    return sparse.diags_array(1 / np.where(has_value, values, np.inf)) @ parts
 
 
 _SPLITS = {"position": _by_position, "currency": _by_currency, "factor": _by_factor}

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from varcore.arrays import Floats
+from varcore.arrays import Bools, Floats
 from varcore.data.wording import day, listed, quoted
 from varcore.errors import InputError
 from varcore.limits import MAX_HORIZON, check_count
 from varcore.notes import INFO, WARNING, Note, as_notes, warnings_in
-from varcore.portfolio.holdings import finite, table
-from varcore.portfolio.market.curve import log_discount
+from varcore.portfolio.checks import finite, table
+from varcore.portfolio.market.history import simple
 from varcore.portfolio.market.matrices import covariance, deviations_and_correlation
 from varcore.portfolio.valuation import Valuation
 
@@ -28,7 +28,7 @@ CRISES = {
     "Covid, March 2020": ("2020-02-19", "2020-03-23"),
     "Rate rises, 2022": ("2022-01-03", "2022-10-12"),
 }
-ALL_YIELDS = "All yields"
+ALL_YIELDS, ALL_VOLATILITIES = "All yields", "All volatilities"
 CORRELATION_WINDOW = 1000
 
 # How many days old a quote may be and still count as that date's.
@@ -41,7 +41,8 @@ _MOST_MISSED = 0.05  # of a period's working days, at its two ends
 @dataclass(frozen=True, eq=False)
 class Scenario:
     """`pnl` is in money, negative for a loss, and `share` is of the gross exposure. `factors` has
-    each factor's `move`, as a simple return, and that move's `source`."""
+    each factor's `move`, in the unit of a shock to it but for a vertex, whose is its bond's
+    simple return; and that move's `source`."""
 
     pnl: float
     share: float
@@ -143,7 +144,7 @@ def worst_windows(valuation: Valuation, days: int, count: int) -> pd.DataFrame:
             f"The history has {len(market.dates) - 1:,} returns, too few for windows of {days}. "
             "Shorten them."
         )
-    pnl = market.without_rounding(market.returns(days) @ valuation.whole, valuation.whole)
+    pnl = market.pnl(market.log_returns(days), valuation.whole)
     starts: list[int] = []
     for start in np.argsort(pnl, kind="stable"):
         if len(starts) == count or pnl[start] >= 0:
@@ -157,34 +158,35 @@ def worst_windows(valuation: Valuation, days: int, count: int) -> pd.DataFrame:
 
 
 def shock(valuation: Valuation, shocks: Mapping[str, float], follow: bool) -> Scenario:
-    factors, given = valuation.market.factors, table(shocks, "the shocks")
+    market, given = valuation.market, table(shocks, "the shocks")
+    factors, volatility, moves = market.factors, 0.0, _unknown(valuation)
     if not given:
         raise InputError(f"Name a factor to shock. The portfolio has {listed(factors, 12)}.")
-    if valuation.curve and ALL_YIELDS in given:
+    if valuation.vertices and ALL_YIELDS in given:
         given = dict.fromkeys(valuation.vertices, given.pop(ALL_YIELDS)) | given
-    moves = _unknown(valuation)
+    if market.formulas and ALL_VOLATILITIES in given:
+        what = "The shock to volatilities, where 0.1 is 10 points,"
+        volatility = finite(given.pop(ALL_VOLATILITIES), what, -5, 5)
+        moves[market.formulas.volatilities] = 0.0  # or they would follow, and count twice
     for name, size in given.items():
         if name not in factors:
             raise InputError(
                 f"There is no risk factor {quoted(name)}. The portfolio has {listed(factors, 12)}."
             )
-        moves[factors.index(name)] = _log_move(valuation, name, size)
-    return _scenario(valuation, moves, "set", follow)
+        moves[factors.index(name)] = _move(valuation, name, size)
+    return _scenario(valuation, moves, "set", follow and bool(given), volatility=volatility)
 
 
-def _log_move(valuation: Valuation, name: str, size: object) -> float:
-    if valuation.curve is None or name not in valuation.vertices:
+def _move(valuation: Valuation, name: str, size: object) -> float:
+    in_yield = f"The shock to {name}, where 0.01 is 100 basis points,"
+    if name in valuation.vertices:
+        return valuation.vertex_moves(finite(size, in_yield, -0.5, 0.5))[name]
+    if not (step := valuation.market.steps[valuation.market.factors.index(name)]):
         change = finite(size, f"The shock to {name}, where -0.2 is a fall of 20%,", -1, 100)
         return float(np.log1p(max(change, -1 + 1e-15)))
-    change = finite(size, f"The shock to {name}, where 0.01 is 100 basis points,", -0.5, 0.5)
-    vertex = valuation.vertices.index(name)
-    rates = valuation.curve.rates.loc[valuation.market.dates[-1]].iloc[vertex] + np.array(
-        [0, change]
-    )
-    before, after = log_discount(
-        rates, valuation.curve.terms[vertex], valuation.holdings.conventions.compounding
-    )
-    return after - before
+    if valuation.factors.prices.moves[name] == "yields":
+        return 100 * finite(size, in_yield, -0.5, 0.5) / step
+    return finite(size, f"The shock to {name}, in its own unit,") / step
 
 
 def _scenario(
@@ -194,19 +196,42 @@ def _scenario(
     follow: bool,
     missing: tuple[str, ...] = (),
     notes: tuple[str, ...] = (),
+    volatility: float = 0.0,
 ) -> Scenario:
-    """`known` has the factors' log returns, with NaN for those that follow or stand still."""
+    """`known` has the factors' moves, with NaN for those that follow or stand still. No time
+    passes."""
     market = valuation.market
     moves = _completed(valuation, known) if follow else np.nan_to_num(known)
-    pnl = valuation.parts @ market.revalued(moves) + 0.0
+    moves, bounded = _bounded(valuation, moves, np.isnan(known))
+    pnl = valuation.parts @ market.table(moves[None], volatility=volatility)[0] + 0.0
     total = market.without_rounding(pnl.sum(), valuation.whole)
     sources = np.where(np.isnan(known), "by correlation" if follow else "held still", source)
     sources = np.where(np.isin(market.factors, missing) & ~np.isnan(known), "by proxy", sources)
     names = pd.Index(market.factors, name="factor")
-    factors = pd.DataFrame({"move": np.expm1(moves), "source": sources}, names)[valuation.in_use]
+    in_percent = [valuation.factors.prices.moves.get(name) == "yields" for name in names]
+    changes = moves * market.steps / np.where(in_percent, 100, 1)
+    shown = np.where(market.steps > 0, changes, simple(moves.copy()))
+    factors = pd.DataFrame({"move": shown, "source": sources}, names)[valuation.in_use]
+    notes += bounded
     positions = pd.Series(pnl, pd.Index(valuation.names, name="position"), name="pnl")
     share = float(valuation.share_of_gross(total))
     return Scenario(float(total), share, positions, factors, missing, as_notes(notes, "coverage"))
+
+
+def _bounded(
+    valuation: Valuation, moves: Floats, estimated: Bools
+) -> tuple[Floats, tuple[str, ...]]:
+    """A volatility reverts, so a slope from daily moves overshoots wildly on a crisis."""
+    market, moves, names = valuation.market, moves.copy(), []
+    for factor in market.formulas.volatilities:
+        levels = market.quotes.iloc[:, factor].dropna().to_numpy()
+        low = (levels - np.maximum.accumulate(levels)).min()
+        high = (levels - np.minimum.accumulate(levels)).max()
+        if estimated[factor] and not low <= moves[factor] <= high:
+            moves[factor] = np.clip(moves[factor], low, high)
+            names.append(market.factors[factor])
+    note = f"The estimated move of {listed(names)} is held to the largest in its history."
+    return moves, (note,) * bool(names)
 
 
 def _completed(valuation: Valuation, known: Floats) -> Floats:
@@ -261,7 +286,8 @@ def _missing(valuation: Valuation, moves: Floats) -> tuple[str, ...]:
 
 
 def _is_covered(valuation: Valuation, moves: Floats) -> bool:
-    sizes = valuation.market.deltas(np.abs(valuation.parts).sum(axis=0))
+    sizes = valuation.market.touched(abs(valuation.parts).sum(axis=0))
+    sizes[valuation.market.formulas.volatilities] = 0.0
     return sizes[~np.isnan(moves)].sum() >= _LEAST_COVERED * sizes.sum()
 
 

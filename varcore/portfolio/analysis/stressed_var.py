@@ -13,9 +13,9 @@ from varcore.limits import check_count, check_horizon, check_level, tail_probabi
 from varcore.methods.distributions import Empirical, shortest_sample
 from varcore.notes import as_notes
 from varcore.parallel import no_progress
-from varcore.portfolio.approaches.delta_normal import NormalGauge
-from varcore.portfolio.holdings import finite
-from varcore.portfolio.market.history import simple
+from varcore.portfolio.approaches.books import Books
+from varcore.portfolio.approaches.delta_normal import BY_DELTAS, NormalGauge
+from varcore.portfolio.checks import finite
 from varcore.portfolio.market.matrices import (
     covariance,
     deviations_and_correlation,
@@ -49,10 +49,14 @@ def worst_year(valuation: Valuation, level: float, horizon: int) -> StressedVar:
             f"Stressed VaR at this level needs {size:,} returns, and the data has {count:,}. "
             "Load more history."
         )
-    pnl = market.without_rounding(market.returns() @ valuation.whole, valuation.whole)
+    # An option is revalued on the scaled move; scaling its one-period P&L would miss its curve.
+    root = float(np.sqrt(horizon))
+    inner, periods = (root, horizon) if market.formulas else (1.0, 1)
+    moves = market.stretched(market.log_returns(), inner)
+    pnl = market.pnl(moves, valuation.whole, periods=periods)
     windows = sliding_window_view(pnl, size)
     years = Empirical(lambda rows: windows[rows].copy(), np.full(len(windows), size))
-    var, es = 0.0 - np.sqrt(horizon) * np.array([years.quantile(p), years.shortfall(p)])
+    var, es = 0.0 - root / inner * np.array([years.quantile(p), years.shortfall(p)])
     worst = np.lexsort((es, var))[-1]
     start, end = market.dates[worst + 1], market.dates[worst + size]
     period = PERIOD_NAMES[market.frequency]
@@ -83,30 +87,32 @@ def scaled(
     market = valuation.market
     volatility = finite(volatility, "The multiple of volatilities", 0, 100)
     correlation = finite(correlation, "The multiple of correlations", -100, 100)
-    returns = simple(market.log_returns(rows=_latest_rows(valuation, window)))
+    returns = market.simple_returns(latest_rows(valuation, window))
     usual = horizon * covariance(returns)
     deviations, matrix = deviations_and_correlation(usual)
     matrix = np.clip(correlation * matrix, -1, 1)
     np.fill_diagonal(matrix, 1.0)
     root, repaired = square_root(matrix)
     root *= volatility * deviations[:, None]
+    book = Books.around(valuation.whole)
     after, before = [
-        NormalGauge(market, np.zeros(len(usual)), each, p).risk(valuation.whole[None], no_progress)
+        NormalGauge(market, np.zeros(len(usual)), each, p).risk(book, no_progress)
         for each in (root @ root.T, usual)
     ]
     dates = market.dates[-len(returns)], market.dates[-1]
-    notes = (repair_note(" after scaling"),) if repaired else ()
+    notes: tuple[str, ...] = (repair_note(" after scaling"),) if repaired else ()
+    notes += (BY_DELTAS,) * bool(market.formulas)
     return StressedVar(after.item(0), after.item(1), before.item(0), before.item(1), *dates, notes)
 
 
 def correlations(valuation: Valuation, window: int | None) -> pd.DataFrame:
-    returns = simple(valuation.market.log_returns(rows=_latest_rows(valuation, window)))
+    returns = valuation.market.simple_returns(latest_rows(valuation, window))
     matrix = deviations_and_correlation(covariance(returns[:, valuation.in_use]))[1]
     names = np.array(valuation.market.factors)[valuation.in_use].tolist()
     return pd.DataFrame(matrix, names, names)
 
 
-def _latest_rows(valuation: Valuation, window: int | None) -> slice:
+def latest_rows(valuation: Valuation, window: int | None) -> slice:
     count = len(valuation.market.dates) - 1
     size = count if window is None else check_count("window", window)
     if not 2 <= size <= count:

@@ -11,7 +11,6 @@ from varcore.methods.montecarlo import MonteCarlo
 from varcore.parallel import Progress
 from varcore.portfolio.approaches.base import Approach
 from varcore.portfolio.approaches.scenarios import ScenarioGauge, check_paths, simulated
-from varcore.portfolio.market.history import simple
 from varcore.portfolio.market.matrices import (
     covariance,
     deviations_and_correlation,
@@ -35,8 +34,12 @@ class Cholesky(Approach):
             pnl = np.empty((rows.stop - rows.start, self.method.paths))
             for row, origin in enumerate(range(rows.start, rows.stop)):
                 if row == 0 or origin % every == 0:
-                    returns, was_repaired = self._returns(origin // every * every, shocks)
-                pnl[row], repaired[origin] = product(returns, exposures[origin]), was_repaired
+                    moves, was_repaired = self._moves(origin // every * every, shocks)
+                    returns = self.market.linear.revalued(moves)
+                held, date = exposures[origin], int(self.windows.ends[origin])
+                pnl[row] = product(returns, held[~self.market.by_formula])
+                pnl[row] += self.market.formulas.pnl(moves.T, held, date, self.horizon)
+                repaired[origin] = was_repaired
             return pnl
 
         distribution = Simulated.run(draw, count, self.method.paths, progress)
@@ -44,20 +47,21 @@ class Cholesky(Approach):
         return Prediction(distribution, notes=(repair_note(where),) if repaired.any() else ())
 
     def gauge(self, p: float, progress: Progress) -> ScenarioGauge:
-        returns, repaired = self._returns(0, self._shocks())
+        moves, repaired = self._moves(0, self._shocks())
+        returns = self.market.table(moves, periods=self.horizon)
         return ScenarioGauge(returns, p, simulated, remarks=(repair_note(),) if repaired else ())
 
     def _shocks(self) -> Floats:
-        check_paths(self.method.paths, len(self.market.factors))
+        check_paths(self.method.paths, self.market)
         return self.method.shocks(len(self.market.factors))
 
-    def _returns(self, origin: int, shocks: Floats) -> tuple[Floats, bool]:
+    def _moves(self, origin: int, shocks: Floats) -> tuple[Floats, bool]:
         rows = slice(self.windows.starts[origin], self.windows.ends[origin])
         window = self.market.log_returns(rows=rows)
         matrix = covariance(window, self.decay, self.method.covariance == "shrunk")
         deviations, correlation = deviations_and_correlation(self.horizon * matrix)
         root, repaired = square_root(correlation)
-        moves = product(self.market.combined(root.T * deviations).T, shocks).T
+        moves = product((root.T * deviations).T, shocks).T
         if self.method.mean == "constant":
-            moves += self.horizon * self.market.combined(window.mean(axis=0))
-        return simple(moves), repaired
+            moves += self.horizon * window.mean(axis=0)
+        return moves, repaired

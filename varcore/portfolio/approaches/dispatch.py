@@ -25,6 +25,7 @@ from varcore.portfolio.approaches.filtering import Filtering
 from varcore.portfolio.approaches.pooling import Pooling
 from varcore.portfolio.approaches.revaluation import Revaluation
 from varcore.portfolio.approaches.series import Series
+from varcore.portfolio.approaches.underlyings import Underlyings
 from varcore.portfolio.market.history import Market
 
 
@@ -45,6 +46,12 @@ def approach_for(method: Method, market: Market, windows: Windows, horizon: int)
             return Revaluation(market, windows, method, horizon=horizon)
         case Filtered():
             return Filtering(market, windows, method, horizon=horizon)
+        case _ if market.formulas:
+
+            def linear(market: Market, held: Floats, part: Windows, steps: Progress) -> Prediction:
+                return predict(method, market, held, part, horizon, steps)
+
+            return Underlyings(market, windows, linear, horizon=horizon)
         case Pooled():
             return Pooling(market, windows, method, recent, horizon=horizon)
         case Student() | CornishFisher():

@@ -7,18 +7,21 @@ import numpy as np
 
 from varcore.arrays import Floats
 from varcore.data.wording import listed
-from varcore.methods.base import FAILED, FALLBACK, OK, RETRIED, Prediction
+from varcore.methods.base import FAILED, FALLBACK, Prediction
 from varcore.methods.distributions import Empirical, Simulated
 from varcore.methods.filtered import Filtered
 from varcore.methods.garch.fitted import Fitted
 from varcore.methods.shocks import ShockTables, less_mean, uniform_draws
 from varcore.notes import Note
 from varcore.parallel import Progress, parallel_map, part_of
-from varcore.portfolio.approaches.base import Approach
-from varcore.portfolio.approaches.scenarios import ScenarioGauge, check_paths, simulated
-from varcore.portfolio.market.history import NO_FACTOR, history_of, simple
-
-_FROM_BEST = (OK, RETRIED, FALLBACK, FAILED)
+from varcore.portfolio.approaches.base import Approach, worst_status
+from varcore.portfolio.approaches.scenarios import (
+    ScenarioGauge,
+    check_paths,
+    kept_samples,
+    simulated,
+)
+from varcore.portfolio.market.history import NO_FACTOR, history_of
 
 # A factor's log returns for some origins: a row per origin and a column per scenario.
 Moves = Callable[[int], Floats]
@@ -29,35 +32,42 @@ class Filtering(Approach):
     method: Filtered
 
     def predict(self, exposures: Floats, progress: Progress) -> Prediction:
-        split = 1.0 if self.horizon == 1 else 0.3
+        split = 1.0 if self.horizon == 1 and not self.market.formulas else 0.3
         fits = self._fits(part_of(progress, 0.0, split))
         moves_for, market = self._scenarios(fits), self.market
-        held = np.flatnonzero(market.at_risk & exposures.any(axis=0))
+        held = np.flatnonzero(market.at_risk & ~market.by_formula & exposures.any(axis=0))
+        sizes, formulas = self.windows.ends - self.windows.starts, market.formulas
 
         def pnl(rows: slice) -> Floats:
-            # One instrument at a time, so that memory does not grow with their number.
+            # One leg at a time, so that memory does not grow with their number.
             moves = moves_for(rows)
-            rates = {rate: moves(rate) for rate in set(market.rate[held])}
+            kept = {factor: moves(factor) for factor in {*market.rate[held], *formulas.factors}}
             total = moves(NO_FACTOR)
-            for i in held:
-                returns = simple(moves(market.price[i]) + rates[market.rate[i]])
-                total += exposures[rows, i, None] * returns
+            for leg, price in zip(held, market.price[held].tolist(), strict=True):
+                own = kept if price in kept else kept | {price: moves(price)}
+                total += exposures[rows, leg, None] * market.leg_returns(leg, own)
+            for row, origin in enumerate(range(len(sizes))[rows] if formulas else ()):
+                count = sizes[origin] if self.horizon == 1 else self.method.paths
+                drawn = {factor: kept[factor][row, :count] for factor in formulas.factors}
+                date = int(self.windows.ends[origin])
+                total[row, :count] += formulas.pnl(drawn, exposures[origin], date, self.horizon)
+                total[row, count:] = np.nan
             return total
 
         if self.horizon == 1:
-            sizes = self.windows.ends - self.windows.starts
-            return Prediction(Empirical(pnl, sizes), *self._status(fits))
+            samples = kept_samples(pnl, sizes, part_of(progress, split, 1.0)) if formulas else pnl
+            return Prediction(Empirical(samples, sizes), *self._status(fits))
         paths = Simulated.run(pnl, len(exposures), self.method.paths, part_of(progress, split, 1.0))
         return Prediction(paths, *self._status(fits))
 
     def gauge(self, p: float, progress: Progress) -> ScenarioGauge:
         if self.horizon > 1:
-            check_paths(self.method.paths, len(self.market.factors))
+            check_paths(self.method.paths, self.market)
         fits = self._fits(progress)
         moves = self._scenarios(fits)(slice(0, 1))
         table = np.concatenate(parallel_map(moves, range(len(self.market.factors))))
         distribution = Empirical.of if self.horizon == 1 else simulated
-        returns = self.market.revalued(table.T)
+        returns = self.market.table(table.T, periods=self.horizon)
         return ScenarioGauge(returns, p, distribution, remarks=self._status(fits)[1])
 
     def _fits(self, progress: Progress) -> dict[int, Fitted]:
@@ -102,13 +112,12 @@ class Filtering(Approach):
 
         return moves_for
 
-    def _status(self, fits: dict[int, Fitted]) -> tuple[np.ndarray, tuple[str, ...]]:
+    def _status(self, fits: dict[int, Fitted]) -> tuple[np.ndarray | None, tuple[str, ...]]:
         """Each origin's worst status, and a note that names the factors whose fit failed."""
         words = np.array([fit.estimated.status for fit in fits.values()])
-        grades = (words[..., None] == np.array(_FROM_BEST)).argmax(axis=-1)
-        lost = grades.max(axis=1) >= _FROM_BEST.index(FALLBACK)
+        lost = np.isin(words, (FALLBACK, FAILED)).any(axis=1)
         names = np.array(self.market.factors)[list(fits)][lost]
         notes = (
             Note(f"The volatility model could not always be fitted to {listed(names)}.", "fit"),
         )
-        return np.array(_FROM_BEST)[grades.max(axis=0)], notes if lost.any() else ()
+        return worst_status(words), notes if lost.any() else ()

@@ -1,17 +1,21 @@
-"""Risk read off a table of scenarios, and each instrument's part in it."""
+"""Risk read off a table of scenarios, and each leg's part in it."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
-from varcore.arrays import Floats
+from varcore.arrays import Floats, Ints
 from varcore.errors import InputError
 from varcore.methods.distributions import Empirical, Predictive, Simulated
+from varcore.methods.distributions.empirical import Samples
 from varcore.parallel import Progress, blocks, parallel_map
+from varcore.portfolio.approaches.books import Books
+from varcore.portfolio.market.history import Market
 
 _MAX_SIMULATED_VALUES = 25_000_000
 _BLOCK_VALUES = 1_000_000
+_ORIGINS_AT_ONCE = 8
 _PAST_DAYS = (
     "Component VaR is each position's loss in the one or two past scenarios that set the VaR, so "
     "it can jump. Component ES averages the whole tail, and is steadier."
@@ -22,13 +26,39 @@ _NEAR_PATHS = (
 )
 
 
-def check_paths(paths: int, factors: int) -> None:
+def check_paths(paths: int, market: Market) -> None:
+    factors = len(market.factors) + int(market.by_formula.sum())
+    what = "risk factors and options" if market.formulas else "risk factors"
     if paths * factors > _MAX_SIMULATED_VALUES:
         raise InputError(
-            f"{paths:,} paths for {factors:,} risk factors pass the limit of "
+            f"{paths:,} paths for {factors:,} {what} pass the limit of "
             f"{_MAX_SIMULATED_VALUES:,} simulated returns. Set `paths` to "
             f"{_MAX_SIMULATED_VALUES // factors:,} or fewer."
         )
+
+
+def kept_samples(samples: Samples, sizes: Ints, progress: Progress) -> Samples:
+    """Revaluing costs too much to do again at each level, so the results are kept if they fit."""
+    if len(sizes) * sizes.max() > _MAX_SIMULATED_VALUES:
+        return samples
+    kept = np.full((len(sizes), sizes.max()), np.nan)
+
+    def keep(rows: slice) -> None:
+        table = samples(rows)
+        kept[rows, : table.shape[1]] = table
+
+    parallel_map(keep, blocks(len(sizes), _ORIGINS_AT_ONCE), progress, "Revaluing")
+    return lambda rows: kept[rows].copy()
+
+
+def by_origin(pnl: Callable[[int], Floats], sizes: Ints, progress: Progress) -> Samples:
+    def samples(rows: slice) -> Floats:
+        table = np.full((len(sizes[rows]), sizes[rows].max()), np.nan)
+        for row, origin in zip(table, range(len(sizes))[rows], strict=True):
+            row[: sizes[origin]] = pnl(origin)
+        return table
+
+    return kept_samples(samples, sizes, progress)
 
 
 def simulated(pnl: Floats) -> Predictive:
@@ -37,7 +67,7 @@ def simulated(pnl: Floats) -> Predictive:
 
 @dataclass(frozen=True, eq=False)
 class ScenarioGauge:
-    returns: Floats  # a row per scenario, oldest first, and a column per instrument
+    returns: Floats  # a row per scenario, oldest first, and a column per leg
     p: float
     distribution: Callable[[Floats], Predictive] = Empirical.of  # from a row of P&L per book
     decay: float = 1.0
@@ -47,9 +77,12 @@ class ScenarioGauge:
     def notes(self) -> tuple[str, ...]:
         return *self.remarks, _NEAR_PATHS if self.distribution is simulated else _PAST_DAYS
 
-    def risk(self, books: Floats, progress: Progress) -> Floats:
+    def risk(self, books: Books, progress: Progress) -> Floats:
+        of_whole = self.returns @ books.whole
+        table = np.ascontiguousarray(self.returns.T) if books.parts.nnz else self.returns.T
+
         def measure(rows: slice) -> Floats:
-            outcomes = self.distribution(books[rows] @ self.returns.T)
+            outcomes = self.distribution(books.some(rows).times(table, of_whole))
             return -np.array([outcomes.quantile(self.p), outcomes.shortfall(self.p)])
 
         cut = blocks(len(books), max(1, _BLOCK_VALUES // len(self.returns)))

@@ -18,6 +18,7 @@ from varcore.methods.base import FAILED, FALLBACK, History, Method, Prediction
 from varcore.methods.distributions import Predictive
 from varcore.parallel import Progress, blocks, no_progress, parallel_map
 from varcore.portfolio.approaches.base import Approach
+from varcore.portfolio.approaches.books import Books
 from varcore.portfolio.approaches.nudging import NARROW, WIDE, nudged_slopes
 from varcore.portfolio.market.history import Market, history_of, pnl_windows, simple
 from varcore.portfolio.market.matrices import product
@@ -115,7 +116,10 @@ class SeriesGauge:
         failed = f"{sum(self._failures):,} of those fits failed, and other parameters stood in."
         return (rule, *self._remarks, *[failed] * any(self._failures))
 
-    def risk(self, books: Floats, progress: Progress) -> Floats:
+    def risk(self, books: Books, progress: Progress) -> Floats:
+        return self._risk(books.dense(), progress)
+
+    def _risk(self, books: Floats, progress: Progress) -> Floats:
         def measure(rows: Ints) -> Floats:
             windows = self.approach.windows.part(np.zeros(len(rows), np.int64))
             history, size, tilt = self.approach.history(books[rows], windows)
@@ -139,7 +143,7 @@ class SeriesGauge:
         return [*np.argwhere(~near), *(runs[rows] for rows in blocks(len(runs), _RUN_LENGTH))]
 
     def slopes(self, exposures: Floats, risk: Floats, progress: Progress) -> Floats:
-        approach, measure = self.approach, partial(self.risk, progress=progress)
+        approach, measure = self.approach, partial(self._risk, progress=progress)
         returns = approach.returns[approach.rows]
         slopes = nudged_slopes(measure, exposures, risk, returns, approach.decay, approach.nudge)
         if slopes.jumps:
@@ -163,6 +167,7 @@ def own_history(
     size = market.size(exposures)
     weights = exposures * market.at_risk / size[:, None]
     tilt = weights.sum(axis=1)
+    tilt[weights[:, market.by_differences].any(axis=1)] = 0.0  # a change has no logarithm
     tilt[np.abs(tilt) < _LEVEL_TILT] = _LEVEL_TILT
     if (weights == weights[0]).all():
         held = np.flatnonzero(weights[0])

@@ -1,6 +1,7 @@
 """Which column of the prices a position, or its currency, means."""
 
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from difflib import get_close_matches
 from weakref import WeakKeyDictionary
 
@@ -8,6 +9,7 @@ from varcore.data.prices import Prices
 from varcore.data.wording import distinct_name, listed, quoted
 from varcore.errors import InputError
 from varcore.portfolio.holdings import CASH, Holdings, Position
+from varcore.portfolio.instruments.base import Instrument
 from varcore.portfolio.market.exchange import Route, find_route, named_route
 from varcore.portfolio.statements.symbols import ticker
 
@@ -63,13 +65,28 @@ def no_prices(assets: Sequence[str], prices: Prices, *reasons: str) -> InputErro
     return InputError(" ".join(filter(None, sentences)), "leave_out", tuple(assets))
 
 
+def series_column(held: Instrument, series: str, holdings: Holdings, prices: Prices) -> str | None:
+    """The column that one of an instrument's series means."""
+    symbol = next((symbol for name, symbol in holdings.symbols if name == series), None)
+    names = (symbol,) if symbol else held.columns_for(series)
+    return next(filter(None, (find_column(name, prices) for name in names)), None)
+
+
 def own_currencies(holdings: Holdings, prices: Prices) -> list[str]:
-    """Of each position and then each bond; empty where nothing says."""
+    """Of each instrument; empty where nothing says."""
+    curves = holdings.curve_conventions
     stated = [
         position.currency or prices.currencies.get(own_column(position, prices) or "", "")
         for position in holdings.positions
     ]
-    return [*stated, *[holdings.conventions.currency] * len(holdings.bonds)]
+    for held in holdings.instruments[len(stated) :]:
+        column = series_column(held, held.series[0], holdings, prices) if held.series else None
+        code = held.currency or prices.currencies.get(column or "", "")
+        with suppress(InputError):  # which comes again when it is valued
+            curve = held.curve_among(curves)
+            code = code or ("" if curve is None else curves[curve].currency)
+        stated.append(code or held.usual_currency)
+    return stated
 
 
 def base_currency(holdings: Holdings, currencies: Iterable[str]) -> str:

@@ -1,7 +1,9 @@
 """A history of yields, and the zero-coupon bonds at its vertices."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Self
 
 import numpy as np
@@ -10,7 +12,9 @@ import pandas as pd
 from varcore.arrays import Floats
 from varcore.data.wording import counted, listed, quoted
 from varcore.errors import InputError
-from varcore.portfolio.holdings import MAX_YEARS, Conventions
+from varcore.portfolio.checks import MAX_YEARS
+from varcore.portfolio.market.bootstrap import bootstrap, interpolated, log_discount
+from varcore.portfolio.market.conventions import YIELDS, Conventions
 from varcore.portfolio.market.daycount import DAYS_PER_YEAR
 
 _TERM = re.compile(r"[a-z_ ]*?(\d+(?:[.,]\d+)?)[ _-]*([a-z]*)\.?")
@@ -21,48 +25,84 @@ _PER_YEAR = {
     **dict.fromkeys(("du", "bd"), 252.0),
 }
 _DAYS = ("d", "day", "days", "dia", "dias")
+_SEPARATOR = ": "
 _LOWEST, _HIGHEST = -20.0, 500.0
 
 
 @dataclass(frozen=True, eq=False)
 class Curve:
     """Vertices by ascending term. `levels` is the log of an index of each vertex's zero-coupon
-    bond, whose term stays the same, so that it moves with the yield alone."""
+    bond, whose term stays the same, so that it moves with the yield alone.
 
+    Payments are discounted on the `grid`: the vertices, or for par yields every coupon date.
+    """
+
+    conventions: Conventions
     terms: Floats
     rates: pd.DataFrame  # decimal zero rates, with gaps filled from the same day's neighbours
     levels: pd.DataFrame
+    grid: Floats
+    grid_rates: pd.DataFrame
     notes: tuple[str, ...]
 
     @classmethod
-    def of(cls, yields: pd.DataFrame, conventions: Conventions) -> Self:
+    def of(cls, yields: pd.DataFrame, conventions: Conventions, name: str = "") -> Self:
         """From yields in percent: a row per date, and a column per term."""
-        yields = yields.infer_objects()
+        yields, compounding = yields.infer_objects(), conventions.compounding
         term_of, notes = _vertices(yields, conventions.day_count)
         terms, table = np.array(list(term_of.values())), _checked(yields[list(term_of)])
         quotes = table.to_numpy() / 100
-        rates = _across(quotes, terms)
+        filled = _across(quotes, terms)
         # Filling changes, not levels, keeps a vertex from jumping on the day its quotes begin.
         changes = _across(np.diff(quotes, axis=0), terms)
-        changes = np.where(np.isnan(changes), np.diff(rates, axis=0), changes)
-        before = log_discount(rates[:-1], terms, conventions.compounding)
-        returns = log_discount(rates[:-1] + changes, terms, conventions.compounding) - before
-        levels = np.vstack([np.zeros(len(terms)), returns.cumsum(axis=0)])
-        if gaps := [f"{name} ({count:,})" for name, count in table.isna().sum().items() if count]:
+        moved = filled[:-1] + np.where(np.isnan(changes), np.diff(filled, axis=0), changes)
+        grid, on_grid, rates = terms, filled, filled
+        if per_year := YIELDS[conventions.yields]:
+            grid, on_grid = bootstrap(filled, terms, per_year, compounding)
+            rates = interpolated(on_grid, grid, terms)
+            moved = interpolated(bootstrap(moved, terms, per_year, compounding)[1], grid, terms)
+        before, after = (log_discount(each, terms, compounding) for each in (rates[:-1], moved))
+        levels = np.vstack([np.zeros(len(terms)), (after - before).cumsum(axis=0)])
+        if gaps := [f"{term} ({count:,})" for term, count in table.isna().sum().items() if count]:
             notes.append(
                 "Where a vertex has no yield, it follows its neighbours on the same day. Dates "
                 f"filled: {listed(gaps)}."
             )
-        names = [str(name) for name in table.columns]
-        rate_table, level_table = (pd.DataFrame(x, table.index, names) for x in (rates, levels))
-        return cls(terms, rate_table, level_table, tuple(notes))
+        names = [headed(name, term) for term in table.columns]
+        tables = (pd.DataFrame(each, table.index, names) for each in (rates, levels))
+        return cls(
+            conventions, terms, *tables, grid, pd.DataFrame(on_grid, table.index), tuple(notes)
+        )
+
+    def log_moves(self, date: pd.Timestamp, change: float) -> Floats:
+        """Of each vertex's bond, were its zero rate to change on that date."""
+        rates, compounding = self.rates.loc[date].to_numpy(), self.conventions.compounding
+        after, before = (log_discount(r, self.terms, compounding) for r in (rates + change, rates))
+        return after - before
 
 
-def log_discount(rates: Floats, years: Floats, compounding: str) -> Floats:
-    if compounding == "continuous":
-        return -rates * years
-    times = 2 if compounding == "semiannual" else 1
-    return -times * years * np.log1p(rates / times)
+def headed(curve: str, term: object) -> str:
+    """One table holds all of a book's curves: a named curve's columns are headed `real: 5 Yr`."""
+    return f"{curve}{_SEPARATOR}{term}" if curve else str(term)
+
+
+def joined(curves: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+    parts = [
+        _dated(yields).rename(columns=partial(headed, name)) for name, yields in curves.items()
+    ]
+    return pd.concat(parts, axis=1, sort=True)
+
+
+def split(yields: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    """The inverse of `joined`."""
+    parts = [str(label).rpartition(_SEPARATOR) for label in yields.columns]
+    owners, terms = np.array([part[0] for part in parts]), np.array([part[2] for part in parts])
+    if not any(owners):
+        return {"": yields}
+    return {
+        name: yields.loc[:, owners == name].set_axis(terms[owners == name].tolist(), axis=1)
+        for name in dict.fromkeys(owners.tolist())
+    }
 
 
 def term_in_years(label: object, day_count: str) -> float | None:
@@ -102,12 +142,13 @@ def _vertices(yields: pd.DataFrame, day_count: str) -> tuple[dict[object, float]
     return {by_term[term]: term for term in sorted(by_term)}, [left_out] * bool(skipped)
 
 
-def _checked(yields: pd.DataFrame) -> pd.DataFrame:
+def _dated(yields: pd.DataFrame) -> pd.DataFrame:
+    """With one row a date."""
     if yields.index.inferred_type in ("date", "datetime"):
         yields = yields.set_axis(pd.to_datetime(yields.index, errors="coerce"))
     if not isinstance(yields.index, pd.DatetimeIndex) or yields.index.hasnans:
         raise InputError("The curve needs a date on each row. Index the yields by date.")
-    table = yields.astype(float).dropna(how="all").sort_index()
+    table = yields.dropna(how="all").sort_index()
     table.index = table.index.tz_localize(None).normalize().as_unit("ns")
     table = table[~table.reset_index().duplicated().to_numpy()]
     if repeats := int(table.index.duplicated().sum()):
@@ -116,6 +157,11 @@ def _checked(yields: pd.DataFrame) -> pd.DataFrame:
             f"The curve gives different yields for the same date in {counted(repeats, 'row')}, "
             f"first on {first:%Y-%m-%d}. Keep one row per date."
         )
+    return table
+
+
+def _checked(yields: pd.DataFrame) -> pd.DataFrame:
+    table = _dated(yields.astype(float))
     wild = ((table < _LOWEST) | (table > _HIGHEST)).to_numpy()
     if wild.any():
         row, column = np.argwhere(wild)[0]

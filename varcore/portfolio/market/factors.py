@@ -1,13 +1,14 @@
 """The risk factors that holdings depend on, with their quotes side by side."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from varcore.arrays import Floats
+from varcore.arrays import Bools, Floats, Ints
+from varcore.data.differences import by_differences, step_of
 from varcore.data.prices import Prices
 from varcore.data.quality import Flag
 from varcore.data.wording import listed, quoted
@@ -15,37 +16,69 @@ from varcore.errors import InputError
 from varcore.portfolio.holdings import Holdings
 from varcore.portfolio.market import columns
 from varcore.portfolio.market.calendar import Stakes
-from varcore.portfolio.market.curve import Curve
+from varcore.portfolio.market.curve import Curve, split
 from varcore.portfolio.market.exchange import rate_along
 from varcore.portfolio.market.history import NO_FACTOR
 from varcore.portfolio.market.matching import match
 from varcore.portfolio.market.timeline import Timeline
+from varcore.portfolio.market.uses import differenced, find_uses, left_out_notes
 
 
 class Factors:
     """`close` has the `assets`, then the rate of each `foreign` currency, then the vertices.
 
-    `holdings` are those that are measured: all but the positions that are left out.
+    `holdings` are those that are measured: all but the lines that are left out. For each line,
+    `series` has its columns, `curve_of` its curve's name, and `rate_factors` its exchange rate.
     """
 
-    def __init__(self, holdings: Holdings, prices: Prices, yields: pd.DataFrame | None) -> None:
-        self.matching = match(holdings, prices)
+    def __init__(
+        self,
+        holdings: Holdings,
+        prices: Prices,
+        yields: pd.DataFrame | None,
+        faults: Mapping[int, str] | None = None,
+    ) -> None:
+        """`faults` says why some derivatives, by their place, are known to have no value."""
+        tables = {} if yields is None else split(yields)
+        holdings = holdings.on_curves(tables)
+        uses = find_uses(holdings, prices, tables, faults or {})
+        self.prices = prices = by_differences(prices, differenced(holdings, uses, prices))
+        self.matching = match(holdings, prices, uses)
         self.holdings = holdings = self.matching.measured
-        self.prices, self.columns = prices, self.matching.columns
+        self.columns, kept = self.matching.columns, [use for use in uses if not use.left_out]
+        positions = [(column,) if column else () for column in self.columns]
+        self.series = [*positions, *[()] * len(holdings.bonds), *(use.columns for use in kept)]
+        conventions = holdings.curve_conventions
+        self.curve_of = [held.curve_among(conventions) for held in holdings.instruments]
         self.stated_currencies = columns.own_currencies(holdings, prices)
         self.base = columns.base_currency(holdings, self.stated_currencies)
         self.currencies = [currency or self.base for currency in self.stated_currencies]
         held = zip(self.matching.names, self.currencies, strict=False)
         names = [name or f"{currency} cash".strip() for name, currency in held]
-        self.names = columns.numbered([*names, *(bond.name for bond in holdings.bonds)])
-        self.curve = _curve(holdings, yields)
-        self.assets = list(dict.fromkeys(filter(None, self.columns)))
+        others = (each.name for each in holdings.instruments[len(names) :])
+        self.names = columns.numbered([*names, *others])
+        self.curves = self._curves(tables)
+        self.assets = list(dict.fromkeys(name for own in self.series for name in own))
         self.foreign = [code for code in dict.fromkeys(self.currencies) if code != self.base]
+        rate_of = {code: place for place, code in enumerate(self.foreign, len(self.assets))}
+        self.rate_factors = [rate_of.get(code, NO_FACTOR) for code in self.currencies]
         self.close, self.used = self._close()
-        self.quotes = np.log(self.close)
-        assets = np.arange(self.close.shape[1]) < len(self.assets)
-        proxies = self.matching.proxy_quotes
-        self.timeline = Timeline(self.quotes, proxies, assets, self._stakes(), holdings.history)
+        self.steps, self.quotes = self._quotes()
+        assets = (np.arange(len(self.steps)) < len(self.assets)) & ~self._volatilities
+        self.timeline = Timeline(
+            self.quotes,
+            self.matching.proxy_quotes,
+            assets & (self.steps == 0),
+            self._stakes(),
+            holdings.history,
+        )
+
+    @cached_property
+    def vertex_factors(self) -> dict[str, Ints]:
+        """By curve."""
+        counts = [len(curve.terms) for curve in self.curves.values()]
+        edges = len(self.assets) + len(self.foreign) + np.cumsum([0, *counts])
+        return {name: np.arange(*edges[at : at + 2]) for at, name in enumerate(self.curves)}
 
     @cached_property
     def last_quotes(self) -> Floats:
@@ -64,30 +97,58 @@ class Factors:
         used = closes.select(*(name for name in closes.assets if name in self.used))
         return used.between(*self.timeline.dates[[0, -1]]).flags
 
+    @cached_property
+    def _volatilities(self) -> Bools:
+        return self.close.columns.isin([name for own in self.series for name in own[1:]])
+
     def _stakes(self) -> Stakes:
         """From the latest quotes, since the calendar is not yet known."""
-        last = np.append(self.close.ffill().iloc[-1], 1.0)
+        last = np.append(np.maximum(np.abs(self.close.ffill().iloc[-1]), self.steps / 4), 1.0)
         price_of = {asset: place for place, asset in enumerate(self.assets)}
-        rate_of = {code: place for place, code in enumerate(self.foreign, len(price_of))}
         direct, along = np.zeros((2, len(last)))
-        lines = zip(self.holdings.positions, self.columns, self.currencies, strict=False)
-        for position, column, currency in lines:
-            price, rate = price_of.get(column or "", NO_FACTOR), rate_of.get(currency, NO_FACTOR)
-            unit = last[rate] * (last[price] if position.unit == "quantity" else 1.0)
-            money = abs(position.size) * (
-                self.holdings.value if position.unit == "weight" else unit
-            )
-            direct[price if column else rate] += money
-            along[rate] += money * bool(column)
+        lines = self.holdings.instruments, self.series, self.curve_of, self.rate_factors
+        for held, series, curve, rate in zip(*lines, strict=True):
+            price = price_of[series[0]] if series else NO_FACTOR
+            money = last[rate] * held.stake(last[price], self.holdings.value / last[rate])
+            if curve is not None:
+                direct[self.vertex_factors[curve]] += money / len(self.vertex_factors[curve])
+            else:
+                direct[price if series else rate] += money
+            along[rate] += money * (bool(series) or curve is not None)
+            for name in series[1:]:
+                along[price_of[name]] += money
         place = np.arange(len(last) - 1)
-        vertices = place >= len(price_of) + len(rate_of)
-        if self.curve:
-            rate = rate_of.get(self.currencies[-1], NO_FACTOR)
-            money = last[rate] * sum(abs(bond.amount) for bond in self.holdings.bonds)
-            direct[:-1][vertices] += money / vertices.sum()
-            along[rate] += money
-        rates = (place >= len(price_of)) & ~vertices
-        return Stakes.of(direct[:-1], along[:-1], rates, binding=vertices)
+        vertices = place >= len(self.assets) + len(self.foreign)
+        rates = (place >= len(self.assets)) & ~vertices
+        return Stakes.of(direct[:-1], along[:-1], rates, binding=vertices | self._volatilities)
+
+    def _quotes(self) -> tuple[Floats, pd.DataFrame]:
+        """Each factor's step, and levels whose differences are its moves."""
+        close, steps = self.close.to_numpy(np.float64), np.zeros(self.close.shape[1])
+        for place, name in enumerate(self.assets):
+            if name in self.prices.moves:
+                steps[place] = step_of(close[:, place])
+        unusable = (((close <= 0) & (steps == 0)) | np.isinf(close)).any(axis=0)
+        if unusable.any():
+            raise InputError(
+                f"Some prices of {listed(self.close.columns[unusable])} are zero, negative or "
+                "infinite, and so give no return. Remove those rows, or choose other dates."
+            )
+        levels = np.log(close, where=steps == 0, out=np.empty_like(close))
+        levels[:, steps > 0] = close[:, steps > 0] / steps[steps > 0]
+        return steps, pd.DataFrame(levels, self.close.index, self.close.columns, copy=False)
+
+    def _curves(self, tables: Mapping[str, pd.DataFrame]) -> dict[str, Curve]:
+        wanted = [name for name in dict.fromkeys(self.curve_of) if name is not None]
+        pairs = zip(self.names, self.curve_of, strict=True)
+        if lacking := [
+            quoted(line) for line, name in pairs if name in wanted and name not in tables
+        ]:
+            raise InputError(
+                f"There is no curve to value {listed(lacking, 3)}. Add a history of yields."
+            )
+        conventions = self.holdings.curve_conventions
+        return {name: Curve.of(tables[name], conventions[name], name) for name in wanted}
 
     def _close(self) -> tuple[pd.DataFrame, set[str]]:
         """With the columns of the prices that it comes from."""
@@ -105,23 +166,14 @@ class Factors:
                 raise columns.no_rate(code, self.base, [n for n, own in owners if own == code])
             parts.append(rate_along(route, prices).to_frame(f"{code}/{self.base}"))
             used.update(column for column, _ in route)
-        if self.curve:
-            parts.append(np.exp(self.curve.levels))
+        parts += [np.exp(curve.levels) for curve in self.curves.values()]
         if not parts:
             raise InputError(
-                "The portfolio holds nothing that can lose value. Add an asset, a bond, or cash in "
-                "a currency other than the base."
+                " ".join(left_out_notes(self.matching.uses))
+                or "The portfolio holds nothing that can lose value. Add an asset, a bond, or cash "
+                "in a currency other than the base."
             )
         return _side_by_side(parts), used
-
-
-def _curve(holdings: Holdings, yields: pd.DataFrame | None) -> Curve | None:
-    if not holdings.bonds:
-        return None
-    if yields is None:
-        names = listed((quoted(bond.name) for bond in holdings.bonds), 3)
-        raise InputError(f"There is no curve to value {names}. Add a history of yields.")
-    return Curve.of(yields, holdings.conventions)
 
 
 def _side_by_side(parts: Sequence[pd.DataFrame]) -> pd.DataFrame:
@@ -129,10 +181,4 @@ def _side_by_side(parts: Sequence[pd.DataFrame]) -> pd.DataFrame:
         raise InputError("Returns without dates cannot be combined with a curve. Give them dates.")
     table = pd.concat(parts, axis=1, sort=True).dropna(how="all")
     table.columns = columns.numbered(table.columns)
-    unusable = ((table <= 0) | np.isinf(table)).any()
-    if unusable.any():
-        raise InputError(
-            f"Some prices of {listed(table.columns[unusable])} are zero, negative or infinite, and "
-            "so give no return. Remove those rows, or choose other dates."
-        )
     return table

@@ -1,88 +1,236 @@
 """The risk factors' history, and what a given set of exposures would have made of it.
 
-A factor is a price, an exchange rate or a curve vertex. An instrument is a price or a vertex seen
-through an exchange rate; either half may be absent. Exposures are money in the base currency, with
-a column per instrument.
+A factor is a price, a volatility, an exchange rate or a curve vertex. Its move is a log return, or
+where it moves by differences its change. A leg is a price or a vertex seen through an exchange
+rate, either of which may be absent; or else it is valued by a formula. Exposures are money in the
+base currency, with a column per leg.
 """
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
 from varcore.arrays import Bools, Floats, Ints
 from varcore.forecasting.subject import Windows
 from varcore.methods.base import History
 from varcore.parallel import blocks
+from varcore.portfolio.market.formulas import LARGEST_LOG_RETURN, NO_FACTOR, Batch, Formulas, Moves
 from varcore.portfolio.market.matrices import product
 
-NO_FACTOR = -1
+__all__ = ["NO_FACTOR", "Market"]
+
 # A result below this share of the exposures is rounding, as when a hedge is perfect.
-_ROUNDING = 1e-12
-# Keeps an explosive simulated path finite.
-_LARGEST_LOG_RETURN = 30.0
+ROUNDING = 1e-12
 _BLOCK_ORIGINS = 128
 _BLOCK_VALUES = 5_000_000
 
 
 @dataclass(frozen=True, eq=False)
 class Market:
-    quotes: pd.DataFrame  # log levels on every date that has one, a column per factor
+    quotes: pd.DataFrame  # levels whose differences are moves, on every date that has one
     dates: pd.Index  # the portfolio's calendar
     levels: Floats  # on those dates, filled where there is no quote
     frequency: str
-    price: Ints  # each instrument's two factors
+    price: Ints  # each linear leg's two factors
     rate: Ints
+    formulas: Formulas
 
     @property
     def factors(self) -> list[str]:
         return list(self.quotes.columns)
 
+    @property
+    def steps(self) -> Floats:
+        return self.formulas.steps
+
+    @cached_property
+    def by_formula(self) -> Bools:
+        mask = np.zeros(len(self.price), dtype=bool)
+        for batch in self.formulas.batches:
+            mask[batch.legs] = True
+        return mask
+
+    @cached_property
+    def by_differences(self) -> Bools:
+        """The linear legs that gain their factor's change, and are worth nothing themselves."""
+        return np.append(self.steps, 0.0)[self.price] > 0
+
+    @cached_property
+    def is_plain(self) -> bool:
+        return not self.formulas and not self.steps.any()
+
     @cached_property
     def at_risk(self) -> Bools:
-        """Every instrument but cash in the base currency."""
-        return (self.price != NO_FACTOR) | (self.rate != NO_FACTOR)
+        """Every leg but cash in the base currency."""
+        return (self.price != NO_FACTOR) | (self.rate != NO_FACTOR) | self.by_formula
+
+    @cached_property
+    def linear(self) -> "Market":
+        """Without the legs that a formula values."""
+        if not self.formulas:
+            return self
+        kept, formulas = ~self.by_formula, replace(self.formulas, batches=())
+        return replace(self, price=self.price[kept], rate=self.rate[kept], formulas=formulas)
+
+    @cached_property
+    def _is_direct(self) -> bool:
+        """Whether each factor is a leg, in the same order."""
+        return np.array_equal(self.price, np.arange(len(self.steps))) and (self.rate < 0).all()
+
+    def only(self, factor: int) -> "Market":
+        """With a single leg, on that factor."""
+        one, legs = [factor], np.array([[0], [NO_FACTOR]])
+        formulas = replace(self.formulas, batches=(), steps=self.steps[one])
+        quotes, levels = self.quotes.iloc[:, one], self.levels[:, one]
+        return Market(quotes, self.dates, levels, self.frequency, legs[0], legs[1], formulas)
 
     def log_returns(self, span: int = 1, rows: slice = slice(None)) -> Floats:
-        """The factors' overlapping `span`-period returns; row t starts on `dates[t]`."""
+        """The factors' overlapping `span`-period moves; row t starts on `dates[t]`."""
         return self.levels[span:][rows] - self.levels[:-span][rows]
 
+    def simple_returns(self, rows: slice = slice(None)) -> Floats:
+        """The factors', over one period. A change stands for itself."""
+        moves = self.log_returns(rows=rows)
+        changes = moves[:, self.steps > 0]
+        simple(moves)[:, self.steps > 0] = changes
+        return moves
+
+    def stretched(self, moves: Floats, times: float) -> Floats:
+        """The moves whose simple returns are that many times as large."""
+        if times == 1:
+            return moves
+        ratios = np.log1p(np.maximum(times * simple(moves.copy()), -1 + 1e-15))
+        return np.where(self.steps > 0, times * moves, ratios)
+
     def combined(self, moves: Floats) -> Floats:
-        """Each instrument's sum over its two factors, which lie on the last axis."""
-        total = np.take(moves, self.price, axis=-1)
+        """Each linear leg's sum over its two factors, which lie on the last axis."""
+        if self._is_direct:
+            return moves.copy(order="K")
+        by_column = moves.ndim == 2 and not moves.flags.c_contiguous
+        total = moves.T[self.price].T if by_column else np.take(moves, self.price, axis=-1)
         total[..., self.price == NO_FACTOR] = 0.0
         foreign = self.rate != NO_FACTOR
         total[..., foreign] += moves[..., self.rate[foreign]]
         return total
 
     def revalued(self, moves: Floats) -> Floats:
-        """The instruments' simple returns, given the factors' log returns."""
-        return simple(self.combined(moves))
+        """The linear legs' simple returns, given the factors' moves. The rest have zero."""
+        returns = simple(self.combined(moves))
+        for leg in np.flatnonzero(self.by_differences):
+            returns[..., leg] = self.leg_returns(leg, np.moveaxis(moves, -1, 0))
+        return returns
+
+    def leg_returns(self, leg: int, moves: Moves) -> Floats:
+        """Of one linear leg that is at risk."""
+        price, rate = (
+            0.0 if f == NO_FACTOR else moves[f] for f in (self.price[leg], self.rate[leg])
+        )
+        if self.by_differences[leg]:
+            return price * np.exp(np.minimum(rate, LARGEST_LOG_RETURN))
+        return simple(np.array(price + rate))
 
     def returns(self, span: int = 1, rows: slice = slice(None)) -> Floats:
         return self.revalued(self.log_returns(span, rows))
 
-    def deltas(self, exposures: Floats) -> Floats:
-        """Exposure to each factor. A foreign asset counts under its price and under its rate."""
-        table = np.zeros((len(self.factors) + 1, *exposures.shape[:-1]))
-        np.add.at(table, self.price, exposures.T)
-        np.add.at(table, self.rate, exposures.T)
-        return table[:NO_FACTOR].T
+    def table(
+        self, moves: Floats, row: int = -1, periods: float = 0, volatility: float = 0.0
+    ) -> Floats:
+        """Every leg's gain per unit of money, with a row per scenario, `periods` after that row of
+        the calendar. `volatility` is added to every implied one."""
+        table = self.revalued(moves)
+        for batch in self.formulas.batches:
+            table[:, batch.legs] = self.formulas.gains(batch, moves.T, row, periods, volatility).T
+        return table
+
+    def pnl(self, moves: Floats, exposures: Floats, row: int = -1, periods: float = 0) -> Floats:
+        """`table` times one book's exposures, without the table."""
+        pnl = self.linear.revalued(moves) @ exposures[~self.by_formula]
+        pnl += self.formulas.pnl(moves.T, exposures, row, periods)
+        return self.without_rounding(pnl, exposures)
+
+    def outcomes(self, exposures: Floats, rows: Ints, periods: int) -> Floats:
+        """What each origin's exposures went on to make."""
+        moves = self.levels[rows + periods] - self.levels[rows]
+        table = self.revalued(moves)
+        for batch in self.formulas.batches:
+            table[:, batch.legs] = self.formulas.gains(batch, moves.T, rows, periods).T
+        return (table * exposures).sum(axis=1)
+
+    def worth(self, rows: Ints) -> Floats:
+        """What a unit of money in each leg is worth: a row per leg, and a column per origin."""
+        return self._by_leg(rows, lambda batch: self.formulas.worth(batch, rows))
+
+    def reach(self, rows: Ints) -> Floats:
+        """The same, but for a formula its delta on the underlying."""
+        return self._by_leg(rows, lambda batch: self.formulas.exposure(batch, rows))
+
+    @cached_property
+    def loadings(self) -> sparse.csr_array:
+        """Each leg's gain today per unit of each factor's return, a row per leg."""
+        slopes = list(self.formulas.slopes(np.array([-1])))
+        table = sparse.csr_array(self._linear_loadings.shape)
+        if slopes:
+            legs, factors, values = (
+                np.concatenate(each)
+                for each in zip(
+                    *((at, np.full(len(at), f), s[:, 0]) for at, f, s in slopes), strict=True
+                )
+            )
+            table = sparse.csr_array((values, (legs, factors)), table.shape)
+        return self._linear_loadings + table
+
+    def deltas(self, exposures: Floats, rows: Ints | None = None) -> Floats:
+        """Exposure to each factor, today or with a row of exposures for each of those rows. A
+        foreign asset counts under its price and under its rate."""
+        if rows is None or not self.formulas:
+            return (self.loadings.T @ exposures.T).T
+        table = self._linear_loadings.T @ exposures.T
+        for legs, factor, slopes in self.formulas.slopes(rows):
+            table[factor] += (exposures[:, legs].T * slopes).sum(axis=0)
+        return table.T
+
+    def touched(self, sizes: Floats) -> Floats:
+        """By factor, the sum of the sizes of the legs that depend on it."""
+        table = np.zeros(len(self.factors) + 1)
+        np.add.at(table, self.price, sizes)
+        np.add.at(table, self.rate, sizes)
+        for batch in self.formulas.batches:
+            table[[*batch.factors, batch.rate]] += sizes[batch.legs].sum()
+        return table[:NO_FACTOR]
+
+    @cached_property
+    def _linear_loadings(self) -> sparse.csr_array:
+        factors = np.array([self.price, np.where(self.by_differences, NO_FACTOR, self.rate)])
+        half, legs = np.nonzero(factors != NO_FACTOR)
+        shape = len(self.price), len(self.steps)
+        return sparse.csr_array((np.ones(len(legs)), (legs, factors[half, legs])), shape)
+
+    def _by_leg(self, rows: Ints, of_batch: Callable[[Batch], Floats]) -> Floats:
+        table = np.where(self.by_differences, 0.0, 1.0)[:, None]
+        table = np.repeat(table, len(rows), axis=1) if self.formulas else table
+        for batch in self.formulas.batches:
+            table[batch.legs] = of_batch(batch)
+        return table
 
     def size(self, exposures: Floats) -> Floats:
         return np.abs(exposures[..., self.at_risk]).sum(axis=-1)
 
     def without_rounding(self, pnl: Floats, exposures: Floats) -> Floats:
-        return np.where(np.abs(pnl) > _ROUNDING * self.size(exposures), pnl, 0.0)
+        return np.where(np.abs(pnl) > ROUNDING * self.size(exposures), pnl, 0.0)
 
     def riskless(self, exposures: Floats, windows: Windows) -> Bools:
         """The origins whose exposures made neither a gain nor a loss on any day of their window."""
-        returns, limits = self.returns(), _ROUNDING * self.size(exposures)
-        still = np.abs((returns[windows.ends - 1] * exposures).sum(axis=1)) <= limits
-        suspects = np.flatnonzero(still)
-        series = pnl_windows(returns, exposures[suspects], windows.part(suspects))
+        limits, ends = ROUNDING * self.size(exposures), windows.ends
+        latest = self.revalued(self.levels[ends] - self.levels[ends - 1])
+        still = np.abs((latest * exposures).sum(axis=1)) <= limits
+        still &= (np.abs(exposures[:, self.by_formula]) <= limits[:, None]).all(axis=1)
+        if not len(suspects := np.flatnonzero(still)):
+            return still
+        series = pnl_windows(self.returns(), exposures[suspects], windows.part(suspects))
         still[suspects] = [
             np.abs(pnl).max() <= limit for pnl, limit in zip(series, limits[suspects], strict=True)
         ]
@@ -91,7 +239,7 @@ class Market:
 
 def simple(log_returns: Floats) -> Floats:
     """Simple returns, in place."""
-    return np.expm1(np.minimum(log_returns, _LARGEST_LOG_RETURN, out=log_returns), out=log_returns)
+    return np.expm1(np.minimum(log_returns, LARGEST_LOG_RETURN, out=log_returns), out=log_returns)
 
 
 def pnl_windows(returns: Floats, exposures: Floats, windows: Windows) -> Iterator[Floats]:

@@ -21,6 +21,7 @@ from varcore.portfolio.market.columns import (
     route_of,
 )
 from varcore.portfolio.market.quoting import in_quoted_currency
+from varcore.portfolio.market.uses import Use
 
 ANY_UNPRICED = "*"  # among the names to leave out
 NO_PRICES, NO_RATE, ON_REQUEST = "no prices", "no exchange rate", "on request"
@@ -39,14 +40,21 @@ class Matching:
     given: Holdings
     prices: Prices
     lines: tuple[Match, ...]  # one for each position given
+    uses: tuple[Use, ...]  # one for each derivative
 
     @cached_property
     def kept(self) -> list[Match]:
         return [line for line in self.lines if not line.left_out]
 
     @property
+    def kept_derivatives(self) -> list[int]:
+        return [place for place, use in enumerate(self.uses) if not use.left_out]
+
+    @property
     def measured(self) -> Holdings:
-        return replace(self.given, positions=tuple(line.position for line in self.kept))
+        positions = tuple(line.position for line in self.kept)
+        derivatives = tuple(use.instrument for use in self.uses if not use.left_out)
+        return replace(self.given, positions=positions, derivatives=derivatives)
 
     @property
     def columns(self) -> list[str | None]:
@@ -75,7 +83,7 @@ class Unpriced(InputError):
     is_all = False  # whether nothing would be left without them
 
 
-def match(holdings: Holdings, prices: Prices) -> Matching:
+def match(holdings: Holdings, prices: Prices, uses: tuple[Use, ...]) -> Matching:
     symbols, proxies = dict(holdings.symbols), _folded(holdings.proxies)
     unwanted = {name.lower() for name in to_leave_out(holdings)}
     positions = tuple(matched(given, symbols) for given in holdings.positions)
@@ -101,14 +109,15 @@ def match(holdings: Holdings, prices: Prices) -> Matching:
             lines.append(
                 Match(_in_money(position) if column and not own else position, own, column)
             )
-    is_all = not (holdings.bonds or any(m.own or m.proxy for m in lines if not m.left_out))
+    others = holdings.bonds or not all(use.left_out for use in uses)
+    is_all = not (others or any(m.own or m.proxy for m in lines if not m.left_out))
     if refused and (ANY_UNPRICED not in unwanted or is_all):
         raise _refusal(refused, base, prices, is_all)
     if not holdings.base and any(
         m.left_out or a is not m.position for a, m in zip(positions, lines, strict=True)
     ):
         holdings = replace(holdings, base=base)  # as the first line was written
-    return Matching(holdings, prices, tuple(lines))
+    return Matching(holdings, prices, tuple(lines), uses)
 
 
 def _currency(position: Position, own: str | None, prices: Prices) -> str:
@@ -152,6 +161,7 @@ def strays(matching: Matching) -> list[str]:
     given = matching.given
     held = {position.asset.lower() for position in given.positions}
     held |= {name.lower() for m in matching.lines for name in (m.position.asset, m.own) if name}
+    held |= {derivative.name.lower() for derivative in given.derivatives}
     asked = (name for name in to_leave_out(given) if name != ANY_UNPRICED)
     return [name for name in (*dict(given.proxies), *asked) if name.lower() not in held]
 
