@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+import pyarrow.compute as pc
 import pytest
 
 import varcore
@@ -249,3 +250,10 @@ def test_a_change_of_frequency_is_noted():
 
 def test_an_asset_that_cannot_be_read_is_named():
     assert said(varcore.load(PANEL.assign(DDD="ER: E100")), "Not used: DDD")
+
+
+@pytest.mark.parametrize("sign", ["Kč", "원"])
+def test_a_currency_with_an_accent_where_arrow_does_not_compose_it(monkeypatch, sign):
+    normalise = pc.utf8_normalize
+    monkeypatch.setattr(pc, "utf8_normalize", lambda text, _: normalise(text, "NFKD"))
+    assert_bars(varcore.load(BARS.to_csv(float_format=f"{{}} {sign}".format)), BARS)

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from pages.ui import warm_up
+from pages.ui import show, warm_up
 
 
 @pytest.mark.parametrize(("switch", "starts"), [("1", 1), ("0", 0)])
@@ -68,3 +68,13 @@ def test_a_dropped_price_is_reported_in_the_open(open_page):
     app, content = open_page(method="normal"), dated([5.0, 6.0] * 200 + [-1.0, 5.0])
     app.sidebar.file_uploader[0].upload("bad.csv", content.encode(), "text/csv").run()
     assert "Non-positive price" in app.main.warning[0].value
+
+
+@pytest.mark.parametrize("made", [str, lambda text: lambda: text], ids=["at once", "on a click"])
+def test_a_download_with_accents_is_marked_for_excel(monkeypatch, made):
+    offered = []
+    monkeypatch.setattr(show.st, "download_button", lambda _, file, *a, **k: offered.append(file))
+    for text in ("name\nItaú\n", "name\nPlain\n"):
+        show.csv_download("Download", made(text), "names.csv")
+    files = [file() if callable(file) else file for file in offered]
+    assert files == [b"\xef\xbb\xbfname\nIta\xc3\xba\n", b"name\nPlain\n"]

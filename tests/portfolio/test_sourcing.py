@@ -3,6 +3,7 @@
 import pytest
 
 import varcore
+from tests.web.yahoo import Listing
 from varcore.cli import main
 from varcore.data.source import Source
 from varcore.notes import warnings_in
@@ -150,3 +151,19 @@ def test_the_flags(yahoo, tmp_path, capsys):
     assert "60% rests on its own history, 30% on filled history, and 10% is left out" in said
     _, said = run("--method", "normal", "--symbol", "NOPE=BRK-B", "--leave-out", "GONE")
     assert "90% rests on its own history" in said
+
+
+def test_a_rate_limit_stops_a_whole_book_and_its_copies_are_served(web, markets):
+    web.yahoo.otherwise = Listing(markets.close.sp500[-300:])
+    held = Holdings(tuple(Position(f"TICK{number}", 1000) for number in range(40)))
+    before = sourcing.open_book(held)
+    web.requests.clear()
+    web.fail(429)
+    after = sourcing.open_book(held, refresh=True)
+    assert after.exposures.equals(before.exposures)
+    assert "old copy" in {
+        note.kind for note in warnings_in(varcore.forecast(after, "normal").notes)
+    }
+    with pytest.raises(varcore.InputError, match="rate limit"):
+        sourcing.open_book(Holdings((Position("NEW", 1), Position(APPLE, 1))))
+    assert 0 < len(web.asked("chart", "search")) <= 4

@@ -161,3 +161,8 @@ def test_a_failed_search_is_no_empty_one(web, companies, fault):
         assert "rate limit" in str(refusal("yahoo:PBR"))
     else:
         assert len(search("Petrobras")) == 2
+
+
+def test_an_isin_that_yahoo_does_not_know_is_no_outage(web, companies):
+    assert_bars(varcore.load("yahoo:US0378331005"), BARS)
+    assert "has no prices" in str(refusal("yahoo:US5949181045"))

@@ -77,7 +77,12 @@ def _history(
 ) -> tuple[pd.DataFrame, str | None, pd.Timestamp | None]:
     import yfinance
 
-    ticker = yfinance.Ticker(symbol, session=session)
+    try:
+        ticker = yfinance.Ticker(symbol, session=session)
+    except ValueError as error:  # it looks an ISIN up, and raises the bare class if there is none
+        if type(error) is not ValueError:
+            raise
+        return pd.DataFrame(), None, None
     history = ticker.history(
         start=start.isoformat(),
         end=(end + _DAY).isoformat() if end else None,  # exclusive

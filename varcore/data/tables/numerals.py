@@ -24,7 +24,7 @@ _MISSING = pa.array(
 _OTHER_MONEY = (
     r"GBX|GBp|ZAc|THB|IDR|MYR|PHP|TWD|VND|PEN|UYU|RON|UAH|AED|SAR|EGP|NGN|PKR|RMB|USDT|zł|Kč|Ft|lei"
     r"|TL|RM|Rp\.?|S/\.?|S?Fr\.?|[Kk]r\.?|Rs\.?|円|元|원"
-)
+) + unicodedata.normalize("NFD", "|Kč|원")  # as pyarrow 21 leaves them when it normalises
 _SIGNS = r"\$ ?(?:US|CA)|[A-Z]{0,3}\$|[€£¥₹₽₩₺₪₫₱₦₴฿₿¢]"
 _MONEY = f"(?:{_SIGNS}|{_OTHER_MONEY}|{'|'.join(sorted(CURRENCIES))})"
 # Each pattern is valid for both Python and Arrow, so one cell and a column get the same reading.
