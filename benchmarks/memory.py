@@ -32,7 +32,7 @@ _GARCH = _VOLATILITY | {"dist": ("normal", "skewt"), "p": (1, 1, 10), "ar": (0, 
 _OPTIONS: dict[str, dict[str, tuple[object, ...]]] = {
     "pooled": {},
     "historical": {"decay": (1.0, 0.99)},
-    "normal": {"covariance": ("sample", "ewma", "shrunk")},
+    "normal": {"covariance": ("equal", "ewma", "shrunk")},
     "student": {},
     "cornish-fisher": {},
     "montecarlo": {"paths": _PATHS},
