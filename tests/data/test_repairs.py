@@ -12,7 +12,9 @@ import varcore
 from varcore.cases.case import Case
 from varcore.cases.loading import load_subject
 from varcore.cases.remedies import remedied
+from varcore.charts.history import history_chart
 from varcore.cli import main
+from varcore.data.quality import KINDS
 from varcore.data.source import Source, Upload
 from varcore.notes import warnings_in
 from varcore.presentation.controls import in_words
@@ -49,6 +51,7 @@ def test_the_remedy_of_a_forecasts_warning_restores_the_series(kind):
     case = case_of(FAULTS[kind])
     written = load_subject(case)
     assert written.close["A"].to_numpy() == pytest.approx(FAULTS[kind].to_numpy())
+    assert KINDS[kind][0] in [trace.name for trace in history_chart(written).data]
     (note,) = varcore.forecast(written, "normal").cautions
     assert note.kind == kind
     assert "`repair=" in note

@@ -20,6 +20,8 @@ _MARKS = {
     "unquoted": ("circle", theme.GREY),
     "gap": ("diamond", theme.GREEN),
     "stale": ("square", theme.PURPLE),
+    "suspended": ("square", theme.RED),
+    "filled weekends": ("triangle-up", theme.RED),
     "weekend": ("triangle-up", theme.OLIVE),
     "impossible": ("hourglass", theme.PURPLE),
     "no range": ("pentagon", theme.GREEN),

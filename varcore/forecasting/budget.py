@@ -7,7 +7,7 @@ from collections.abc import Iterable
 
 from varcore.errors import InputError
 from varcore.forecasting.subject import Subject, Windows
-from varcore.limits import MAX_ASSETS, MAX_RETURNS_READ, MAX_RUN_BYTES, MAX_SIMULATED_STEPS
+from varcore.limits import MAX_RETURNS_READ, MAX_RUN_BYTES, MAX_SIMULATED_STEPS
 from varcore.methods.base import Method
 from varcore.methods.filtered import Filtered
 from varcore.methods.montecarlo import MonteCarlo
@@ -30,7 +30,7 @@ def check_budget(
     sizes = windows.ends - windows.starts
     longest, read = int(sizes.max()), int(sizes.sum())
     each = sum(_per_origin(method, horizon, legs) for method in methods)
-    room = MAX_RUN_BYTES // 8 - _LEG_DATE * min(legs, MAX_ASSETS) * len(subject.return_dates)
+    room = MAX_RUN_BYTES // 8 - _LEG_DATE * legs * len(subject.return_dates)
     if room < 0:
         raise InputError(
             f"{legs:,} exposures on {len(subject.return_dates):,} dates need more than the "
