@@ -4,7 +4,16 @@ import streamlit as st
 
 from pages.ui import show
 from pages.ui.frame import begin
-from pages.ui.portfolio import bonds, contributions, coverage, headline, positions, stress, what_if
+from pages.ui.portfolio import (
+    bonds,
+    contributions,
+    coverage,
+    headline,
+    positions,
+    statement,
+    stress,
+    what_if,
+)
 from pages.ui.portfolio.draft import current_portfolio, try_again
 from pages.ui.portfolio.measured import Measured
 from pages.ui.remedies import with_remedy
@@ -16,7 +25,12 @@ VIEWS = {
     "Stress": stress.draw,
 }
 
-begin("Portfolio", "Edit the table, or paste tickers and amounts. A negative size is short.")
+begin(
+    "Portfolio",
+    "Upload your broker's file, paste a list, or edit the table. A negative size is short.",
+)
+if statement.draw():
+    st.stop()
 left, right = st.columns(2, gap="medium")
 with left, st.container(key="positions"):
     positions.draw()

@@ -5,6 +5,7 @@ import threading
 import streamlit as st
 
 from pages.ui import show
+from pages.ui.arrivals import lead_to_arrival
 from pages.ui.choices import link_faults
 from pages.ui.keeping.keeper import keep_work, work_is_ready
 from pages.ui.login import require_login
@@ -43,6 +44,7 @@ def run_dashboard() -> None:
         keep_back_button_working()
     if not work_is_ready(keeper):
         return
+    lead_to_arrival(page.title)
     uses, unmeasured = uses_of(page.title), None
     _this_run.framed, _this_run.job = True, None
     try:

@@ -8,6 +8,7 @@ from typing import Any
 import streamlit as st
 
 from pages.ui import show
+from pages.ui.arrivals import without_positions
 from pages.ui.controls import bound
 from pages.ui.text import escape
 from pages.ui.url import keep_in_url, url_value
@@ -163,7 +164,7 @@ def describe(source: Source) -> str:
 
 
 def upload_box(place: str, **arguments: Any) -> None:
-    """Files replace the data. The box is then emptied, so it never lists what is not in use."""
+    """Prices replace the data. The box is then emptied, so it never lists what is not in use."""
     visit = _visit()
     key = f"upload_{place}_{visit.uploads_taken}"
 
@@ -171,10 +172,15 @@ def upload_box(place: str, **arguments: Any) -> None:
         if files := st.session_state.get(key):
             visit.uploads_taken += 1
             uploads = tuple(Upload(file.name, file.getvalue()) for file in files)
-            request_source(Source(uploads=uploads), place)
+            if uploads := without_positions(uploads):
+                request_source(Source(uploads=uploads), place)
 
     st.file_uploader(
-        "Upload prices", accept_multiple_files=True, key=key, on_change=take, **arguments
+        "Upload prices or positions",
+        accept_multiple_files=True,
+        key=key,
+        on_change=take,
+        **arguments,
     )
 
 

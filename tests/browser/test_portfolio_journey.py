@@ -60,9 +60,10 @@ def test_a_panel_of_stocks(visit, shared, tmp_path, name, amounts, late):
     page = visit(LINK)
     page.upload(shared / "data" / name, within=page.sidebar)
     upload_list(page, "Upload", tmp_path / "book.csv")
+    page.click("Use these positions")
     book = varcore.Portfolio(varcore.load(shared / "data" / name), amounts)
     assert page.metric("VaR") == shown_var(book)
-    assert f"earlier quotes of {late}" in page.main.inner_text()
+    assert book.coverage.at[late, "quotes"] < book.coverage["quotes"].max()
     assert f"lose {money(-book.crises().pnl.min())}" in stress_reading(page)
     assert not page.errors()
 

@@ -6,7 +6,7 @@ import varcore
 from pages.ui.portfolio.sheets import Sheet, position_row, positions_in
 from varcore.data.source import Upload
 from varcore.portfolio.example import EXAMPLE
-from varcore.portfolio.holdings import Position
+from varcore.portfolio.holdings import Holdings, Position
 from varcore.portfolio.sourcing import open_book
 from varcore.presentation.formats import money
 
@@ -112,3 +112,33 @@ def test_a_perfect_hedge_gets_no_verdict(open_page):
         app.switch_page(f"pages/{page}.py").run()
         assert "nothing to test" in app.info[0].value
         assert not app.warning
+
+
+def test_a_pasted_table_is_shown_and_asked_about_before_it_replaces_anything(open_page):
+    table = "Ticker,Amount,Side,Desk\nsp500,600000,up,Index\nwti,200000,down,Oil"
+    app = paste(open_page(), table)
+    rows = list(app.session_state["draft"].positions.rows)
+    assert "long or short" in app.warning[0].value
+    assert not press(app, "down is short").warning
+    assert app.dataframe[0].value["Value"].tolist() == [6e5, -2e5]
+    assert metric(press(app, "Keep the present ones"), "VaR") == var_of(open_book(EXAMPLE))
+    assert app.session_state["draft"].positions.rows == rows
+
+    press(paste(app, table), "down is short")
+    next(box for box in app.selectbox if box.label == "Amount").set_value("quantity").run()
+    press(app, "Use these positions").segmented_control("split_by").set_value("Desk").run()
+    book = open_book(
+        Holdings((Position("sp500", 6e5, "quantity"), Position("wti", -2e5, "quantity")))
+    )
+    assert metric(app, "VaR") == var_of(book)
+    assert list(app.dataframe[-1].value.index) == ["Index", "Oil"]
+
+
+def test_the_warning_of_closing_hours_has_a_button_that_ends_it(open_page, web, sp500):
+    close = sp500.close["sp500"][-1500:]
+    web.yahoo.add("EAST", (close.shift(1) * close).dropna() ** 0.5)
+    app = paste(open_page(), "sp500 1m\nEAST 1m")
+    before = metric(app, "VaR")
+    assert "different hours" in app.warning[0].value
+    assert not press(app, "Synchronise the closes").warning
+    assert metric(app, "VaR") != before

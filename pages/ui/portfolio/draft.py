@@ -1,5 +1,6 @@
 """The visitor's portfolio: the tables as typed, and the Portfolio that they describe."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -10,7 +11,7 @@ from pages.ui.sources import current_prices, current_source
 from varcore.data.source import Upload
 from varcore.errors import InputError
 from varcore.portfolio.example import EXAMPLE
-from varcore.portfolio.holdings import Holdings
+from varcore.portfolio.holdings import Holdings, Position
 from varcore.portfolio.market.matching import to_leave_out
 from varcore.portfolio.portfolio import Portfolio
 from varcore.portfolio.sourcing import source_prices
@@ -26,6 +27,7 @@ class Draft:
     # redraw does not ask a provider for the same unknown ticker again.
     built: tuple[tuple[object, ...], Portfolio | InputError] | None = None
     unreachable: set[str] = field(default_factory=set)  # lines whose provider was down
+    given_base: str = ""  # a base currency that came with the example or a file, and goes with it
 
 
 def current_portfolio() -> Portfolio:
@@ -81,6 +83,22 @@ def restore_book(holdings: Holdings, curve: Upload | None = None) -> None:
     state.positions.fill(map(position_row, holdings.positions))
     state.bonds.fill(map(bond_row, holdings.bonds))
     state.terms, state.curve = replace(holdings, positions=(), bonds=()), curve
+    if holdings == EXAMPLE:
+        state.given_base = EXAMPLE.base
+
+
+def terms_for(positions: Iterable[Position]) -> Holdings:
+    """What still holds once these replace the table: the visitor's own base currency, and their
+    choices for the lines that stay."""
+    state, held = draft(), {position.asset for position in positions}
+    terms = state.terms
+    return replace(
+        terms,
+        base="" if terms.base == state.given_base else terms.base,
+        symbols=tuple(pair for pair in terms.symbols if pair[0] in held),
+        proxies=tuple(pair for pair in terms.proxies if pair[0] in held),
+        leave_out=tuple(name for name in to_leave_out(terms) if name in held),
+    )
 
 
 def set_terms(**changes: Any) -> None:

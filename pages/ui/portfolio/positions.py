@@ -1,18 +1,18 @@
 """The table of positions, and the quick ways to fill it."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Sequence
 
 import streamlit as st
 
+from pages.ui import show
 from pages.ui.controls import bound
-from pages.ui.portfolio.draft import draft, restore_book, set_terms
+from pages.ui.portfolio.draft import draft, restore_book, set_terms, terms_for
 from pages.ui.portfolio.sheets import UNITS, position_row
+from pages.ui.portfolio.statement import receive
 from pages.ui.sources import current_prices
-from pages.ui.text import escape
 from varcore.data.tables.labels import CURRENCIES
 from varcore.portfolio.example import EXAMPLE, equal_weights
 from varcore.portfolio.holdings import MAX_SIZE, Position
-from varcore.portfolio.statements.listing import read_positions
 
 _AUTOMATIC = "Automatic"
 
@@ -42,7 +42,7 @@ def draw() -> None:
         _start_over()
         _terms()
     if sheet.notes:
-        st.caption(escape(" ".join(sheet.notes)))
+        st.caption(show.worded(" ".join(sheet.notes)))
 
 
 def currency_box(label: str, code: str, change: Callable[[str], None], help: str) -> None:
@@ -59,7 +59,7 @@ def _paste() -> None:
     sheet = draft().positions
 
     def take() -> None:
-        sheet.attempt(lambda: _read(st.session_state["pasted_positions"], "the list"))
+        sheet.attempt(lambda: receive(st.session_state["pasted_positions"], "the list"))
 
     opener = st.popover("Paste", icon=":material/content_paste:", key=f"paste_{sheet.edition}")
     with opener, st.form("paste_positions", border=False, width=340):
@@ -78,8 +78,8 @@ def _upload() -> None:
     with st.popover("Upload", icon=":material/upload:", key=f"upload_list_{sheet.edition}"):
         sheet.file_box(
             "File of positions",
-            _read,
-            "A ticker column; an amount, quantity or weight column; and perhaps a currency column.",
+            receive,
+            "As your broker, custodian or fund house exports it. You see what was read first.",
         )
 
 
@@ -117,13 +117,7 @@ def _terms() -> None:
         )
 
 
-def _read(content: bytes | str, name: str) -> None:
-    listing = read_positions(content, name, current_prices().assets)
-    _replace(listing.positions, listing.notes)
-
-
-def _replace(positions: Iterable[Position], notes: Iterable[str] = ()) -> None:
+def _replace(positions: Sequence[Position]) -> None:
     state = draft()
-    if state.positions.rows == [position_row(position) for position in EXAMPLE.positions]:
-        set_terms(base="" if state.terms.base == EXAMPLE.base else state.terms.base)
-    state.positions.fill(map(position_row, positions), notes)
+    state.terms = terms_for(positions)
+    state.positions.fill(map(position_row, positions))
