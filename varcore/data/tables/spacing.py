@@ -34,6 +34,26 @@ def spaces_to_tabs(text: bytes) -> bytes:
     return text.replace(_KEPT, b" ")
 
 
+def aligned_to_tabs(text: bytes) -> bytes | None:
+    """A printed list, whose columns stand two or more spaces apart and hold several words."""
+    if len(text) > _LARGEST_ALIGNED or re.search(rb"\t|[;|]|  [,\"]|[,\"]  ", text):
+        return None
+    lines = text.decode().split("\n")
+    cells = {line: re.split(" {2,}", line.strip()) for line in lines}
+    body = [line for line in lines if len(cells[line]) > 2]
+    width = max(map(len, body), default=0)
+    if 2 * len(body) <= sum(map(bool, lines)) or width > _WIDEST_ALIGNED:
+        return None
+    inked = _ink(body, width)
+    inked[1:-1] |= inked[:-2] & inked[2:]
+    starts = _starts(inked)
+    if len(starts) >= max(len(cells[line]) for line in body):
+        spans = list(zip(starts, [*starts[1:], width], strict=True))
+        lined = (line for line in lines if len(cells[line]) > 1 and len(line) <= width)
+        cells |= {line: [line[a:b].strip() for a, b in spans] for line in lined}
+    return "\n".join("\t".join(cells[line]) for line in lines).encode()
+
+
 def _by_position(text: bytes) -> bytes | None:
     """Where the columns line up, a cell may be blank and a label may have several words."""
     if b'"' in text or b"\t" in text:

@@ -14,9 +14,11 @@ from varcore.data.options import ReadOptions
 from varcore.data.refusals import PastLimit
 from varcore.data.tables.cells import Cells, Grid
 from varcore.data.tables.date_text import is_date
+from varcore.data.tables.decoding import to_utf8
 from varcore.data.tables.formats import read_grids
 from varcore.data.tables.frames import frame_grid
 from varcore.data.tables.labels import suggests_decimal_comma
+from varcore.data.tables.spacing import aligned_to_tabs
 from varcore.data.tables.unpacking import unpack
 from varcore.data.wording import distinct_name
 from varcore.portfolio.statements import words
@@ -27,6 +29,7 @@ from varcore.portfolio.statements.symbols import is_code
 MAX_CELLS = 1_000_000
 IDENTITIES = ("symbol", "isin", "name")
 SIZES = ("quantity", "value", "weight", "size", "short")
+_RULED = re.compile(rb"(?m)^[ \t|+:]*[-=_]{3}[-=_ \t|+:]*(?=\r?$)")  # a line drawn under headings
 _UNSAID = {"-", "NA", "NAN", "NC", "ND"}  # spellings of "missing" that may be a side or a ticker
 
 
@@ -83,7 +86,8 @@ def read_blocks(
     if isinstance(content, pd.DataFrame):
         grids = [frame_grid(name, content)]
     else:
-        grids = read_grids(*max(unpack(name, content), key=lambda file: len(file[1])), options)
+        file, data = max(unpack(name, content), key=lambda file: len(file[1]))
+        grids = read_grids(file, _tidied(data, options), options)
     if most:
         heads = ((grid, np.arange(min(most, grid.height))) for grid in grids)
         grids = [replace(g, columns=[c.take(rows) for c in g.columns[:most]]) for g, rows in heads]
@@ -95,11 +99,27 @@ def read_blocks(
         for block in _split(_rows(grid), grid.sheet or "" if len(grids) > 1 else "")
         if block.rows or block.header
     ]
-    cells = (cell for block in blocks for row in block.body[:200] for cell in row.cells)
-    shown: Counter[str] = evidence(cell for cell in cells if not re.fullmatch(r"\d+\.\d{4}", cell))
+    shown = sum(map(_evidence, blocks), Counter[str]())
     abroad = any(suggests_decimal_comma(tuple(b.header.cells)) for b in blocks if b.header)
     marks = Marks(options.decimal, shown, grids[0].guesses.get("separator", ""), abroad)
     return blocks, marks, [note for grid in grids for note in grid.notes]
+
+
+def _tidied(data: bytes, options: ReadOptions) -> bytes:
+    """A report that was meant for the eye, as plain columns."""
+    if b"\0" in data:
+        return data
+    data = _RULED.sub(b"", data)
+    if options.separator in (None, " ") and b"  " in data and b"</" not in data:
+        return aligned_to_tabs(to_utf8(data, options.encoding)[0]) or data
+    return data
+
+
+def _evidence(block: Block) -> Counter[str]:
+    """Of the decimal mark. Codes and notes may look like numbers."""
+    roles = [read_heading(heading).role for heading in block.headings] if block.body else []
+    sure = [at for at, role in enumerate(roles) if role in (*SIZES, "price", "cost", "rate", "")]
+    return evidence(row.cells[at] for row in block.body[:200] for at in sure)
 
 
 def _rows(grid: Grid) -> list[Row]:
@@ -201,6 +221,8 @@ def _continues(upper: Row, lower: Row, ahead: Sequence[Row]) -> bool:
     """Headings may run over several rows, or have their units beneath them."""
     if lower.after_gap or lower.has_figure or not _over_figures(lower, ahead):
         return False
+    if lower.cells[0] and not upper.cells[0] and len(_roles(lower)) > 1:
+        return True
     if any(map(is_date, lower.filled)) or (lower.cells[0] and is_code(lower.cells[0])):
         return len(_roles(lower)) > 1 and not _is_whole(lower)
     return not _is_whole(lower)

@@ -21,7 +21,7 @@ from varcore.portfolio.statements.figures import Marks, dates_ahead, is_figure
 from varcore.portfolio.statements.headings import read_heading
 from varcore.portfolio.statements.layout import Column, Layout
 from varcore.portfolio.statements.line import known
-from varcore.portfolio.statements.rows import sides_in
+from varcore.portfolio.statements.sides import is_short
 from varcore.portfolio.statements.totals import agree
 
 PER_YEAR = {"years": 1, "months": 12, "weeks": 52, "days": 365, "business_days": 252}
@@ -104,11 +104,10 @@ class _Table(Layout):
             average = re.search(r"^(weighted |wtd )?(average|avg|media)\b", words.plain(label))
             (totals if unnamed or is_total or average else rows).append(row)
         self._ask_about_strangers(rows)
-        sides = {column: sides_in(column, self.answers, rows) for column in self.all("side")}
         amounts = [self._amount(row) for row in rows]
         terms = zip(rows, amounts, self._maturities(rows), self._coupons(rows), strict=True)
         for place, (row, amount, maturity, coupon) in enumerate(terms, before + 1):
-            short = any(own.get(row.cells[column.at]) == -1 for column, own in sides.items())
+            short = any(is_short(column, row, self.answers) for column in self.all("side"))
             yield Bond(
                 self._name(row) or f"Flow {place}",
                 -abs(amount) if short else amount,
@@ -181,7 +180,7 @@ class _Table(Layout):
         assert column is not None
         cells = [row.cells[column.at] for row in rows]
         dates = dates_ahead(
-            cells, self.answers.file.date_order or ("dmy" if self.marks.abroad else None)
+            cells, self.answers.file.date_order, "dmy" if self.marks.abroad else None
         )
         unit = column.role if column.role in PER_YEAR else _unit_in(column.heading.words)
         years = [

@@ -83,6 +83,10 @@ def is_b3_option(text: str) -> bool:
     return bool(_B3_OPTION.fullmatch(text))
 
 
+def is_brazilian(terms: Terms, code: str) -> bool:
+    return is_b3_option(code) or terms.underlying[:3] in ("WIN", "IND", "WDO", "DOL", "DI1")
+
+
 def future_in(text: str, said: bool) -> Terms | None:
     """ESZ5, /ESZ25 or WINJ25. Unless the file has `said` so, only a known contract is a future."""
     text = " ".join(text.upper().split())

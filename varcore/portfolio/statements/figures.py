@@ -14,7 +14,8 @@ from varcore.data.wording import quoted
 from varcore.portfolio.statements.answers import Question
 
 _AFTERWORD = re.compile(
-    r"(?i)(?<=[\d)]) ?(\*+|shares?|shs|units?|stk\.?|st\.?|stück|pcs|szt\.?|cotas|株|口"
+    r"(?i)(?<=[\d)]) ?(\*+| \d\d?/\d\d?/\d{4}|shares?|shs|units?|stk\.?|st\.?"
+    r"|stück|pcs|szt\.?|cotas|株|口"
     r"|(?P<minus>short|dr|s)|long|cr|l|(?P<scale>k|mm?|mn|bn))$"
 )
 _SCALES = {"k": 1e3, "m": 1e6, "mm": 1e6, "mn": 1e6, "bn": 1e9}
@@ -98,13 +99,20 @@ class Marks:
         return _OTHER_MARK[mark] if large else mark
 
 
-def dates_ahead(cells: Sequence[str], order: str | None) -> list[datetime.date | None]:
-    """Expiries and maturities, whose two-digit years come last and lie ahead. None for no date."""
+def dates_ahead(
+    cells: Sequence[str], order: str | None, usual: str | None = None
+) -> list[datetime.date | None]:
+    """Expiries and maturities, whose two-digit years come last and lie ahead. None for no date.
+
+    The `usual` order counts only where the cells fit both.
+    """
     readings = {each: [date_ahead(cell, each) for cell in cells] for each in ("dmy", "mdy")}
     if order:
         return [date_ahead(cell, order) for cell in cells]
     first, second = sorted(readings.values(), key=lambda dates: dates.count(None))
     if first != second and first.count(None) == second.count(None):
+        if usual:
+            return readings[usual]
         at = next(at for at in range(len(cells)) if first[at] != second[at])
         raise Question(
             f"The date {quoted(cells[at])} may be {first[at]} or {second[at]}. Set the option "

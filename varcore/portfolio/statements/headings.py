@@ -38,7 +38,7 @@ ROLES = {
 }
 
 _CURRENCY = r"currency|ccy|curr?|crncy|moeda|moneda|divisa|\w*wahrung|devise|\w*valuta|waluta|munt"
-_CURRENCY += r"|valuutta|通貨|币种|валюта"
+_CURRENCY += r"|whrg|whg|valuutta|通貨|币种|валюта"
 _QUANTITY = r"quanti\w+|qty|qnty|shares|shrs|shs|units|contracts|qtde?|quant|qte|cantidad|anzahl"
 _QUANTITY += r"|stuck\w*|stueck\w*|stk|menge|aantal|antall?|ilosc|liczba|maara|kpl|titulos|acciones"
 _QUANTITY += r"|cotas|anteile|parts|stuks|pocet|adet|\w*数量|\w*株数|\w*股数|количество|кол во"
@@ -46,7 +46,7 @@ _VALUE = r"values?|val|valor|valore|valeur|valori[sz]\w+|controvalore|\w*wert|\w
 _VALUE += r"|\w*verdi|\w*vaerdi|\w*værdi|\w*arvo|wartosc|valuation|valoracion|evaluation|mv|hodnota"
 _VALUE += r"|financeiro|\w*評価額|\w*市值|стоимость|bewertung"
 _PRICE = r"price|px|prc|preco|precio|prix|cours|\w*kurs|\w*koers|prezzo|cena|cotacao|cotizacion"
-_PRICE += r"|quotazione|\w*preis|pris|\w*kurssi|hinta|pu|現在値|现价|цена"
+_PRICE += r"|quotazione|p zo|premium|\w*preis|pris|\w*kurssi|hinta|pu|現在値|现价|цена"
 _LAST = r"last|ltp|cmp|close|closing|mark|ultimo|ultima|dernier|senaste?|siste|seneste|nav|quote"
 _LAST += r"|fechamento|cierre|laatste"
 
@@ -56,7 +56,7 @@ _LAST += r"|fechamento|cierre|laatste"
 _RULES = rf"""
 ignore 0 ^(fund|etf|parent|index|composite) (ticker|symbol)$|^(fund|etf)$
 ignore 0 (holding|tax) (period|term)|^term$|(long|short) term|^lot( id| no| number)?$
-date 0 as of|as at|report date|position date|valuation date|holdings? date|stichtag
+date 0 cob date|as of|as at|report date|position date|valuation date|holdings? date|stichtag
 date 0 data (base|de referencia|da posicao)|effective date|business date|snapshot
 expiry 0 expir\w+|^exp( date)?$|maturity|vencimi?ento|echeance|falligkeit|scadenza
 flow 0 settle(ment)? date|transaction|trans (code|type)|order (id|no|number|type)
@@ -65,6 +65,7 @@ flow 0 transaktion\w*|buchung\w*|^operation$|execution|t price|trade price|ex da
 when 0 dates?|data|datum|fecha|dato|time|zeit|hora|acquired|opened|^dia$|^day$
 strike 0 strike|exercise price|preco de exercicio|basispreis
 right 0 put call|call put|^(right|p c|c p|option type|tipo de opcao)$
+ignore 0 (cambio|rate|kurs) .*(carico|cost|purchase|compra)|(cost|purchase|einstand\w*) .*(rate|fx)
 rate 0 fx rate|exchange rate|exch rate|^fx$|cambio|(wechsel|devisen|valuta|vaxel)kurs
 rate 0 taux de change|wisselkoers|conversion rate|currency rate|fx to base
 ignore 0 change|chn?g|gains?|loss|p l|pn?l|g l|u?pnl|profit|returns?|u?n?reali[sz]ed
@@ -80,7 +81,7 @@ ignore 0 administrador|figi|^(no|nr|n|row|rank|s no|sr no|sl no|id|line|status)$
 ignore 0 bench\w*|bmk|bmrk|active|acum|prior|beginning|initial|vortag
 cost 0 cost\w*|custo|coste|cout|book (value|price|val)|basis|paid|purchase\w*|buy\w+
 cost 0 buy (price|value|avg)|avg|average|medio|moyen|gav|gak|pru|pm|pmc|revient|carico
-cost 0 einstand\w*|kauf(kurs|wert|preis)|\w*anschaff\w+|anskaff\w+|inkop\w+|aankoop\w*
+cost 0 einst(and|ieg)\w*|kauf(kurs|wert|preis)|\w*anschaff\w+|anskaff\w+|inkop\w+|aankoop\w*
 cost 0 aplicado|invest(ed|ido)|invertido|(de|d) (compra|achat)|open(ing)? (price|rate)
 cost 0 entry|aquisicao|acquisition|break even|bep|kostpris|zakupu|取得\w*|\w*成本\w*|acb
 weight 0 weight\w*|wgt|wt|peso|alloc\w+|alocacao|\w*gewicht\w*|poids|ponderac\w+|vikt
@@ -98,6 +99,7 @@ multiplier 0 mult|multipl\w+|(contract|lot) size|point value|factor|fator|kontra
 underlying 0 underlying( symbol| ticker| security)?$|ativo objeto|basiswert|sous jacent
 side 0 side|lado|direction|long short|short long|buy sell|compra venda|richtung|sens
 side 0 ^(l s|b s|c v|ls|sign|position type|sentido|natureza|is short|achat vente)$
+name 0 short name|^name of|issuer name
 short 0 ^(short|vendid[oa])\b|\b(short|vendid[oa])$
 isin 0 isin
 isin 1 cusip(?!.*symbol)(?<!symbol cusip)
@@ -107,10 +109,11 @@ price 0 (share|unit) (price|value)|(price|value|nav) per|valor (da cota|unitario
 price 0 liquidati(ve|vo)
 part 0 ({_QUANTITY}) (pledged|blocked|indisponivel|bloqueada|discrepant|locked)
 quantity 2 ({_QUANTITY}) (avail\w*|disponi\w+|free)|(avail\w*|free) ({_QUANTITY})
-quantity 0 {_QUANTITY}|number of|no of|nombre de|numero de|share balance
+quantity 0 {_QUANTITY}|number of|no of|nombre de|numero de|share balance|prn ?amt
 size 1 face|par|nominale?|principal|nennwert
 value 3 notional|nocional|exposure|exposicao|(valor|saldo) liquido
 value 0 (market|mkt|current|cur|present|closing|fair|position|total) ({_VALUE})
+value 0 marktwert|kurswert|mark\w+(varde|verdi|vaerdi|værdi)|valor (atual\w*|de mercado)
 value 1 {_VALUE}
 price 2 (prev\w*|anterior) .*({_PRICE}|{_LAST})
 price 0 {_PRICE}
@@ -126,8 +129,8 @@ country 0 country|location|pais|land|pays|paese|domicile|kraj
 class 0 (asset|security|instrument|product|investment|sec|holding) (class|type|category)
 class 0 classe|anlageklasse|wertpapierart|gattung|tipo de (ativo|activo|produto)
 class 1 class|type|tipo|typ|art|category|categori[ae]|kategorie|kind|soort|sh prn
-symbol 0 ticker\w*|symbols?|symbool|simbolo|symbole|epic|tidm|ric|kortnamn|\w*kurzel
-symbol 1 code|codigo|cod|codice|papel|mnemo\w*|scrip|tradingsymbol|\w*コード|\w*代码|тикер
+symbol 0 \w*ticker\w*|slice|symbols?|symbool|simbolo|symbole|epic|tidm|ric|kortnamn|\w*kurzel
+symbol 1 code|codigo|cod|codice|papel|mnemo\w*|scrip|tradingsymbol|\w*コート|\w*代码|тикер
 isin 2 identifier|security id|sec id|security no
 size 0 amount|amt|montante?|importe|importo|betrag|bedrag|belopp|saldo|balance|flow
 name 0 \w*name|nome|nombre|nom|\w*namn|navn|naam|nimi|nazwa|descri\w+|\w*bezeichnung
@@ -135,7 +138,7 @@ name 0 libelle|company|empresa|omschrijving|designation|denominazione|銘柄名?
 size 2 positions?|pos|posicao|posicion|posizione|positie|holdings?|bestand|size|held
 size 2 ^(long|comprad[oa]|total|net|equity|current|innehav|beholdning|fluxo|lots?)$
 name 1 assets?|ativos?|activo|instrument\w*|security|securities|stocks?|investments?
-name 1 produ[ck]to?|produit|prodotto|titulo|titolo|titre|wertpapier|aktie|acao|accion
+name 1 produ[ck]?to?|produit|prodotto|titulo|titolo|titre|wertpapier|aktie|acao|accion
 name 1 vardepapper|verdipapir|fund|fundo|fonds?|bond|share|walor|emisora|especie|coin
 size 3 ^(volume?|volym|volumen|wolumen|number|nombre|numero)$
 unit 0 ^(unit|unidade|units? of \w+)$
@@ -177,6 +180,7 @@ def read_heading(text: str) -> Heading:
     words = normalised(_CAMEL_JOINT.sub(" ", text)) if len(text) <= _LONGEST else ""
     currency = currency_in(text, heading=True)
     bare = re.sub(rf" (in |em |en )?{currency.lower()}$", "", words) if currency else words
+    bare = re.sub(r"(?<=\w) (as of|as at|em|am|au) \d.*", "", bare)
     found = ((role, rank) for role, rank, rule in _COMPILED if rule.search(bare))
     role, rank = next(found, ("size", 3) if currency and len(words) <= 3 else ("", 0))
     return Heading(text, words, role, rank, currency)

@@ -14,7 +14,7 @@ from varcore.portfolio.statements.currencies import (
 )
 from varcore.portfolio.statements.line import Line, known
 from varcore.portfolio.statements.symbols import CUSIP, ISIN, is_code, ticker, venue_in
-from varcore.portfolio.statements.venues import UNITED_STATES, exchange_named, venue_of
+from varcore.portfolio.statements.venues import BY_SUFFIX, UNITED_STATES, exchange_named, venue_of
 
 _SEDOL = re.compile(r"[0-9B][0-9B-DF-HJ-NP-TV-Z]{5}\d")
 _MONEY_FUND = re.compile(r"[A-Z]{3}XX")
@@ -56,14 +56,23 @@ def identify(line: Line, said: Said) -> None:
         if terms.kind == "option" and contracts.future_in(terms.underlying, False) is None:
             line.terms = replace(terms, underlying=line.symbol or terms.underlying)
         line.symbol = ""
+        if contracts.is_brazilian(terms, code):
+            line.venue = BY_SUFFIX["SA"]
+        if terms.kind == "option" and line.asset == terms.underlying:
+            parts = (line.asset, terms.expiry, terms.strike and f"{terms.strike:g}", terms.right)
+            line.asset = " ".join(str(part) for part in parts if part)
         return
     _locate(line, code, said)
-    if kind == "crypto" and line.symbol.isalpha():
-        line.symbol = f"{line.symbol}-{line.currency if line.currency in PER_DOLLAR else 'USD'}"
+    if kind == "crypto" and code.isalpha():
+        quoted_in = line.currency if line.currency in PER_DOLLAR else "USD"
+        line.symbol, line.venue = f"{code.upper()}-{quoted_in}", None
     if terms := _bond(line, code, said, kind):
         line.kind, line.terms, line.symbol = "bond", terms, ""
+        line.venue = BY_SUFFIX["SA"] if terms.underlying else line.venue
     elif kind == "other" and not (line.symbol and is_code(code) and not said.expiry):
         line.kind, line.symbol = "other", ""
+    elif standard and not line.symbol:
+        line.asset = line.isin
 
 
 def _cash(line: Line, code: str, kinds: list[str]) -> str | None:
@@ -90,11 +99,13 @@ def _cash(line: Line, code: str, kinds: list[str]) -> str | None:
             if has_ticker and by_name and not classed and currency_named(line.name)
             else by_name
         )
-    mentioned = words.CASH_WORD.search(words.plain(f"{code} {line.name}"))
+    mentioned = words.CASH_WORD.search(said := words.plain(f"{code} {line.name}"))
     stable = line.price == 1 or (known(line.value) and line.quantity == line.value)
     unlisted = not has_ticker and not line.isin and not known(line.quantity)
     if _MONEY_FUND.fullmatch(code) and at_par:
         return "USD" if not line.currency else ""
+    if stable and at_par and words.PARKED.search(said) and not has_ticker:
+        return ""
     if (classed or mentioned) and at_par and (stable or unlisted):
         return ""
     return None

@@ -80,7 +80,7 @@ class Layout:
 
     @property
     def is_named(self) -> bool:
-        return bool(self.all(*IDENTITIES))
+        return bool(self.all(*IDENTITIES, "underlying"))
 
     @property
     def is_sized(self) -> bool:
@@ -100,7 +100,7 @@ class Layout:
             best = max(product(*(c or spare or [None] for c in known)), key=self._fit)
             chosen = list(best) if self._fit(best) > 0 else chosen
         others = [c for c in self.all("value") if c is not chosen[2] and c.rank < 3]
-        self.account_value = next((c for c in others if _locality(c)[1] > 0), None)
+        self.account_value = next((c for c in others if _is_converted(c)), None)
         for role, column in zip(("quantity", "price", "value"), chosen, strict=True):
             for rival in self.all(role):
                 rival.role = "ignore"
@@ -147,8 +147,13 @@ class Layout:
     def _find_identity(self) -> None:
         if not self.first("symbol"):
             for column in self.all("isin"):
-                if column.rank == 2 and column.mostly(lambda c: is_code(c) and len(c) < 7):
+                if column.rank == 2 and column.mostly(_is_ticker):
                     column.role = "symbol"
+        names = self.all("name")
+        for column in self.all("") if names and not self.all("symbol", "isin") else ():
+            near, some = abs(column.at - names[0].at) == 1, len(set(column.cells))
+            if near and some > max(2, 0.9 * len(column.cells)) and column.mostly(_is_ticker, 0.7):
+                column.role = "symbol"
         if self.is_named:
             # Of a fund's name and its holdings' names, the second vary.
             for column in self.all("name"):
@@ -213,11 +218,19 @@ class Layout:
         return sum(hits) / len(hits) if 2 * sum(hits) > len(hits) else 0.0
 
 
-def _locality(column: Column) -> tuple[bool, int, int]:
+def _is_ticker(cell: str) -> bool:
+    return is_code(cell) and not is_figure(cell) and not (len(cell) > 7 and cell.isalnum())
+
+
+def _locality(column: Column) -> tuple[bool, bool, int, bool]:
     """Sorts a value in the asset's own currency before one in the account's."""
+    local = column.heading.says(_LOCAL)
+    return column.rank > 2, not local, column.rank, _is_converted(column)
+
+
+def _is_converted(column: Column) -> bool:
     heading = column.heading
-    foreign = heading.says(_BASE) or bool(heading.currency)
-    return column.rank > 2, -1 if heading.says(_LOCAL) else int(foreign), column.rank
+    return not heading.says(_LOCAL) and (heading.says(_BASE) or bool(heading.currency))
 
 
 def _by_content(column: Column) -> str:

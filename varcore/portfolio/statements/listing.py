@@ -32,7 +32,7 @@ _COLUMNS = ("asset", "symbol", "kind", "quantity", "value", "currency")
 _COLUMNS += ("price", "name", "isin", "weight", "line")
 _LONGEST_TYPED_FILE = 100_000
 _LONGEST_GLANCE = 2 * 2**20
-_GLANCE = 150  # lines
+_GLANCE = 80  # lines
 
 
 class Listing:

@@ -156,6 +156,7 @@ def _whole_units(line: Line) -> None:
         if not known(line.quantity):
             return  # the amount may be pence or pounds, and is refused as a position
         line.value = math.nan
+    ratio = _ratio(line)
     for field in ("currency", "price_currency", "value_currency"):
         setattr(line, field, HUNDREDTHS.get(code := getattr(line, field), code))
     quoted_so = (

@@ -15,10 +15,11 @@ from varcore.portfolio.statements import money, tables
 from varcore.portfolio.statements.answers import Answers
 from varcore.portfolio.statements.blocks import Block, read_blocks
 from varcore.portfolio.statements.currencies import PER_DOLLAR
+from varcore.portfolio.statements.fields import SECTION, Fields
 from varcore.portfolio.statements.headings import ROLES
 from varcore.portfolio.statements.layout import Layout
 from varcore.portfolio.statements.line import Entries, Line, Total, known
-from varcore.portfolio.statements.rows import SECTION, RowReader, Rows
+from varcore.portfolio.statements.rows import Rows
 from varcore.portfolio.statements.totals import Ledger, agree, without_subtotals
 
 _MEASURES = ("quantity", "price", "value", "weight", "side", "currency", "multiplier")
@@ -77,7 +78,7 @@ def _read(content: bytes | pd.DataFrame, name: str, answers: Answers) -> Stateme
         layout.settle()
         remarks += tables.keep_latest(layout, answers)
         if layout.is_sized:
-            found[layout] = RowReader(layout, answers, name, markets).read()
+            found[layout] = Rows(Fields(layout, answers, markets), name)
             found[layout].entries = without_subtotals(found[layout].entries)
             _scale_weights(layout, found[layout].lines)
     found = {layout: rows for layout, rows in found.items() if rows.lines or rows.unsized}
@@ -161,6 +162,8 @@ def _drop_repeats(found: dict[Layout, Rows]) -> Iterator[str]:
         repeated = len(rows.lines) > 1 and held(rows) <= sum(map(held, rivals), Counter())
         vague = not any(line.symbol or line.isin or known(line.quantity) for line in rows.lines)
         whole = sum(map(worth, rivals))
+        counted = {line.asset for other in rivals for line in other.lines if known(line.quantity)}
+        repeated |= not layout.first("quantity") and {line.asset for line in rows.lines} <= counted
         if repeated or (vague and whole and agree(worth(rows), whole, len(rows.lines))):
             del found[layout]
             yield f"The table at {block.place} repeats the others, and was not counted again."

@@ -13,7 +13,6 @@ from varcore.portfolio.statements.blocks import Block, Row
 from varcore.portfolio.statements.currencies import currency_in, currency_named
 from varcore.portfolio.statements.figures import Marks, date_ahead, dates_ahead, figure, is_figure
 from varcore.portfolio.statements.headings import read_heading
-from varcore.portfolio.statements.identity import Said
 from varcore.portfolio.statements.layout import Layout
 from varcore.portfolio.statements.line import Line, Total
 from varcore.portfolio.statements.symbols import is_code
@@ -42,8 +41,10 @@ def holdings_among(layouts: Sequence[Layout], name: str) -> list[Layout]:
 
 def is_a_book(layout: Layout) -> bool:
     """A table of prices has dates, and names each asset many times or gives its high and low."""
-    identity = layout.first("symbol", "isin", "name")
+    identity = layout.first("symbol", "isin", "name", "underlying")
     if identity is None or not layout.is_sized or not layout.block.header:
+        return False
+    if identity.role == "name" and not identity.mostly(lambda cell: cell[0].isalpha()):
         return False
     if not any(column.mostly(_is_day) for column in layout.columns if column.role != "expiry"):
         return True
@@ -72,7 +73,9 @@ def _is_titled_otherwise(layout: Layout) -> bool:
     other = any(words.NOT_HOLDINGS.search(t) and not words.HOLDINGS.search(t) for t in said)
     # A fund may be called High Dividends.
     return other and (
-        bool(block.section) or not _is_valued_today(layout) or "watch" in " ".join(said)
+        bool(block.section)
+        or not (_is_valued_today(layout) and layout.all("quantity", "weight"))
+        or "watch" in " ".join(said)
     )
 
 
@@ -139,10 +142,10 @@ def check_sheets(layouts: Sequence[Layout]) -> None:
         )
 
 
-def markets_in(layouts: Sequence[Layout]) -> dict[str, Said]:
+def markets_in(layouts: Sequence[Layout]) -> dict[str, str]:
     """By code, the exchange that a table without sizes gives for it."""
     return {
-        row.cells[symbol.at]: Said(exchange=row.cells[exchange.at])
+        row.cells[symbol.at]: row.cells[exchange.at]
         for layout in layouts
         if (symbol := layout.first("symbol")) and (exchange := layout.first("exchange"))
         for row in layout.block.body

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from functools import cached_property
 
 import numpy as np
 
@@ -74,13 +74,14 @@ class Ledger:
         self.edges = np.array(sorted(edges | {len(self.lines)}))
         self._columns: dict[str, list[Floats]] = {}
 
+    @cached_property
     def misfits(self) -> list[tuple[int, Total]]:
-        fits = [self._fits(at, total) for at, total in self.totals]
-        for place, ((at, total), (same, other)) in enumerate(pairwise(self.totals), 1):
-            # The same total again, in the account's currency.
-            fits[place] |= at == same and total.currency != other.currency and fits[place - 1]
+        places = [-1, *(at for at, _ in self.totals)]
         return [
-            pair for pair, fit in zip(self.totals, fits, strict=True) if not fit and pair[1].binding
+            (at, total)
+            for (at, total), before in zip(self.totals, places, strict=False)
+            if total.binding
+            and not (self._adds_up(at, total) or self._is_converted(at, total, before))
         ]
 
     def stated(self, computed: float | None) -> float | None:
@@ -95,10 +96,10 @@ class Ledger:
         candidates = (*stated, sum(stated), *(amount + cash for amount in (*stated, sum(stated))))
         fitting = (one for one in candidates if agree(one, computed, len(self.lines)))
         nearest = min((*stated, sum(stated)), key=lambda amount: abs(amount - computed))
-        return next(fitting, nearest if self.misfits() else None)
+        return next(fitting, nearest if self.misfits else None)
 
     def notes(self) -> Iterator[Note]:
-        for at, total in self.misfits()[:3]:
+        for at, total in self.misfits[:3]:
             key = self._keys(total)[0]
             start = int(self.edges[self.edges < at].max(initial=0))
             sums = self._measures(key)[0]
@@ -119,20 +120,15 @@ class Ledger:
         keys = [key for key in _KEYS if key in total.figures]
         return [key for key in keys if key in _KEYS[:2]] or keys[:1]
 
-    def _fits(self, at: int, total: Total) -> bool:
-        currencies = {line.worth_currency for line in self.lines[:at]}
-        if total.currency in ("", "$") or currencies <= {total.currency, ""}:
-            pass
-        elif len(currencies) > 1 or total.currency not in currencies:
-            # In another currency than its lines, it cannot be checked.
-            return (
-                (len(total.currency) == 3 and total.currency not in currencies)
-                or self._adds_up(at, total)
-                or not any(
-                    line.currency == total.currency for line in self.lines[max(at - 1, 0) : at]
-                )
-            )
-        return self._adds_up(at, total)
+    def _is_converted(self, at: int, total: Total, before: int) -> bool:
+        """A total of several currencies, or in another than its lines', cannot be checked."""
+        start = at if before == at else int(self.edges[self.edges < at].max(initial=0))
+        own, every = (
+            {line.worth_currency for line in lines if line.worth_currency}
+            for lines in (self.lines[start:at] or self.lines, self.lines)
+        )
+        other = len(total.currency) == 3 and total.currency not in own and "?" not in own
+        return "account" not in total.figures and bool(every) and (len(own) > 1 or other)
 
     def _adds_up(self, at: int, total: Total) -> bool:
         for key in self._keys(total):

@@ -1,6 +1,7 @@
 """Where a share trades, from what a file says of its exchange, country or currency."""
 
 import re
+from collections.abc import Iterable
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -52,7 +53,7 @@ TW TWD|TT|taiwan,xtai,twse,tpe|tw,twn,taiwan
 NS INR|IN IS|nse,xnse,india|in,ind,india
 BO INR|IB|bse,xbom,bom,bombay|
 SI SGD|SP|singapore,xses,sgx|sg,sgp,singapore
-AX AUD|AU AT|asx,xasx,australian|au,aus,australia
+AX AUD|AU AT|asx,xasx,chess,australian|au,aus,australia
 NZ NZD|NZ|nzx,xnze,nze,new zealand|nz,nzl,new zealand
 JO ZAR|SJ|johannesburg,xjse,jse|za,zaf,south africa
 MX MXN|MM MF|mexicana,xmex,bmv,mexi|mx,mex,mexico
@@ -76,6 +77,7 @@ BY_BLOOMBERG_CODE = {code: venue for venue, codes, *_ in _ROWS for code in codes
 UNITED_STATES = BY_SUFFIX[""]
 NUMBERED = ("T", "HK", "SS", "SZ", "KS", "KQ", "TW", "TWO", "KL", "SR")  # their codes are digits
 _EXCHANGES = [(re.compile(rf"\b({names.replace(',', '|')})\b"), v) for v, _, names, _ in _ROWS]
+_TELLING = {"India": r"\b(LTP|CMP|Scrip)\b|₹", "Japan": "銘柄", "China": "证券代码"}
 _BY_COUNTRY = {land: venue for venue, *_, lands in _ROWS for land in lands if land}
 _BY_CURRENCY = {venue.currency: venue for venue in _BY_COUNTRY.values() if venue.currency != "EUR"}
 
@@ -85,6 +87,18 @@ def exchange_named(text: str) -> Venue | None:
     words = normalised(text)
     named = next((venue for pattern, venue in _EXCHANGES if pattern.search(words)), None)
     return named or BY_BLOOMBERG_CODE.get(text.upper()) or _BY_COUNTRY.get(words)
+
+
+@lru_cache(maxsize=1024)
+def is_a_market(title: str) -> bool:
+    words = normalised(title)
+    return len(words) > 2 and any(pattern.fullmatch(words) for pattern, _ in _EXCHANGES)
+
+
+def country_of_headings(headings: Iterable[str]) -> str:
+    """Some headings are written in one market only."""
+    text = " ".join(headings)
+    return next((land for land, rule in _TELLING.items() if re.search(rule, text)), "")
 
 
 def venue_of(exchange: str, country: str, currency: str, isin: str) -> Venue | None:

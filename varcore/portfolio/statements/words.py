@@ -23,7 +23,7 @@ _LONG = _any(
 )
 _SIGNED = {"+": 1, "1": 1, "+1": 1, "-1": -1, "-": -1}
 SHORT_TITLE = _any(r"short(?! (term|duration|dated))|shorts|vendid[oa]s|written|leerverkaufe?")
-YES = _any("y|yes|true|x|1|sim|si|ja|oui")
+YES, NO = _any("y|yes|true|x|1|s|sim|si|ja|oui"), _any("n|no|false|0|nao|nein|non")
 TOTAL = _any(
     r"(sub ?|grand )?tota(l|ls|le|les|is|al|alt|ux)|sum|summe|summa|\w*gesamt\w*|\w+summe|soma",
     r"suma|razem|yhteensa|i alt|celkem|\w*合計|\w*合计|总计|итого|net (assets|liquidation|worth)",
@@ -41,7 +41,7 @@ FACT = _any(
 )
 NOT_HOLDINGS = _any(
     r"transactions?|trades|orders|dividends|performance|transfers|accruals|distributions",
-    r"corporate actions|closed|realized|realised|watch ?list|historical|history|deposits",
+    r"corporate actions|profits|closed|realized|realised|watch ?list|historical|history|deposits",
     r"movimenta\w+|proventos|negociac\w+|umsatze|transaktion\w+|mouvements|operaciones",
 )
 HOLDINGS = _any(r"positions?|holdings?|posic\w+|carteira|portfolio|bestand|statement")
@@ -56,6 +56,8 @@ _CASH = (
     r"|money (market|accounts?)|pending activity|fcash|現金|现金|預り金"
 )
 CASH_WORD = _any(_CASH)
+# A holding that is always worth 1, and has one of these in its name, is cash.
+PARKED = _any(_CASH, r"deposits?|money|mmf|mmkt|liquidity|reserves?|trsy|treasury|govt|government")
 # Beside a word for cash, these leave it cash. Any other makes it a name, as in Cash Converters.
 _ABOUT_CASH = _any(
     _CASH,
@@ -70,7 +72,7 @@ _CLASSES = {
     "other": r"warrants?|war|swaps?|forwards?|fwd|coe|structured|estruturad\w+|zertifikate?|termo"
     r"|certificates?|optionsscheine?|turbos?|private|previdencia|fundos de investimentos",
     "fund": r"etfs?|etps?|(mutual |investment )?funds?|fonds?|fundos?( imobiliarios)?|fiis?|reits?",
-    "bond": r"bonds?|bnd|bills?|notes?|fixed (income|interest)|treasur(y|ies)|gilts?|cds?"
+    "bond": r"bonds?|bills?|notes?|fixed (income|interest)|treasur(y|ies)|gilts?|cds?"
     r"|renda fixa|tesouro( direto)?|renta fija|anleihen?|renten|obliga\w+|obbligazioni"
     r"|debentures?|prn",
     "cash": rf"{_CASH}|currency|currencies|forex|fx|moedas?|devisen",
@@ -83,7 +85,7 @@ _ABOUT_CLASSES = _any(
     *_CLASSES.values(),
     r"and|of|e|de|us|u s|common|preferred|international|domestic|foreign|closed|end|index|other",
     r"positions?|holdings?|corporate|government|account|portfolio|all|value|market|geral|in|for",
-    "ira|isa|sipp|tfsa|rrsp|roth|pea|isk",
+    "overall|posicao|depot|em|ira|isa|sipp|tfsa|rrsp|roth|pea|isk",
 )
 
 
@@ -106,8 +108,15 @@ def class_of(text: str) -> str:
 
 def is_class_name(text: str) -> bool:
     """Such as Equities or Total US stocks, which name no holding."""
-    rest = _ABOUT_CLASSES.sub("", TOTAL.sub("", plain(text)))
-    return bool(text) and not any(not currency_named(word) for word in rest.split())
+    words = plain(text)
+    rest = _ABOUT_CLASSES.sub("", TOTAL.sub("", words)).split()
+    said = class_of(text) or TOTAL.search(words)
+    return bool(said) and all(word.isdigit() or currency_named(word) for word in rest)
+
+
+def is_cash_word(text: str) -> bool:
+    """Such as Cash balance, but not a bare currency."""
+    return bool(CASH_WORD.search(plain(text))) and cash_currency(text) is not None
 
 
 @lru_cache(maxsize=8192)
