@@ -8,6 +8,8 @@ from varcore.cli import main
 
 
 def rows_of(page):
+    page.page.mouse.move(0, 0)  # a folded note changes its icon under the pointer
+    page.settle()
     return page.main.locator("[class*=st-key-watched_]").all_inner_texts()
 
 
