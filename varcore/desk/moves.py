@@ -23,7 +23,7 @@ from varcore.notes import Note, as_notes
 from varcore.portfolio.holdings import Holdings
 from varcore.presentation.formats import date_text
 from varcore.presentation.outlook import Outlook
-from varcore.workspace.deliveries import Load
+from varcore.workspace.deliveries import Load, is_lines
 from varcore.workspace.standing import cut, dates_of, finite_outlook, job_until
 
 _SIZES = ("position", "quantity")  # the settings that say how much of one asset is held
@@ -99,7 +99,7 @@ def _explained(
     except InputError as error:
         note = Note(f"The change of VaR could not be split. {error}", "change")
         return replace(record, notes=(*record.notes, note))
-    movers = {"market": _movers(start, still), "positions": _movers(still, after, traded=True)}
+    movers = {"market": _movers(start, still), "positions": _trades(still, after)}
     return replace(
         record,
         change_market=still.var - start.var,
@@ -115,7 +115,7 @@ def _positions(case: Case) -> dict[str, Any]:
     if case.holdings is None:
         return {"asset": case.asset, **{n: v for n, v in case.settings.items() if n in _SIZES}}
     held = case.holdings.to_data().items()
-    return {key: value for key, value in held if isinstance(value, list) or key == "value"}
+    return {key: value for key, value in held if is_lines(value) or key == "value"}
 
 
 def _after_trades(old: Case, currency: str | None, record: Record, job: Job, load: Load) -> Job:
@@ -136,17 +136,40 @@ def _after_trades(old: Case, currency: str | None, record: Record, job: Job, loa
     return job if case == today else Job.of(job.prices or job.subject, case)
 
 
-def _movers(before: _Point, after: _Point, traded: bool = False) -> list[tuple[str, float, float]]:
-    """The positions whose part of the VaR changed most: name, that change, and their exposure's."""
+Mover = tuple[str, float, float]  # a position, its effect on the VaR, and its change of exposure
+
+
+def _movers(before: _Point, after: _Point) -> list[Mover]:
+    """By the change in each position's part of the VaR."""
     if not (before.components and after.components):
         return []
-    changes = [
-        (
-            name,
-            round(after.components.get(name, 0.0) - before.components.get(name, 0.0), 2),
-            round(after.exposures.get(name, 0.0) - before.exposures.get(name, 0.0), 2),
-        )
-        for name in before.components | after.components
-    ]
-    shown = [change for change in changes if change[1] and (change[2] or not traded)]
-    return sorted(shown, key=lambda change: -abs(change[1]))[:_MOVERS]
+    effects = _differences(before.components, after.components)
+    return _largest(effects, _differences(before.exposures, after.exposures))
+
+
+def _trades(before: _Point, after: _Point) -> list[Mover]:
+    """The trades share their whole effect, each by its size times its mean marginal VaR. Parts of
+    the VaR would not do, since a trade shifts those of the positions that were left alone."""
+    if not (before.exposures and after.exposures):
+        return []
+    traded = {
+        n: size for n, size in _differences(before.exposures, after.exposures).items() if size
+    }
+    effects = {}
+    for name, size in traded.items():
+        held = [point for point in (before, after) if point.exposures.get(name)]
+        slopes = [point.components.get(name, 0.0) / point.exposures[name] for point in held]
+        effects[name] = size * sum(slopes) / len(slopes)
+    rest, scale = after.var - before.var - sum(effects.values()), sum(map(abs, effects.values()))
+    if scale:
+        effects = {name: effect + rest * abs(effect) / scale for name, effect in effects.items()}
+    return _largest(effects, traded)
+
+
+def _differences(before: dict[str, float], after: dict[str, float]) -> dict[str, float]:
+    return {name: round(after.get(name, 0.0) - before.get(name, 0.0), 2) for name in before | after}
+
+
+def _largest(effects: dict[str, float], sizes: dict[str, float]) -> list[Mover]:
+    names = sorted((name for name in effects if effects[name]), key=lambda n: -abs(effects[n]))
+    return [(name, round(effects[name], 2), sizes.get(name, 0.0)) for name in names[:_MOVERS]]

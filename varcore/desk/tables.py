@@ -1,11 +1,13 @@
 """A history, a log and a record as tables of text."""
 
+from functools import partial
+
 import pandas as pd
 
 from varcore.desk import log
 from varcore.desk.desk import positions_table
 from varcore.desk.records import LATE, PARTS, REPLAYED, Record
-from varcore.desk.wording import method_text, signed
+from varcore.desk.wording import beside, method_text, signed
 from varcore.presentation.formats import MISSING, date_text, level_text, money, percent
 from varcore.workspace.wording import STATE_TITLES
 
@@ -26,18 +28,20 @@ def status_title(status: str) -> str:
 
 def history_text(history: pd.DataFrame) -> pd.DataFrame:
     late = history.get("late", pd.Series(False, history.index))
+    scale = history["var"].median()
+    plain, with_sign = partial(beside, scale=scale), partial(signed, scale=scale)
     columns = {
         "Status": history["status"].map(status_title).mask(late.to_numpy(), "Late"),
-        "VaR": history["var"].map(money),
-        "ES": history["es"].map(money),
-        "Limit": history["limit"].map(money),
+        "VaR": history["var"].map(plain),
+        "ES": history["es"].map(plain),
+        "Limit": history["limit"].map(plain),
         "Used": history["used"].map(lambda used: percent(used, 1)),
-        "P&L": history["pnl"].map(signed),
+        "P&L": history["pnl"].map(with_sign),
         "Violation": [
             MISSING if v is pd.NA else "yes" if v else "no" for v in history["violation"]
         ],
-        "Change": history["change"].map(signed),
-        **{part.capitalize(): history[f"change_{part}"].map(signed) for part in PARTS},
+        "Change": history["change"].map(with_sign),
+        **{part.capitalize(): history[f"change_{part}"].map(with_sign) for part in PARTS},
         "Revision": history["revision"].astype(str).mask(history["missed"].to_numpy(), MISSING),
     }
     dates = pd.Index(map(date_text, history.index), name="Date")
@@ -58,7 +62,7 @@ def log_text(events: pd.DataFrame) -> pd.DataFrame:
 
 
 def positions_text(record: Record) -> pd.DataFrame:
-    table = positions_table(record).map(money).rename_axis("Position")
+    table = positions_table(record).map(beside, scale=record.var).rename_axis("Position")
     return table.set_axis(["Exposure", "Part of the VaR"], axis=1)
 
 
@@ -66,10 +70,10 @@ def movers_text(record: Record) -> pd.DataFrame:
     """The positions that mattered most to the change."""
     movers = [(part, *one) for part, own in record.detail.get("movers", {}).items() for one in own]
     rows = [
-        (name, "Market" if part == "market" else _trade(traded), signed(change))
+        (name, "Market" if part == "market" else _trade(traded), signed(change, record.var))
         for part, name, change, traded in sorted(movers, key=lambda mover: -abs(mover[2]))[:6]
     ]
-    return pd.DataFrame(rows, columns=["Position", "Cause", "Its part of the VaR"])
+    return pd.DataFrame(rows, columns=["Position", "Cause", "Effect on the VaR"])
 
 
 def provenance(record: Record) -> str:

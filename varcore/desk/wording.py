@@ -8,7 +8,7 @@ from varcore.data.wording import counted, listed
 from varcore.desk.records import PARTS, Record
 from varcore.errors import InputError
 from varcore.methods.naming import method_name
-from varcore.presentation.formats import date_text, level_text, money, percent, period_name
+from varcore.presentation.formats import date_text, level_text, money, number, percent, period_name
 from varcore.validation.track_record import TrackRecord
 from varcore.workspace.mandate import MEASURES
 
@@ -39,8 +39,13 @@ def stale_text(record: Record, stale: bool) -> str:
     return f"The data {'stops at' if stale else 'is current again, to'} {record.date}."
 
 
-def signed(amount: float | None) -> str:
-    text = money(amount)
+def beside(amount: float | None, scale: float | None) -> str:
+    """With as many decimals as a VaR of that `scale` is shown with."""
+    return number(amount, 2 if abs(scale or 0.0) < 999.995 else 0)
+
+
+def signed(amount: float | None, scale: float | None) -> str:
+    text = beside(amount, scale)
     return f"+{text}" if amount and amount > 0 and text.strip("0.") else text
 
 
@@ -50,13 +55,14 @@ def change_sentence(record: Record) -> str:
     if change is None:
         return f"The VaR is {now}. There is no earlier record to compare it with."
     since = f" since {record.detail['since']}" if "since" in record.detail else ""
-    moved = f"{'rose' if change > 0 else 'fell'} by {money(abs(change))}{since}, to {now}"
-    opening = f"The VaR {moved if round(change, 2) else f'stayed at {now}'}"
+    size = beside(abs(change), record.var)
+    moved = f"{'rose' if change > 0 else 'fell'} by {size}{since}, to {now}"
+    opening = f"The VaR {moved if size.strip('0.') else f'stayed at {now}'}"
     parts = {part: getattr(record, f"change_{part}") or 0.0 for part in PARTS}
     causes = [
-        f"{signed(parts[part])} from {_CAUSES[part]}{_led_by(record, part, parts[part])}"
+        f"{signed(parts[part], record.var)} from {_CAUSES[part]}{_led_by(record, part, parts[part])}"
         for part in sorted(parts, key=lambda part: -abs(parts[part]))
-        if round(parts[part], 2)
+        if beside(parts[part], record.var).strip("0.")
     ]
     return f"{opening}: {listed(causes)}." if causes else f"{opening}."
 

@@ -9,7 +9,7 @@ from varcore.data.wording import counted, listed
 from varcore.desk import log
 from varcore.desk.alerts import Alert
 from varcore.desk.running import Recorded
-from varcore.desk.wording import change_sentence
+from varcore.desk.wording import change_sentence, signed
 from varcore.monitoring.status import Snapshot, Status
 from varcore.notes import Note
 from varcore.presentation.formats import MISSING, date_text, money, number, percent
@@ -128,10 +128,7 @@ def stale_sentence(statuses: Sequence[Status]) -> str | None:
 
 
 def change_text(snapshot: Snapshot) -> str:
-    if snapshot.change is None:
-        return MISSING
-    text = number(snapshot.change, 0 if abs(snapshot.var) >= 1000 else 2)
-    return f"+{text}" if snapshot.change > 0 and text.strip("0.") else text
+    return signed(snapshot.change, snapshot.var)
 
 
 def violation_text(snapshot: Snapshot) -> str:

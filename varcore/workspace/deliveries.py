@@ -2,6 +2,7 @@
 
 import datetime
 import glob
+import json
 import os
 from collections.abc import Callable
 from dataclasses import replace
@@ -14,7 +15,7 @@ from varcore.disk import read_file
 from varcore.errors import InputError
 from varcore.notes import Note, as_notes
 from varcore.portfolio.holdings import Holdings
-from varcore.portfolio.statements.reading import read_positions
+from varcore.portfolio.statements.listing import read_positions
 from varcore.workspace.entries import Entry
 
 Load = Callable[[Source], Loaded]
@@ -42,20 +43,24 @@ def with_positions(entry: Entry, file: Upload, load: Load = load_source) -> Entr
     if not case.portfolio:
         raise InputError("This watches one asset, so it takes no positions. Add a portfolio.")
     prices = load(case.source).prices if case.source.names or case.source.uploads else None
-    listing = read_positions(file.content, file.name, prices.assets if prices else ())
-    delivered = Holdings(listing.positions).to_data()
-    if entry.positions_file:
-        kept = entry.positions_file.beside.to_data()
-    else:
-        kept = (case.holdings or Holdings()).to_data()
-        kept = {key: v for key, v in kept.items() if key == "bonds" or not isinstance(v, list)}
-        kept = {key: v for key, v in kept.items() if not (key == "bonds" and key in delivered)}
-    both = {
-        key: [*v, *kept[key]] for key, v in delivered.items() if isinstance(kept.get(key), list)
-    }
-    holdings = Holdings.from_data(delivered | kept | both)
+    named = entry.positions_file
+    answers = json.loads(named.answers) if named else {}
+    stated = (named.beside if named else case.holdings or Holdings()).to_data()
+    terms = {key: value for key, value in stated.items() if not is_lines(value)}
+    listing = read_positions(file.content, file.name, prices.assets if prices else (), **answers)
+    has_curve = case.curve is not None
+    held = listing.holdings(prices, Holdings.from_data(terms), curve=has_curve).to_data()
+    for key, lines in stated.items():
+        if is_lines(lines) and (named or (key == "bonds" and key not in held)):
+            held[key] = [*held.get(key, ()), *lines]
+    holdings = Holdings.from_data(held)
     notes = as_notes(listing.notes, "reading")
     return replace(entry, case=replace(case, holdings=holdings), notes=notes)
+
+
+def is_lines(value: object) -> bool:
+    """Whether that value of `Holdings.to_data` lists things held, of whatever kind."""
+    return isinstance(value, list) and all(isinstance(line, dict) for line in value)
 
 
 def with_files_reread(entry: Entry) -> Entry:

@@ -1,6 +1,7 @@
 """A workspace's TOML. Reading trusts nothing, and opens no file: it asks `fetch` for each."""
 
 import datetime
+import json
 import os
 import tomllib
 from collections.abc import Callable, Collection, Sequence
@@ -20,6 +21,8 @@ from varcore.data.wording import listed, quoted
 from varcore.disk import checked_path
 from varcore.errors import InputError
 from varcore.portfolio.holdings import Holdings
+from varcore.portfolio.statements.answers import Answers
+from varcore.portfolio.statements.headings import ROLES
 from varcore.workspace.entries import Entry, PositionsFile
 from varcore.workspace.mandate import KEYS, Mandate, preset_keys
 
@@ -83,8 +86,7 @@ def read_entry(table: Any, fetch: Fetch) -> Entry:
 
     case, file = _read_case(table, whole, noting), None
     if "positions_file" in table:
-        path = os.fspath(checked_path(table["positions_file"], "positions file"))
-        file = PositionsFile(path, case.holdings or Holdings())
+        file = _positions_file(table["positions_file"], case.holdings or Holdings())
         last = table.get("last_read")
         case = replace(case, holdings=None if last is None else Holdings.from_data(last))
     mandate = Mandate(**{key: table[key] for key in KEYS if key in table})
@@ -96,8 +98,17 @@ def entry_table(entry: Entry, store: Store) -> dict[str, Any]:
     table |= _case_table(entry.case, store)
     if file := entry.positions_file:
         table["last_read"] = table.get("holdings")
-        table |= {"positions_file": file.path, "holdings": file.beside.to_data()}
+        answers = json.loads(file.answers)
+        table["positions_file"] = {"path": file.path, **answers} if answers else file.path
+        table["holdings"] = file.beside.to_data()
     return _given(table)
+
+
+def _positions_file(given: object, beside: Holdings) -> PositionsFile:
+    answers = _given(given) if isinstance(given, dict) else {"path": given}
+    path = os.fspath(checked_path(answers.pop("path", ""), "positions file"))
+    Answers.of(answers, ROLES)
+    return PositionsFile(path, beside, json.dumps(answers, sort_keys=True, default=list))
 
 
 def _case_table(case: Case, store: Store) -> dict[str, Any]:

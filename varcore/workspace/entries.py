@@ -19,6 +19,7 @@ class PositionsFile:
 
     path: str
     beside: Holdings  # what the file does not say: the base currency, bonds, a hedge
+    answers: str = "{}"  # the options of `load_positions`, as JSON
 
 
 @dataclass(frozen=True)

@@ -116,7 +116,7 @@ def replace_with_shown(name: str) -> None:
     def replaced(held: Workspace) -> Workspace:
         return with_changed(held, name, lambda old: replace(old, case=shown_case(), notes=()))
 
-    edit(replaced, f"{name} now has the sidebar's data and settings.", before=before)
+    edit(replaced, f"{name} now has the data and settings that Risk shows.", before=before)
     if state.opened == name and state.outcome and state.outcome.before:
         state.opened_as = shown_case()
 

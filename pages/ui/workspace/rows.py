@@ -166,7 +166,7 @@ def _editor(entry: Entry, key: str) -> None:
         args=(name,),
     )
     st.button(
-        "Replace with what the sidebar shows",
+        "Replace with what Risk shows",
         f"replace_{key}",
         icon=":material/sync_alt:",
         help="To change positions or the method: open the portfolio, edit it, then click here.",

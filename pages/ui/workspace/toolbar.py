@@ -87,7 +87,7 @@ def _add_form() -> None:
         st.number_input(
             "VaR limit, in money", MIN_LIMIT, MAX_LIMIT, None, format="%.2f", key=_field("limit")
         )
-        st.caption("It keeps the sidebar's data, position, method, level and horizon.")
+        st.caption("It keeps the data, position, method, level and horizon that Risk shows.")
         if shared_desk():
             st.caption("All who may enter will see it, with any files that it uses.")
         st.form_submit_button("Add to the monitor", type="primary", on_click=_add, args=(shown,))
