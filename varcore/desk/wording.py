@@ -57,7 +57,7 @@ def change_sentence(record: Record) -> str:
     since = f" since {record.detail['since']}" if "since" in record.detail else ""
     size = beside(abs(change), record.var)
     moved = f"{'rose' if change > 0 else 'fell'} by {size}{since}, to {now}"
-    opening = f"The VaR {moved if size.strip('0.') else f'stayed at {now}'}"
+    opening = f"The VaR {moved}" if size.strip("0.") else f"The VaR stayed at {now}"
     parts = {part: getattr(record, f"change_{part}") or 0.0 for part in PARTS}
     causes = [
         f"{signed(parts[part], record.var)} from {_CAUSES[part]}{_led_by(record, part, parts[part])}"

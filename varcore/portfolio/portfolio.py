@@ -196,12 +196,12 @@ class Portfolio(BookSubject):
         changed = replace(holdings, positions=positions, bonds=bonds, derivatives=derivatives)
         return self.of(changed, self._prices, self._curve)
 
-    def up_to(self, last: pd.Timestamp) -> Self:
-        """The same holdings on the data as far as that date. Internal."""
+    def up_to(self, last: pd.Timestamp, holdings: Holdings | None = None) -> Self:
+        """The same holdings, or those, on the data as far as that date. Internal."""
         prices = self._prices.between(None, last) if self._prices.assets else None
         curve = self._curve
         curve = curve if curve is None else curve[pd.DatetimeIndex(curve.index).normalize() <= last]
-        return self.of(self.holdings, prices, curve)
+        return self.of(holdings or self.holdings, prices, curve)
 
     def earned(self, later: "Portfolio") -> pd.Series:
         """What each position had made by the last date of `later`, on its data. Internal."""

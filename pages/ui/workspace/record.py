@@ -40,7 +40,7 @@ def draw(status: Status) -> None:
     rows.draw(status, with_history=False)
     desk = Desk.of(shared or desk_in_memory(entry))
     history = desk.history(entry.name)
-    made_up = not shared and entry in example().entries
+    made_up = not shared and bool(history["missed"].any()) and entry.name in example().names
     if len(history):
         _charts(history, status, _provenance(bool(shared), made_up, history))
         if shared and not history["replayed"].any():
