@@ -122,23 +122,16 @@ def test_a_split_is_no_trade_and_no_loss(custody):
     assert "split" in last["note"]
 
 
-def test_a_sold_position_that_left_the_data_gives_no_pnl(custody):
-    more = "[portfolios.holdings]\nleave_out = ['B']\n"
+def test_a_sold_position_that_left_the_data_gives_no_pnl(custody, web):
     custody.deliver(0).run()
     custody.prices = custody.prices.drop(columns="B")
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("varcore.portfolio.sourcing._load", unknown)
-        custody.deliver(1, {"A": 1000}, more=more).run()
+    custody.deliver(1, {"A": 1000}).run()
     last, alone = custody.desk.history("Fund").iloc[-1], {"A": 1000}
     assert np.isnan(last["pnl"])
     assert "No P&L" in last["note"]
     traded = plain_var(PRICES, 0, alone) - plain_var(PRICES, 0, HELD)
     assert last["change_positions"] == pytest.approx(traded)
     assert last[PARTS].sum() == pytest.approx(last["change"])
-
-
-def unknown(name, *_, **__):
-    raise varcore.InputError(f"No such ticker: {name}.")
 
 
 def test_replayed_days_are_what_daily_runs_would_have_given(custody):

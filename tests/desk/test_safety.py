@@ -196,7 +196,7 @@ def test_an_unusable_desk_is_refused_and_left_untouched(custody, capsys, how, ca
         assert len(custody.desk.history("Fund")) == 1
 
 
-def test_nothing_from_a_browser_names_a_file(custody):
+def test_nothing_from_a_browser_names_a_file(custody, web):
     secret = custody.deliver(0).folder / "held.csv"
     toml = f"version = 2\n[[portfolios]]\nname = 'X'\npositions_file = '{secret}'\n"
     with pytest.raises(InputError, match="never read"):

@@ -60,9 +60,9 @@ def change_sentence(record: Record) -> str:
     opening = f"The VaR {moved}" if size.strip("0.") else f"The VaR stayed at {now}"
     parts = {part: getattr(record, f"change_{part}") or 0.0 for part in PARTS}
     causes = [
-        f"{signed(parts[part], record.var)} from {_CAUSES[part]}{_led_by(record, part, parts[part])}"
-        for part in sorted(parts, key=lambda part: -abs(parts[part]))
-        if beside(parts[part], record.var).strip("0.")
+        f"{signed(amount, record.var)} from {_CAUSES[part]}{_led_by(record, part, amount)}"
+        for part, amount in sorted(parts.items(), key=lambda item: -abs(item[1]))
+        if beside(amount, record.var).strip("0.")
     ]
     return f"{opening}: {listed(causes)}." if causes else f"{opening}."
 
