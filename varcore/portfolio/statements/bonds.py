@@ -8,18 +8,19 @@ from typing import Any
 
 import pandas as pd
 
-from varcore.data.wording import listed, quoted
+from varcore.data.wording import quoted
 from varcore.errors import InputError
 from varcore.notes import WARNING, Note, as_notes
 from varcore.portfolio.holdings import Bond
+from varcore.portfolio.instruments.bond import KINDS
 from varcore.portfolio.statements import words
 from varcore.portfolio.statements.answers import Answers, which_role
 from varcore.portfolio.statements.blocks import Block, Row, read_blocks
 from varcore.portfolio.statements.contracts import bond_in
-from varcore.portfolio.statements.currencies import currency_in, currency_named
+from varcore.portfolio.statements.currencies import currency_named
 from varcore.portfolio.statements.figures import Marks, dates_ahead, is_figure
 from varcore.portfolio.statements.headings import read_heading
-from varcore.portfolio.statements.layout import Column, Layout
+from varcore.portfolio.statements.layout import LABELS, Column, Layout
 from varcore.portfolio.statements.line import known
 from varcore.portfolio.statements.sides import is_short
 from varcore.portfolio.statements.totals import agree
@@ -35,12 +36,14 @@ _TIME_WORDS = {
 _TERM = (
     r"matur\w+|mat|venc\w*|due|term|tenor|prazo|plazo|\w*laufzeit|\w*falligkeit|echeance|scadenza"
 )
-_ASIDE = r"yield|ytm|duration|accrued|price|preco|rating|spread|next|last|first|day count|purchase"
-_ASIDE += (
-    r"|(issue|settle\w*|trade) date|date of issue|emissao|compra$|aplicacao|coupon (date|type)"
-)
+_ASIDE = r"yield|ytm|duration|accrued|price|preco|rating|next|last|first|day count|purchase"
+_ASIDE += r"|(issue|settle\w*|trade) date|date of issue|emissao|compra$|aplicacao|coupon date"
 _RULES = (
     ("ignore", rf"{_ASIDE}|%.*(portfolio|assets)"),
+    ("kind", r"kind|type|tipo|indexador"),
+    ("index", r"vna|index( ratio)?$"),
+    ("spread", r"^spread$|margin|^spread (%|bps?)$"),
+    ("curve", r"curve|curva"),
     ("frequency", r"freq\w*|coupons|payments|per year|periodicidade"),
     ("maturity", rf"{_TERM}|expir\w+|redemption date|years?|anos?|months?|meses|days|dias|du"),
     ("coupon", r"coupon|cpn|cupom|cupon|kupon|cedola|zins\w*|rate|taxa|interest|juros"),
@@ -48,7 +51,8 @@ _RULES = (
     ("maturity", r"date|data|fecha|datum"),
 )
 ROLES = ("name", "face", "quantity", "maturity", *PER_YEAR, "coupon", "frequency", "side")
-ROLES += ("currency", "ignore")
+ROLES += ("currency", "kind", "index", "spread", "curve", "coupon_fraction", "label", "ignore")
+_KINDS = {r"float\w*|frn|flutuante": "floating", r"link\w+|inflation|tips|real": "linked"}
 _FREQUENCIES = {r"semi\w*|semes\w+|halb\w+|s|sa|6m": 2, r"annual\w*|anual|yearly|jahrlich|a|12m": 1}
 _FREQUENCIES |= {r"quarter\w*|trimes\w+|q|3m": 4, r"month\w*|mensal|m|1m": 12, "zero|none": 2}
 _LEAST_COUPON = 0.1  # below it, 0.05 more likely means 5%
@@ -58,7 +62,7 @@ def read_bonds(
     content: bytes | str | pd.DataFrame, name: str = "the list", **given: Any
 ) -> tuple[tuple[Bond, ...], list[Note]]:
     """Every table with an amount and a maturity. The keywords answer the reader's questions."""
-    answers = Answers.of(given, (*ROLES, "coupon_fraction"))
+    answers = Answers.of(given, ROLES)
     data = content.encode(errors="replace") if isinstance(content, str) else content
     blocks, marks, notes = read_blocks(data, name, answers.file)
     tables = [_Table(block, answers, marks) for block in blocks if block.header and block.body]
@@ -114,8 +118,8 @@ class _Table(Layout):
                 maturity,
                 coupon,
                 self._frequency(row),
+                **self._terms(row),
             )
-        self._check_currencies(rows)
         self._check_totals(totals, rows)
 
     def _name(self, row: Row) -> str:
@@ -253,17 +257,32 @@ class _Table(Layout):
                     product([column.name], ("coupon", "ignore")),
                 )
 
-    def _check_currencies(self, rows: list[Row]) -> None:
-        column = self.first("currency")
-        codes = {
-            (currency_named(row.cells[column.at]) if column else "")
-            or currency_in(row.cells[face.at] if (face := self.first("face")) else "")
-            for row in rows
-        } - {""}
-        if len(codes) > 1:
-            raise InputError(
-                f"The bonds are in {listed(sorted(codes))}, and a curve values only one."
-            )
+    def _terms(self, row: Row) -> dict[str, Any]:
+        def text(role: str) -> str:
+            return next((str(row.cells[column.at]) for column in self.all(role)), "")
+
+        said, spread = words.plain(text("kind")), self.first("spread")
+        titled = bond_in(f"{text('kind')} {self._name(row)}", True)
+        kind = next(
+            (kind for rule, kind in _KINDS.items() if re.search(rf"\b({rule})\b", said)), ""
+        )
+        index = self.number(self.first("index"), row)
+        # A name alone makes it Brazilian only beside its VNA: otherwise the row gives its terms.
+        if titled and titled.underlying in KINDS and (known(index) or bond_in(text("kind"), False)):
+            kind = titled.underlying
+        money = self.currency(self.first("face"), row)
+        currency = currency_named(text("currency")) or text("currency") or money * (len(money) == 3)
+        terms: dict[str, Any] = {
+            "kind": kind or "fixed",
+            "curve": text("curve"),
+            "currency": currency,
+        }
+        terms["labels"] = tuple((c.name, str(row.cells[c.at])) for c in self.all("label"))
+        if known(index):
+            terms["index"] = index
+        if spread and kind in ("floating", "LFT") and known(margin := self.number(spread, row)):
+            terms["spread"] = margin / (100 if spread.heading.says("bps?") else 1)
+        return terms
 
     def _check_totals(self, totals: list[Row], rows: list[Row]) -> None:
         column = self.first("face") if not self.first("quantity") else None
@@ -284,6 +303,8 @@ class _Table(Layout):
 def _role_of(column: Column) -> tuple[str, int]:
     heading, role = column.heading, column.role
     for rank, (own, pattern) in enumerate(_RULES):
+        if own == "kind" and role == "side":
+            break
         if heading.says(pattern) and (own != "face" or role != "quantity"):
             return own, 0 if own == "face" else rank + (
                 own == "maturity" and not heading.says(_TERM)
@@ -292,6 +313,8 @@ def _role_of(column: Column) -> tuple[str, int]:
         return "face", 2 if heading.says("market|mkt|current|atual\\w*|mercado") else 1
     if role in ("name", "symbol", "isin"):
         return "name", ("name", "symbol", "isin").index(role)
+    if role in LABELS:
+        return "label", 0
     return (role if role in ("quantity", "side", "currency", "") else "ignore"), column.rank
 
 

@@ -49,6 +49,7 @@ class Terms:
     strike: float | None = None
     expiry: datetime.date | None = None
     coupon: float | None = None
+    follows: str = ""  # what the file gives as a future's underlying
 
 
 def option_in(text: str, order: str = "mdy") -> Terms | None:
@@ -120,6 +121,13 @@ def bond_in(text: str, said: bool, order: str = "mdy") -> Terms | None:
     if said or named or (expiry and coupon is not None):
         return Terms("bond", expiry=expiry, coupon=coupon)
     return None
+
+
+def last_date_in(text: str) -> datetime.date | None:
+    """None also where it could be read in two ways."""
+    days = _DAY.findall(text.upper().replace(" ET, ", " "))
+    readings = {date_ahead(day, order) for day in days[-1:] for order in ("dmy", "mdy")} - {None}
+    return readings.pop() if len(readings) == 1 else None
 
 
 def _tesouro(words: str, expiry: datetime.date | None) -> Terms:

@@ -6,18 +6,42 @@ from dataclasses import replace
 
 from varcore.data.wording import listed, quoted
 from varcore.notes import WARNING, Note
-from varcore.portfolio.holdings import CASH, Holdings, Position
+from varcore.portfolio.holdings import CASH, Bond, Conventions, Holdings, Position
 from varcore.portfolio.statements import words
 from varcore.portfolio.statements.currencies import ALSO_SHARES, DOLLAR, PER_DOLLAR
 from varcore.portfolio.statements.line import Line, known
 from varcore.portfolio.statements.symbols import ticker
+from varcore.portfolio.statements.valued import FROM_STATEMENT, instrument_of
 
 
 def holdings_of(
     lines: Sequence[Line], assets: Collection[str], hold: str, terms: Holdings, curve: bool = False
 ) -> Holdings:
+    """What `terms` holds stays, but for its positions and what an earlier statement gave."""
     names = _Names(lines, assets)
-    return replace(terms, positions=tuple(_position(line, names, hold) for line in lines))
+    base = terms.base or next((line.currency for line in lines if line.currency), "")
+    curves = {
+        currency: conventions
+        for name, conventions in terms.curve_conventions.items()
+        if curve and conventions.basis == "nominal"
+        for currency in ([conventions.currency] if conventions.currency else [base, ""])
+    }
+    valued = [instrument_of(line, names.column, curves) for line in lines]
+    positions = [
+        _position(one, names, hold) for one, own in zip(lines, valued, strict=True) if not own
+    ]
+    kept = [
+        one
+        for one in (*terms.bonds, *terms.derivatives)
+        if FROM_STATEMENT not in getattr(one, "labels", ())
+    ]
+    others = [*kept, *filter(None, valued)]
+    return replace(
+        terms,
+        positions=tuple(positions),
+        bonds=tuple(one for one in others if isinstance(one, Bond)),
+        derivatives=tuple(one for one in others if not isinstance(one, Bond)),
+    )
 
 
 def notes_on(lines: Sequence[Line], assets: Collection[str], hold: str) -> Iterator[Note]:
@@ -33,13 +57,20 @@ def notes_on(lines: Sequence[Line], assets: Collection[str], hold: str) -> Itera
             "cash",
             WARNING,
         )
-    if unheld := [quoted(line.asset) for line in lines if line.kind not in ("asset", "cash")]:
-        yield Note(
-            f"The file does not say enough to value {listed(unheld, 30)}. Give each a proxy, or "
-            "leave it out.",
-            "unvalued",
-            WARNING,
-        )
+    special = [line for line in lines if line.kind not in ("asset", "cash")]
+    unheld = [line for line in special if not instrument_of(line, str, {})]
+    brazilian = Conventions(day_count="business/252")
+    on_curve = [
+        one
+        for one in unheld
+        if instrument_of(one, str, {one.currency: brazilian, "BRL": brazilian})
+    ]
+    if names := [quoted(line.asset) for line in on_curve]:
+        text = f"Only a yield curve in its currency can value {listed(names, 30)}."
+        yield Note(f"{text} Without one, give each a proxy or leave it out.", "unvalued", WARNING)
+    if names := [quoted(line.asset) for line in unheld if line not in on_curve]:
+        text = f"The file does not say enough to value {listed(names, 30)}."
+        yield Note(f"{text} Give each a proxy, or leave it out.", "unvalued", WARNING)
 
 
 def in_currency(lines: list[Line], given: str) -> list[Line]:
@@ -85,6 +116,10 @@ class _Names:
         # Of DTE in Frankfurt and DTE in New York, only one is the data's DTE.
         self._claims = Counter(_root(symbol) for symbol in {line.symbol for line in lines})
 
+    def column(self, symbol: str) -> str:
+        found = (self._columns.get(name.upper()) for name in (symbol, _root(symbol)))
+        return next(filter(None, found), symbol)
+
     def of(self, written: str, symbol: str, *others: str) -> str:
         as_written = ticker(written) == symbol or not symbol
         if as_written and written in self.assets:
@@ -115,6 +150,8 @@ def _position(line: Line, names: _Names, hold: str) -> Position:
     by_value = line.kind != "asset" or (hold == "value" and line.has_value)
     times = line.multiplier if known(line.multiplier) and line.kind == "asset" else 1
     sizes = [("quantity", line.quantity * times), ("amount", line.value), ("weight", line.weight)]
+    if line.kind == "future" and known(notional := line.quantity * line.price * line.multiplier):
+        sizes[1] = "amount", notional
     order = [sizes[1], *sizes] if by_value else sizes
     unit, size = next(pair for pair in order if known(pair[1]))
     currency = line.currency if line.currency_is_said else ""

@@ -135,7 +135,7 @@ def _derivative(line: Line, code: str, said: Said, kind: str) -> Terms | None:
     future = contracts.future_in(code or line.name, named)
     if future or kind == "future":
         root = future.underlying if future else code.lstrip("/") or line.name
-        return Terms("future", root, expiry=said.expiry)
+        return Terms("future", root, expiry=said.expiry, follows=said.underlying)
     return None
 
 

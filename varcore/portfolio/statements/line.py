@@ -1,5 +1,6 @@
 """One line of a statement, as it is filled in while the statement is read."""
 
+import datetime
 import math
 from dataclasses import dataclass, field
 
@@ -26,6 +27,7 @@ class Line:
     multiplier: float = math.nan
     currency: str = ""
     labels: dict[str, str] = field(default_factory=dict)
+    date: datetime.date | None = None  # of the statement
     terms: Terms | None = None
     venue: Venue | None = None
     venue_is_sure: bool = False  # an exchange is named, and not only a country

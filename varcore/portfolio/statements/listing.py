@@ -71,10 +71,15 @@ class Listing:
     def positions(self) -> tuple[Position, ...]:
         return held.holdings_of(self._lines, self._assets, self._hold, Holdings()).positions
 
+    @property
+    def reading_notes(self) -> tuple[Note, ...]:
+        """Without those on what cannot be valued, of which a portfolio speaks for itself."""
+        return tuple(note for note in self.notes if note.kind != "unvalued")
+
     def holdings(
         self, prices: Prices | None = None, terms: Holdings | None = None, *, curve: bool = False
     ) -> Holdings:
-        """`terms`, with these lines in place of its own. Bonds are held if there is a `curve`."""
+        """`terms`, with these lines in place of its positions. Bonds are valued if there is a `curve`."""
         terms = terms or Holdings()
         assets = prices.assets if prices else self._assets
         mixed = len({line.currency for line in self._lines} - {"", self.currency}) > 0

@@ -98,6 +98,9 @@ def _read(content: bytes | pd.DataFrame, name: str, answers: Answers) -> Stateme
     if not any(isinstance(entry, Total) and entry.binding for entry in entries):
         entries += tables.totals_in([b for b in summaries if len(b.body) < 30], marks)[:1]
     lines = [entry for entry in entries if isinstance(entry, Line)]
+    date = tables.date_of(list(found), blocks)
+    for line in lines:
+        line.date = date
     checks = list(money.settle(lines, _named_currency(found), answers.currency))
     ledger = Ledger(entries)
     checks += [*ledger.notes(), *_about_nameless(nameless, lines)]

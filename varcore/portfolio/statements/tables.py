@@ -1,5 +1,6 @@
 """Which of a file's tables hold positions, and what the others add: cash, totals and markets."""
 
+import datetime
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
@@ -10,6 +11,7 @@ from varcore.errors import InputError
 from varcore.portfolio.statements import words
 from varcore.portfolio.statements.answers import Answers, Question, which_role
 from varcore.portfolio.statements.blocks import Block, Row
+from varcore.portfolio.statements.contracts import last_date_in
 from varcore.portfolio.statements.currencies import currency_in, currency_named
 from varcore.portfolio.statements.figures import Marks, date_ahead, dates_ahead, figure, is_figure
 from varcore.portfolio.statements.headings import read_heading
@@ -18,6 +20,7 @@ from varcore.portfolio.statements.line import Line, Total
 from varcore.portfolio.statements.symbols import is_code
 
 _TODAYS = r"market|mkt|current|last|mark|close|closing|unreali[sz]ed|atual\w*|aktuell\w*|held"
+_AS_OF = re.compile(r"\b(as (of|at|on)|period|posicao|stichtag|vom|downloaded|generated)\b")
 _BALANCE = re.compile(r"ending cash|cash|total cash|cash (balance|available)|saldo( disponivel)?")
 
 
@@ -150,6 +153,16 @@ def markets_in(layouts: Sequence[Layout]) -> dict[str, str]:
         if (symbol := layout.first("symbol")) and (exchange := layout.first("exchange"))
         for row in layout.block.body
     }
+
+
+def date_of(layouts: Sequence[Layout], blocks: Sequence[Block]) -> datetime.date | None:
+    """That of the statement, where it is plain."""
+    dated = [cell for one in layouts for column in one.all("date") for cell in column.cells[:1]]
+    rows = [row for block in blocks for row in (*block.titles, *block.rows[:12], *block.rows[-6:])]
+    said = [" ".join(row.filled) for row in rows if len(row.filled) < 4]
+    texts = [*dated, *(text for text in said if _AS_OF.search(words.plain(text)))]
+    found = (last_date_in(text) or (text.isdigit() and date_ahead(text, "ymd")) for text in texts)
+    return next(filter(None, found), None)
 
 
 def balances_in(blocks: Sequence[Block], marks: Marks) -> list[Line]:
