@@ -24,7 +24,7 @@ from varcore.portfolio.market.conventions import TREASURY
 from varcore.portfolio.market.curve import joined, split
 from varcore.portfolio.market.matching import Unpriced, matched, to_leave_out
 from varcore.portfolio.portfolio import NO_PRICES, Portfolio
-from varcore.portfolio.statements.reading import read_yields
+from varcore.portfolio.statements.curves import read_yields
 
 
 @dataclass(frozen=True, eq=False)

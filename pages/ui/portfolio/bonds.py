@@ -18,7 +18,8 @@ from varcore.portfolio.example import LADDER
 from varcore.portfolio.instruments.bond import COUPONS_PER_YEAR
 from varcore.portfolio.market.conventions import COMPOUNDINGS, DAY_COUNTS, MAPPINGS
 from varcore.portfolio.market.curve import Curve
-from varcore.portfolio.statements.reading import read_bonds, read_yields
+from varcore.portfolio.statements.bonds import read_bonds
+from varcore.portfolio.statements.curves import read_yields
 from varcore.presentation.contributions import conventions_text
 
 _CONVENTIONS = {

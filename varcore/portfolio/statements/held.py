@@ -14,6 +14,11 @@ from varcore.portfolio.statements.symbols import ticker
 from varcore.portfolio.statements.valued import FROM_STATEMENT, instrument_of
 
 
+def positions_of(lines: Sequence[Line], assets: Collection[str], hold: str) -> tuple[Position, ...]:
+    names = _Names(lines, assets)
+    return tuple(_position(line, names, hold) for line in lines)
+
+
 def holdings_of(
     lines: Sequence[Line], assets: Collection[str], hold: str, terms: Holdings, curve: bool = False
 ) -> Holdings:

@@ -69,7 +69,8 @@ class Listing:
 
     @cached_property
     def positions(self) -> tuple[Position, ...]:
-        return held.holdings_of(self._lines, self._assets, self._hold, Holdings()).positions
+        """Every line, with options, futures and bonds unvalued. `holdings` values them."""
+        return held.positions_of(self._lines, self._assets, self._hold)
 
     @property
     def reading_notes(self) -> tuple[Note, ...]:
@@ -79,7 +80,7 @@ class Listing:
     def holdings(
         self, prices: Prices | None = None, terms: Holdings | None = None, *, curve: bool = False
     ) -> Holdings:
-        """`terms`, with these lines in place of its positions. Bonds are valued if there is a `curve`."""
+        """`terms`, with these lines in place of its positions. Bonds need a `curve`."""
         terms = terms or Holdings()
         assets = prices.assets if prices else self._assets
         mixed = len({line.currency for line in self._lines} - {"", self.currency}) > 0
