@@ -1,14 +1,18 @@
 """A run that would need too much is refused before it starts, with a size that fits."""
 
+import threading
+
 import numpy as np
 import pytest
 
 import varcore
 from benchmarks.memory import draw_trial, run_capped
-from varcore.forecasting.budget import check_budget
+from varcore.forecasting.budget import Allowance, check_budget
 from varcore.forecasting.rolling import rolling_windows
 from varcore.forecasting.subject import as_subject
+from varcore.limits import MAX_RUN_BYTES
 from varcore.methods.registry import parse_method
+from varcore.methods.shocks import uniform_draws
 
 MILLION = 1_000_000
 
@@ -56,6 +60,24 @@ def test_a_century_of_days_and_a_million_plain_forecasts_are_allowed(million):
     century = million.between(end=25_000)
     assert reckon(century, ["gjr:dist=skewt,tail=empirical"], 252, None, None) > 24_000
     assert reckon(million, ["normal"], 1, 1000, None) == MILLION - 1000
+
+
+def test_jobs_that_do_not_fit_together_take_turns():
+    allowance, entered = Allowance(), threading.Event()
+
+    def second():
+        with allowance.holding(MAX_RUN_BYTES // 2):
+            entered.set()
+
+    with allowance.holding(MAX_RUN_BYTES // 4), allowance.holding(MAX_RUN_BYTES // 2):
+        threading.Thread(target=second).start()
+        assert not entered.wait(0.1)
+    assert entered.wait(30)
+
+
+def test_equal_draws_are_held_once():
+    first = uniform_draws(5, 100, 0)
+    assert uniform_draws(5, 100, 0) is first is not uniform_draws(5, 100, 1)
 
 
 @pytest.mark.slow

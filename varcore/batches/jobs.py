@@ -6,6 +6,8 @@ from varcore.cases.case import Case
 from varcore.cases.job import Job
 from varcore.data.prices import Prices
 from varcore.errors import InputError
+from varcore.forecasting.budget import Allowance, bytes_held
+from varcore.forecasting.subject import as_subject
 from varcore.portfolio.portfolio import Portfolio
 from varcore.presentation.exports import plain_data
 from varcore.validation.comparison.losses import quantile_loss
@@ -36,10 +38,12 @@ def key_of(case: Case) -> tuple[str | None, str, int]:
     return case.asset, case.method, case.horizon
 
 
-def run_job(case: Case, subject: Prices | Portfolio) -> Row:
+def run_job(case: Case, subject: Prices | Portfolio, allowance: Allowance | None = None) -> Row:
     """Plain JSON values, so that a row read back from a journal equals a fresh one."""
     try:
-        outcome = _figures(Job.of(subject, case))
+        job = Job.of(subject, case)
+        with (allowance or Allowance()).holding(_bytes_needed(job)):
+            outcome = _figures(job)
     except InputError as error:
         outcome = {"status": REFUSED, "note": str(error)}
     except Exception as error:
@@ -50,6 +54,11 @@ def run_job(case: Case, subject: Prices | Portfolio) -> Row:
 def fault_row(case: Case, error: BaseException) -> Row:
     note = f"It stopped with {type(error).__name__}: {error}"
     return dict(zip(KEYS, key_of(case), strict=True)) | {"status": FAULT, "note": note}
+
+
+def _bytes_needed(job: Job) -> int:
+    origins, window = min(job.case.test_size, job.returns), job.window or job.returns
+    return bytes_held(as_subject(job.subject), job.method, origins, window, job.case.horizon)
 
 
 def _figures(job: Job) -> Row:

@@ -13,6 +13,7 @@ from varcore.cases.case import Case
 from varcore.data.prices import Prices
 from varcore.disk import PathLike
 from varcore.errors import InputError
+from varcore.forecasting.budget import Allowance
 from varcore.methods.registry import DEFAULT_METHOD
 from varcore.parallel import Progress, no_progress, parallel_map, part_of
 from varcore.portfolio.portfolio import Portfolio
@@ -100,9 +101,12 @@ def run_batch(
     if scheduler is not None and waiting:
         run_on_cluster(scheduler, waiting, subjects, keep, rest)
     else:
-        parallel_map(
-            lambda j: keep(run_job(j, subjects[str(j.asset)])), waiting, rest, "Backtesting"
-        )
+        allowance = Allowance()
+
+        def run(job: Case) -> None:
+            keep(run_job(job, subjects[str(job.asset)], allowance))
+
+        parallel_map(run, waiting, rest, "Backtesting")
     table = pd.DataFrame([rows[key_of(job)] for job in jobs], columns=[*KEYS, *COLUMNS])
     table = table.astype(COLUMNS)
     table.attrs["resumed"] = resumed

@@ -3,7 +3,9 @@
 The counts are of 8-byte numbers, and err on the high side; `benchmarks/memory.py` checks them.
 """
 
-from collections.abc import Iterable
+import threading
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 from varcore.errors import InputError
 from varcore.forecasting.subject import Subject, Windows
@@ -14,6 +16,7 @@ from varcore.methods.montecarlo import MonteCarlo
 from varcore.methods.pooled.method import Pooled
 from varcore.methods.regressions.family import LongHorizon
 from varcore.methods.student import Student
+from varcore.parallel import thread_count
 
 # For each origin.
 _RESULT, _POOLED, _PARAMETERS, _REGRESSION, _QUANTILES = 25, 100, 200, 1500, 1100
@@ -37,7 +40,9 @@ def check_budget(
             f"{MAX_RUN_BYTES // 10**6:,} MB that one run may use. Load a shorter period.",
             "start",
         )
-    per_return = sum(_FILTERED_RETURN if _fits(method) else _PLAIN_RETURN for method in methods)
+    per_return = sum(map(_per_return, methods))
+    if len(methods) == 1:  # Each thread then works on a window of its own.
+        per_return *= min(thread_count(), origins)
     if per_return * longest + each > room:
         raise InputError(
             f"A window of {longest:,} returns needs more than the {MAX_RUN_BYTES // 10**6:,} MB "
@@ -64,6 +69,38 @@ def check_budget(
             "test_size",
             (_rounded(most),),
         )
+
+
+def bytes_held(subject: Subject, method: Method, origins: int, window: int, horizon: int) -> int:
+    """By one run on one thread."""
+    legs = subject.breadth
+    of_data = _LEG_DATE * legs * len(subject.return_dates) + _per_return(method) * window
+    draws = 8 * _steps(method, horizon, 1)
+    return 8 * (of_data + origins * _per_origin(method, horizon, legs)) + draws
+
+
+class Allowance:
+    """The memory of one run, shared by several. Each waits until its part is free."""
+
+    def __init__(self) -> None:
+        self._free, self._changed = MAX_RUN_BYTES, threading.Condition()
+
+    @contextmanager
+    def holding(self, wanted: int) -> Iterator[None]:
+        part = min(wanted, MAX_RUN_BYTES)
+        with self._changed:
+            self._changed.wait_for(lambda: self._free >= part)
+            self._free -= part
+        try:
+            yield
+        finally:
+            with self._changed:
+                self._free += part
+                self._changed.notify_all()
+
+
+def _per_return(method: Method) -> int:
+    return _FILTERED_RETURN if _fits(method) else _PLAIN_RETURN
 
 
 def _fits(method: Method) -> bool:

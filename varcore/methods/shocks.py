@@ -1,8 +1,10 @@
 """The `tail` option, and the random shocks that drive simulated paths."""
 
+import threading
 from collections.abc import Callable
 from functools import cache
 from typing import NamedTuple
+from weakref import WeakValueDictionary
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,6 +27,9 @@ _REACH = 5.5
 _SCORES = np.linspace(-_REACH, _REACH, 1025)
 _MASSES = np.exp(-(_SCORES**2) / 2) / np.exp(-(_SCORES**2) / 2).sum()
 _EXACT_SCORES = np.linspace(-_REACH, _REACH, 65)
+
+_in_use: WeakValueDictionary[object, Draws] = WeakValueDictionary()
+_making = threading.Lock()
 
 
 class ShockTables(NamedTuple):
@@ -72,7 +77,26 @@ def less_mean(samples: Floats, sizes: Ints) -> Floats:
 
 
 def uniform_draws(horizon: int, paths: int, seed: int) -> Draws:
+    return _shared(_uniform, horizon, paths, seed)
+
+
+def _shared(make: Callable[..., Draws], *arguments: int) -> Draws:
+    """Threads that want the same draws hold one copy, of up to 200 MB. Nobody may change it."""
+    with _making:
+        if (draws := _in_use.get((make, arguments))) is None:
+            draws = _in_use[make, arguments] = make(*arguments)
+        return draws
+
+
+def _uniform(horizon: int, paths: int, seed: int) -> Draws:
     return np.random.default_rng(seed).random((horizon, paths), dtype=np.float32)
+
+
+def _by_score(horizon: int, paths: int, seed: int) -> Draws:
+    draws = np.random.default_rng(seed).standard_normal((horizon, paths), dtype=np.float32)
+    draws /= 2 * _REACH
+    draws += 0.5
+    return np.clip(draws, 0, 1 - 1e-6, out=draws)
 
 
 def tables_and_draws(
@@ -106,10 +130,7 @@ def tables_and_draws(
             raise TypeError(f"Cannot draw from {type(shock).__name__}")
         return ShockTables(values, np.full(len(values), len(_SCORES) - 1.0), True)
 
-    draws = np.random.default_rng(seed).standard_normal((horizon, paths), dtype=np.float32)
-    draws /= 2 * _REACH
-    draws += 0.5
-    return tables, np.clip(draws, 0, 1 - 1e-6, out=draws)
+    return tables, _shared(_by_score, horizon, paths, seed)
 
 
 @cache

@@ -176,6 +176,7 @@ def _ranks(horizon: int, paths: int, seed: int) -> np.ndarray:
     """The probability below each shock that a quantile table gives with this seed."""
     tables, draws = tables_and_draws(StandardNormal(), horizon, paths, seed)
     normal = tables(slice(0, 1))
-    for day in draws:
-        day[:] = np.minimum(ndtr(normal.read(0, day)), 1 - 1e-7)
-    return draws
+    ranks = np.empty_like(draws)
+    for row, day in zip(ranks, draws, strict=True):
+        row[:] = np.minimum(ndtr(normal.read(0, day)), 1 - 1e-7)
+    return ranks

@@ -28,6 +28,7 @@ _LEVEL_TILT = 1e-9  # stands in for k = 0, where the formula is 0 / 0
 _TAIL_HALVINGS = 10
 _NEARLY_SAME = 0.03
 _RUN_LENGTH = 100
+_BLOCK_VALUES = 2_000_000
 _NOTABLE_REMAINDER = 0.05
 
 
@@ -136,8 +137,10 @@ class SeriesGauge:
     def _groups(self, books: Floats) -> list[Ints]:
         """Books that barely differ from the first are fitted in runs, as a backtest's days are:
         each fit starts from the last, which is many times quicker. Any other is fitted alone."""
-        pnl = books @ self.approach.returns[self.approach.rows].T
-        near = np.linalg.norm(pnl - pnl[0], axis=1) < _NEARLY_SAME * np.linalg.norm(pnl[0])
+        returns = self.approach.returns[self.approach.rows].T
+        cut = blocks(len(books), max(1, _BLOCK_VALUES // returns.shape[1]))
+        apart = [np.linalg.norm((books[rows] - books[0]) @ returns, axis=1) for rows in cut]
+        near = np.concatenate(apart) < _NEARLY_SAME * np.linalg.norm(books[0] @ returns)
         near[0] = False
         runs = np.flatnonzero(near)
         return [*np.argwhere(~near), *(runs[rows] for rows in blocks(len(runs), _RUN_LENGTH))]
