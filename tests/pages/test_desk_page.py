@@ -99,6 +99,8 @@ def test_an_opened_workspace_joins_the_desk_and_a_preset_applies(custody, open_p
     assert "20% of net assets (UCITS)" in custody.desk.log("Oil")["text"].str.cat()
     assert names_on(click(app, "Remove")) == ["Fund"]
     assert custody.desk.names == ("Fund", "Oil")
+    click(click(app, "Remove"), "Undo")
+    assert varcore.monitor(desk=custody.deliver(2).path)["date"].item() == DAYS[2]
 
 
 def test_a_damaged_desk_is_said_to_be(custody, open_page):

@@ -108,7 +108,9 @@ class Roster:
         for name in gone:
             self._change(old[name], None)
         for name in come:
-            self._add(self._table(new[name]))
+            # Undoing a removal brings back the files that the operator had named.
+            was = (row := self._row("name", name)) and self._watched(row).entry
+            self._add(self._table(was if was and detached(was) == new[name] else new[name]))
         for name in (name for name in old if name in new and old[name] != new[name]):
             self._change(old[name], new[name])
         self._tidy()

@@ -25,6 +25,10 @@ from varcore.workspace.entries import Entry
 from varcore.workspace.standing import BREACH, ERROR, UNCHECKED, failure_note, is_stale
 
 
+class _Outdated(Exception):
+    """The desk's copies have changed since they were read, and their own run will follow."""
+
+
 @dataclass(frozen=True, eq=False)
 class Recorded:
     """What came of one portfolio. Without a `record`, the first note says why."""
@@ -94,6 +98,8 @@ class Run:
             record, is_new = self._record(watched, entry, job)
         except DeskError:
             raise
+        except _Outdated:
+            return Recorded(watched.id, entry, job)
         except Exception as error:
             note = failure_note(error)
             with self.database.writing() as db:
@@ -112,6 +118,8 @@ class Run:
             with self.database.writing() as db:
                 if _neighbours(db, id, measured.date) != known:
                     continue  # another run came between
+                if not self.read_files and Roster(db).get(id).entry != watched.entry:
+                    raise _Outdated
                 record = same_date if same_date and not is_new else _add(db, id, rows, known)
                 reason = next((str(n) for n in record.notes if n.kind == UNCHECKED), None)
                 self._close(db, watched, entry, reason, record)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache, partial
-from typing import Any
+from typing import Any, cast
 
 import pandas as pd
 
@@ -73,7 +73,7 @@ def monitor(
     as it was reported.
     """
     if not (isinstance(workspace, Workspace) or (workspace is None and desk is not None)):
-        workspace = Workspace.load("" if workspace is None else workspace)
+        workspace = Workspace.load(cast(PathLike, workspace))
     if desk is not None:
         database = desk.database if isinstance(desk, Desk) else Desk(desk).database
         statuses, _ = record(database, workspace, refresh, backfill, progress or no_progress)

@@ -1,5 +1,7 @@
 """A portfolio's own page: its VaR, limit and P&L over time, why the VaR moved, and its log."""
 
+from functools import partial
+
 import pandas as pd
 import streamlit as st
 
@@ -95,7 +97,9 @@ def _charts(history: pd.DataFrame, status: Status, caption: str) -> None:
 
 def _offer_backfill(desk: Desk, name: str) -> None:
     help = "What the first recorded positions would have shown. Those days are marked as replayed."
-    if st.button("Back-fill a year", icon=":material/history:", help=help):
+    ask = partial(st.session_state.update, backfill=True)
+    st.button("Back-fill a year", icon=":material/history:", help=help, on_click=ask)
+    if st.session_state.pop("backfill", False):
         plan = Run(desk.database, read_files=False, backfill=REPLAYED_DAYS)
         done = run(plan, lambda watched: watched.entry.name == name)
         if desk.history(name)["replayed"].any():
