@@ -67,7 +67,7 @@ def test_four_clicks_from_a_brokers_file_to_a_report(visit, web, tmp_path):
     page.main.get_by_text("By sector", exact=True).click()  # 3
     bars = "plot => plot._fullData.map(t => [t.name, Array.from(t.y), Array.from(t.x)])"
     drawn = page.settle().plot("contribution_chart").evaluate(bars)
-    sectors = next(dict(zip(y, x, strict=True)) for name, y, x in drawn if "omponent" in name)
+    sectors = next(dict(zip(y, x, strict=True)) for name, y, x in drawn if "portfolio" in name)
     assert sectors["Technology"] == pytest.approx(parts["component"][["AAPL", "SAP.DE"]].sum())
 
     report = page.download("Report").decode()  # 4
