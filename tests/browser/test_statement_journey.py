@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import varcore
+from varcore.cases.loading import load_subject
 from varcore.presentation.formats import money
 
 STATEMENT = """Positions for account Individual ...123
@@ -73,3 +74,25 @@ def test_four_clicks_from_a_brokers_file_to_a_report(visit, web, tmp_path):
     report = page.download("Report").decode()  # 4
     assert all(words in report for words in (var, shares, "Technology", "Left out: no prices"))
     assert not page.errors()
+
+
+@pytest.mark.slow
+def test_a_proxy_typed_on_the_page_is_saved_in_the_workspace(visit, web, tmp_path):
+    list_on(web)
+    (tmp_path / "positions.csv").write_text(STATEMENT)
+    page = visit("portfolio?method=normal&portfolio=true&tab=Prices", height=1200)
+    page.upload(tmp_path / "positions.csv", within=page.sidebar).click("Use these positions")
+    page.main.locator(".dvn-scroller").last.click(position={"x": 30, "y": 52})
+    for key in [*["ArrowRight"] * 5, "Enter"]:
+        page.settle().page.keyboard.press(key)
+    cell = page.page.locator("#portal textarea, #portal input")
+    cell.fill("BRK.B")
+    page.settle()
+    cell.press("Enter")
+    assert "and 0% is left out" in page.settle(700).page.locator(".st-key-coverage").inner_text()
+
+    (tmp_path / "saved.zip").write_bytes(page.unfold("Workspace").download("Save"))
+    case = varcore.Workspace.load(tmp_path / "saved.zip").view
+    assert case.holdings.proxies == (("ZZZQ", "BRK.B"),)
+    again = varcore.forecast(load_subject(case), "normal", window=1000)
+    assert page.metric("VaR") == money(again.var, "USD")

@@ -99,7 +99,7 @@ class Coverage:
             names = listed(map(quoted, unknown))
             text = f"Not held, though given a proxy or left out: {names}."
             yield Note(text, "match")
-        if not (self._timeline.gaps or self._left_out or self._by_proxy.any()):
+        if not (self._timeline.gaps or self._left_out or self._unvalued or self._by_proxy.any()):
             return
         shares, days = self.shares(rows), self._filled_days(rows)
         yield from self._ended(rows)
@@ -117,7 +117,7 @@ class Coverage:
             each = (f"{line.position.asset} ({line.left_out})" for line in self._left_out)
             grave = shares.left_out > _MOST_LEFT_OUT or shares.unvalued > 0
             text = f"Left out, with all their risk: {listed(each)}."
-            yield Note(text, "left out", WARNING if grave else INFO)
+            yield Note(text, LEFT_OUT, WARNING if grave else INFO)
 
     def _ended(self, rows: slice) -> Iterator[Note]:
         dates, names = self._timeline.dates, self._timeline.quoted.columns
@@ -125,8 +125,9 @@ class Coverage:
         ended = {
             names[column]: self._factors.close[names[column]].last_valid_index()
             for column, gaps in self._timeline.gaps.items()
-            if len(gaps.quoted) and gaps.quoted[-1] < stop - self._longest_pause(gaps.quoted)
+            if not len(gaps.quoted) or gaps.quoted[-1] < stop - self._longest_pause(gaps.quoted)
         }
+        ended = {name: last for name, last in ended.items() if last < dates[-1]}
         if ended:
             each = (f"{name} on {day(last)}" for name, last in ended.items())
             text = (

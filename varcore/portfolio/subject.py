@@ -12,7 +12,7 @@ from varcore.data.quality import flag_notes, flags_on
 from varcore.errors import InputError
 from varcore.forecasting.subject import Windows
 from varcore.methods.base import Fit, History, Method, Prediction
-from varcore.notes import Note
+from varcore.notes import Note, warning
 from varcore.parallel import Progress
 from varcore.portfolio.approaches import dispatch
 from varcore.portfolio.approaches.series import own_history
@@ -47,7 +47,16 @@ class BookSubject:
             market, part = self.valuation.market_on(row), windows.part(origins)
             return dispatch.predict(method, market, exposures[origins], part, horizon, progress)
 
-        return in_stages(self.valuation.factors.timeline, windows, stage, progress)
+        result = in_stages(self.valuation.factors.timeline, windows, stage, progress)
+        held = exposures[:, self.valuation.market.at_risk].any(axis=1)
+        if held[0] or not held.any():
+            return result
+        cause = (
+            f"Nothing held had a price yet at {held.argmax():,} of {len(held):,} origins, so they "
+            "can have no violation, and the tests are misled."
+        )
+        note = warning(cause, "unlisted", "Test only the later ones", test_size=int(held.sum()))
+        return replace(result, notes=(note, *result.notes))
 
     def history(self, windows: Windows) -> History:
         """The portfolio's own return series, as a single-series method sees it."""

@@ -59,7 +59,9 @@ def split(measured: Measured) -> None:
         f"marginal{suffix}": number("Marginal", format="%.4f"),
         f"incremental{suffix}": in_money("Incremental"),
     }
-    show.table(parts[list(columns)].rename_axis(by.capitalize()), column_config=columns)
+    show.table(
+        parts[list(columns)].rename_axis(by.capitalize()), column_config=columns, key=f"parts_{by}"
+    )
     st.caption(
         f"**Stand-alone**: the {measure} of the row held alone. **Component**: its part of the "
         f"total; a hedge has a negative one. **Marginal**: the rise in {measure} for one more unit "

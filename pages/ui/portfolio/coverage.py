@@ -8,7 +8,6 @@ import streamlit as st
 from pages.ui.controls import bound
 from pages.ui.portfolio.draft import draft, set_terms, typed_holdings
 from pages.ui.portfolio.measured import Measured
-from pages.ui.text import escape
 from varcore.portfolio.market.matching import to_leave_out
 from varcore.presentation.coverage import HISTORY_RULES, matches_table
 
@@ -18,8 +17,10 @@ _TALLEST = 12
 def draw(measured: Measured | None) -> None:
     holdings, column = typed_holdings(), st.column_config
     table = matches_table(holdings, measured.book if measured else None)
-    if measured:
-        st.markdown(escape(str(measured.book.coverage_shares(measured.job.window))))
+    st.markdown(
+        "Where each line's prices come from. Edit **Ticker**, **Proxy** or **Leave out** to change "
+        "that; a saved workspace keeps your choices."
+    )
     columns = {
         "Line": column.TextColumn(pinned=True),
         "Name": column.TextColumn() if table["Name"].any() else None,
@@ -44,7 +45,6 @@ def draw(measured: Measured | None) -> None:
         on_change=lambda: correct(lines, st.session_state[key]["edited_rows"]),
         alt="Each position's prices and history",
     )
-    st.caption("Edit **Ticker**, **Proxy** or **Leave out**. The workspace keeps your choices.")
     st.selectbox(
         "Where histories differ",
         HISTORY_RULES,

@@ -10,6 +10,8 @@ from pages.ui.portfolio.measured import Measured, card
 from pages.ui.text import escape
 from pages.ui.workspace.reports import report_button
 from varcore.methods.naming import method_name
+from varcore.notes import INFO
+from varcore.portfolio.coverage import LEFT_OUT
 from varcore.presentation.cards import outlook_cards
 from varcore.presentation.formats import date_text
 from varcore.presentation.outlook import Outlook
@@ -30,9 +32,11 @@ def figures(measured: Measured) -> tuple[str, ...]:
         help="Gross is longs plus shorts, without cash in the base currency. Net is longs less "
         "shorts, with all cash.",
     )
+    left_out = [n for n in forecast.notes if n.kind == LEFT_OUT and n.severity == INFO]
     if outlook.coverage:
         with st.container(key="coverage"):
-            st.markdown(f"{escape(outlook.coverage)} The **Prices** tab has each line.")
+            said = escape(" ".join([outlook.coverage, *left_out]))
+            st.markdown(f"{said} The **Prices** tab has each line.")
     with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
         report_button(job, outlook)
         if draft().unreachable:
@@ -47,4 +51,6 @@ def figures(measured: Measured) -> tuple[str, ...]:
                 on_click=choose,
                 kwargs={"portfolio": True},
             )
-    return tuple(note for note in (*outlook.notes(), *job.notes) if note != outlook.coverage)
+    return tuple(
+        note for note in (*outlook.notes(), *job.notes) if note not in (outlook.coverage, *left_out)
+    )

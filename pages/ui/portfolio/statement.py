@@ -92,7 +92,9 @@ def _buttons(arrival: Arrival, listing: Listing | None) -> None:
         if arrival.answers:
             st.button("Undo my answers", type="tertiary", on_click=arrival.answers.clear)
         if arrival.by_guess:
-            st.button("It holds prices", type="tertiary", on_click=_as_prices, args=(arrival,))
+            st.button(
+                "Read it as prices instead", type="tertiary", on_click=_as_prices, args=(arrival,)
+            )
     if sheet.fault:
         show.refusal(sheet.fault)
 

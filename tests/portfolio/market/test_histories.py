@@ -87,6 +87,7 @@ def test_a_large_awkward_position_is_measured_nearly_as_if_it_were_whole(close, 
     assert book.return_dates.equals(close.index[1:])
     assert var(book) == pytest.approx(var(book_on(close, amounts)), rel=0.04)
     assert (book.valuation.market.log_returns() != 0).all()
+    assert "gap" not in {note.kind for note in book.notes}
     assert ("ended" in kinds(varcore.forecast(book, "normal").notes)) == (kind == "delisted")
 
 
@@ -167,6 +168,20 @@ def test_a_backtest_gives_what_a_forecast_would_have_given_on_the_day(close):
     for origin in run.forecasts.index[::13]:
         then = var(book_on(table[:origin], amounts), "historical", window=500)
         assert run.forecasts.loc[origin, "var"] == pytest.approx(then, rel=1e-12)
+
+
+def test_a_backtest_from_before_anything_was_listed_is_a_warning(close):
+    book = book_on(close.assign(X=close.X[-70:]), quantities={"X": 10}, proxies={"X": "M"})
+    first = varcore.backtest(book, "historical", window=500, test_size=200).notes[0]
+    assert (first.kind, first.remedy[1]) == ("unlisted", {"test_size": 69})
+
+
+@pytest.mark.parametrize(("rows", "row"), [(slice(100), 99), (slice(-100, None), -100)])
+def test_a_quantity_quoted_only_outside_the_calendar_keeps_its_value(close, rows, row):
+    table = close[200:-200].reindex(close.index).assign(X=close.X[rows])
+    book = book_on(table, BASE, quantities={"X": 10})
+    assert book.exposures["X"] == pytest.approx(10 * close.X.iloc[row])
+    assert kinds(book.notes) == ["ended"] * (row > 0)
 
 
 def test_a_line_without_prices_needs_a_proxy_or_leave(close):

@@ -1,5 +1,6 @@
 """A backtest on estimated history, in stages: each sees it as it could have been estimated then."""
 
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import groupby
@@ -10,7 +11,7 @@ from varcore.arrays import Floats
 from varcore.forecasting.subject import Windows
 from varcore.methods.base import OK, Prediction
 from varcore.methods.distributions import Predictive
-from varcore.notes import as_notes
+from varcore.notes import Note, as_notes
 from varcore.parallel import Progress, part_of
 from varcore.portfolio.market.timeline import Timeline
 
@@ -41,11 +42,23 @@ def in_stages(timeline: Timeline, windows: Windows, stage: Stage, progress: Prog
         np.full(rows.stop - rows.start, OK) if part.status is None else part.status
         for part, rows in zip(parts, cuts, strict=True)
     ]
-    # Stages repeat a note with their own counts, so one of each kind speaks for all.
-    notes = as_notes((note for part in parts for note in part.notes), "method")
-    latest = tuple({(note.kind, note.severity): note for note in notes}.values())
     joined = _Joined([part.distribution for part in parts], cuts)
-    return Prediction(joined, np.concatenate(status), latest)
+    return Prediction(joined, np.concatenate(status), _merged(parts))
+
+
+def _merged(parts: Sequence[Prediction]) -> tuple[Note, ...]:
+    """A note that all stages share stands as it is. Of the others, one speaks for its kind."""
+    counts = Counter(note for part in parts for note in as_notes(part.notes, "method"))
+    kinds: dict[tuple[str, str], list[Note]] = {}
+    for note in (note for note, count in counts.items() if count < len(parts)):
+        kinds.setdefault((note.kind, note.severity), []).append(note)
+    merged = [note for note, count in counts.items() if count == len(parts)]
+    for notes in kinds.values():
+        stages = min(len(parts), sum(counts[note] for note in notes))
+        merged.append(
+            notes[-1].about(f"In {stages:,} of the backtest's {len(parts):,} stages, for example")
+        )
+    return tuple(merged)
 
 
 @dataclass(frozen=True, eq=False)

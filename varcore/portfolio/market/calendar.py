@@ -68,6 +68,8 @@ def _at_the_pace_of_most(
 ) -> np.ndarray:
     """Where most of the exposure is quoted weekly or monthly, so is the portfolio."""
     sparse = np.flatnonzero((held > 0) & (backed.sum(axis=0) <= len(rows) * 2 / 3))
+    if held[sparse].sum() <= held.sum() / 2:
+        return rows
     coarse = [at for at in sparse if detect_frequency(dates[backed[:, at]]) in _COARSE]
     if held[coarse].sum() <= held.sum() / 2:
         return rows

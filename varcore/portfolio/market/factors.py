@@ -83,19 +83,28 @@ class Factors:
     @cached_property
     def last_quotes(self) -> Floats:
         """On each date of the calendar. Before its first quote an asset has no price, and an
-        exchange rate has that quote."""
-        table = self.close.ffill().reindex(self.timeline.dates, method="ffill")
-        before = self.close.bfill().iloc[0].to_numpy() * ~self.timeline.assets
-        return np.where(table.isna(), before, table)
+        exchange rate has that quote. So has an asset that is first quoted after the last date."""
+        dates = self.timeline.dates
+        table = self.close.reindex(dates).to_numpy(np.float64, copy=True)
+        lacking = np.flatnonzero(np.isnan(table).any(axis=0))
+        close = self.close.iloc[:, lacking]
+        known = close.ffill().reindex(dates, method="ffill").to_numpy()
+        unlisted = self.timeline.assets[lacking] & ~np.isnan(known[-1])
+        first = close.bfill().iloc[0].to_numpy()
+        table[:, lacking] = np.where(np.isnan(known), first * ~unlisted, known)
+        return table
 
     @cached_property
     def flags(self) -> tuple[Flag, ...]:
-        """What looks wrong in the closing prices that the history rests on."""
+        """What looks wrong in the closing prices that the history rests on, but for holes that
+        are filled."""
         if not self.used:
             return ()
         closes = replace(self.prices, open=None, high=None, low=None, intraday={})
         used = closes.select(*(name for name in closes.assets if name in self.used))
-        return used.between(*self.timeline.dates[[0, -1]]).flags
+        filled = set(self.close.columns[list(self.timeline.gaps)])
+        flags = used.between(*self.timeline.dates[[0, -1]]).flags
+        return tuple(f for f in flags if not (f.asset in filled and f.kind in ("gap", "unquoted")))
 
     @cached_property
     def _volatilities(self) -> Bools:
@@ -103,7 +112,9 @@ class Factors:
 
     def _stakes(self) -> Stakes:
         """From the latest quotes, since the calendar is not yet known."""
-        last = np.append(np.maximum(np.abs(self.close.ffill().iloc[-1]), self.steps / 4), 1.0)
+        latest = self.close.iloc[-1].copy()
+        latest[latest.isna()] = self.close.loc[:, latest.isna()].ffill().iloc[-1]
+        last = np.append(np.maximum(np.abs(latest), self.steps / 4), 1.0)
         price_of = {asset: place for place, asset in enumerate(self.assets)}
         direct, along = np.zeros((2, len(last)))
         lines = self.holdings.instruments, self.series, self.curve_of, self.rate_factors
