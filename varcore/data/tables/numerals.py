@@ -36,7 +36,7 @@ _TIDYING = (
     (rf" ?(?:{_MONEY}|%|p|(?i:pts?|pkt|points|pontos|puntos|punkte|punti)\.?)(\)?)$", r"\1"),
     (r"^\((.*)\)$", r"-\1"),
     (r"([0-9])[.,]--?$", r"\1"),  # 105,- has no cents
-    (r"^([0-9.,]+)-$", r"-\1"),
+    ("^([0-9][0-9., '\N{RIGHT SINGLE QUOTATION MARK}]*|[.,][0-9]+)-$", r"-\1"),
     (r"^([-+]) ", r"\1"),
 )
 _SPACERS = " '\N{RIGHT SINGLE QUOTATION MARK}"

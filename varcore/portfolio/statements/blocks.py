@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -30,6 +31,11 @@ MAX_CELLS = 1_000_000
 IDENTITIES = ("symbol", "isin", "name")
 SIZES = ("quantity", "value", "weight", "size", "short")
 _RULED = re.compile(rb"(?m)^[ \t|+:]*[-=_]{3}[-=_ \t|+:]*(?=\r?$)")  # a line drawn under headings
+_BINARY = (b"PK", b"PAR1", b"%PDF", b"\xd0\xcf")
+_HEAD = 40_000
+_ABROAD = re.compile(
+    r"\b(quanti(te|ta|dade)|qte|qtde?|stuck\w*|anzahl|cantidad|titulos|a?antall?)\b"
+)
 _UNSAID = {"-", "NA", "NAN", "NC", "ND"}  # spellings of "missing" that may be a side or a ticker
 
 
@@ -87,7 +93,7 @@ def read_blocks(
         grids = [frame_grid(name, content)]
     else:
         file, data = max(unpack(name, content), key=lambda file: len(file[1]))
-        grids = read_grids(file, _tidied(data, options), options)
+        grids = read_grids(file, *_tidied(data, options))
     if most:
         heads = ((grid, np.arange(min(most, grid.height))) for grid in grids)
         grids = [replace(g, columns=[c.take(rows) for c in g.columns[:most]]) for g, rows in heads]
@@ -100,26 +106,57 @@ def read_blocks(
         if block.rows or block.header
     ]
     shown = sum(map(_evidence, blocks), Counter[str]())
-    abroad = any(suggests_decimal_comma(tuple(b.header.cells)) for b in blocks if b.header)
+    abroad = any(_is_abroad(b.header.cells) for b in blocks if b.header)
     marks = Marks(options.decimal, shown, grids[0].guesses.get("separator", ""), abroad)
     return blocks, marks, [note for grid in grids for note in grid.notes]
 
 
-def _tidied(data: bytes, options: ReadOptions) -> bytes:
-    """A report that was meant for the eye, as plain columns."""
-    if b"\0" in data:
-        return data
-    data = _RULED.sub(b"", data)
-    if options.separator in (None, " ") and b"  " in data and b"</" not in data:
-        return aligned_to_tabs(to_utf8(data, options.encoding)[0]) or data
-    return data
+def _tidied(data: bytes, options: ReadOptions) -> tuple[bytes, ReadOptions]:
+    """A list is mostly words, so its headings show the separator better than its numbers do."""
+    if data.startswith(_BINARY) or b"</" in data:
+        return data, options
+    if b"\0" not in data:
+        data = _RULED.sub(b"", data)
+    text = to_utf8(data, options.encoding)[0]
+    lines = text[:_HEAD].decode(errors="ignore").split("\n")[:100]
+    hits = {separator: _most_headings(lines, separator) for separator in ";\t|,"}
+    best = max(hits, key=hits.__getitem__)
+    if options.separator is None and hits[best] > 1:
+        return data, replace(options, separator=best)
+    if options.separator in (None, " ") and (aligned := aligned_to_tabs(text)):
+        return aligned, replace(options, separator="\t", encoding="utf-8")
+    return data, options
+
+
+def _most_headings(lines: list[str], separator: str) -> int:
+    split = [[cell.strip(' "') for cell in line.split(separator)] for line in lines if line]
+    return max(
+        (
+            sum(bool(read_heading(cell).role) for cell in cells)
+            for cells, below in pairwise(split)
+            if len(cells) > 1 and len(below) > 1 and not any(map(is_figure, cells))
+        ),
+        default=0,
+    )
 
 
 def _evidence(block: Block) -> Counter[str]:
     """Of the decimal mark. Codes and notes may look like numbers."""
-    roles = [read_heading(heading).role for heading in block.headings] if block.body else []
-    sure = [at for at, role in enumerate(roles) if role in (*SIZES, "price", "cost", "rate", "")]
+    headings = [read_heading(heading) for heading in block.headings] if block.body else []
+    sure = [
+        at
+        for at, heading in enumerate(headings)
+        if heading.role in (*SIZES, "price", "cost", "rate", "ignore", "")
+        and not heading.says(r"manager|notes?|comments?|id")
+    ]
     return evidence(row.cells[at] for row in block.body[:200] for at in sure)
+
+
+def _is_abroad(headings: list[str]) -> bool:
+    """Whether they are in a language that writes a decimal comma."""
+    return suggests_decimal_comma(tuple(headings)) or any(
+        map(_ABROAD.search, map(words.plain, headings))
+    )
 
 
 def _rows(grid: Grid) -> list[Row]:

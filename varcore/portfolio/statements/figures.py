@@ -82,10 +82,13 @@ class Marks:
         if shown or not doubtful:
             return (shown or ["."])[0]
         mark, continental = doubtful[0], self._separator == ";" or self.abroad
-        if mark == "." and self._separator == "," and not continental:
-            return mark
         marked = [cell for cell in cells if mark in cell and is_figure(cell)]
         is_round = all(re.search(r"00\D*$", cell) for cell in marked)
+        if mark == "." and self._separator == "," and not continental:
+            # Beside 273, 8.000 is hardly eight.
+            if not (large and is_round and len(marked) < sum(map(is_figure, cells))):
+                return mark
+            is_round = False
         customary = (mark == ".") == continental
         if len(doubtful) > 1 or (large and not customary and (continental or not is_round)):
             raise Question(

@@ -3,7 +3,6 @@
 import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 import pandas as pd
@@ -51,21 +50,6 @@ class Statement:
 
 
 def read_statement(content: bytes | pd.DataFrame, name: str, answers: Answers) -> Statement:
-    try:
-        return _read(content, name, answers)
-    except NoPositions:
-        # A list that is mostly words can hide its separator.
-        for separator in (
-            () if answers.file.separator or not isinstance(content, bytes) else ";\t,|"
-        ):
-            with suppress(NoPositions):
-                other = replace(answers, file=replace(answers.file, separator=separator))
-                if content[:2] != b"PK" and separator.encode() in content:
-                    return _read(content, name, other)
-        raise
-
-
-def _read(content: bytes | pd.DataFrame, name: str, answers: Answers) -> Statement:
     blocks, marks, remarks = read_blocks(content, name, answers.file)
     layouts = [Layout(block, answers, marks) for block in blocks if block.body]
     chosen = tables.holdings_among(layouts, name)

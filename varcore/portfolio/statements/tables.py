@@ -28,6 +28,10 @@ def holdings_among(layouts: Sequence[Layout], name: str) -> list[Layout]:
     named = [layout for layout in layouts if layout.is_named and not _is_titled_otherwise(layout)]
     sections = [layout for layout in named if _is_section_of_holdings(layout.block.section)]
     trades = [layout for layout in sections or named if _lists_trades(layout)]
+    if all(layout in trades for layout in sections or named if layout.is_sized):
+        # A list of lots may say that each was bought, and it has today's prices.
+        trades = [layout for layout in trades if not _is_valued_today(layout)]
+    trades = [one for one in trades if not (one.first("value") and _is_valued_today(one))]
     rest = [layout for layout in sections or named if layout not in trades]
     if sized := [layout for layout in rest if layout.is_sized]:
         detailed = [layout for layout in sized if _is_detailed(layout)]
@@ -58,10 +62,8 @@ def is_a_book(layout: Layout) -> bool:
 
 
 def _is_detailed(layout: Layout) -> bool:
-    coded = any(
-        column.mostly(lambda c: is_code(c) and not words.is_class_name(c))
-        for column in layout.all("symbol", "isin", "name")
-    )
+    names = [cell for column in layout.all("symbol", "isin", "name") for cell in column.cells[:40]]
+    coded = any(is_code(cell) and not words.is_class_name(cell) for cell in names)
     return coded or bool(layout.first("quantity") and layout.first("price", "value"))
 
 
@@ -96,8 +98,7 @@ def _lists_trades(layout: Layout) -> bool:
         for column in layout.all("flow", "side", "class", "")
     )
     costs = any(c.heading.says(r"commissions?|fees?|\w*kosten|courtage") for c in layout.columns)
-    traded = verbs or costs or any(c.heading.role == "flow" for c in layout.columns)
-    return traded and not _is_valued_today(layout)
+    return verbs or costs or any(c.heading.role == "flow" for c in layout.columns)
 
 
 def _is_day(cell: str) -> bool:
