@@ -181,7 +181,7 @@ def test_a_quantity_quoted_only_outside_the_calendar_keeps_its_value(close, rows
     table = close[200:-200].reindex(close.index).assign(X=close.X[rows])
     book = book_on(table, BASE, quantities={"X": 10})
     assert book.exposures["X"] == pytest.approx(10 * close.X.iloc[row])
-    assert kinds(book.notes) == ["ended"] * (row > 0)
+    assert kinds(book.notes) == ["ended" if row > 0 else "calendar"]
 
 
 def test_a_line_without_prices_needs_a_proxy_or_leave(close):
