@@ -67,8 +67,9 @@ def test_the_first_chart_imports_nothing_slow():
 def test_nor_do_the_commands_on_the_pooled_method_for_an_asset_or_a_portfolio(tmp_path):
     held = tmp_path / "held.csv"
     held.write_text("asset,amount\nsp500,1000\nwti,500\n")
-    lines = ("forecast sample:sp500", "backtest sample:sp500", f"forecast --positions {held}")
+    lines = ("forecast sample:sp500", "backtest sample:sp500")
     assert imported_by("\n".join(COMMAND.format(line, "pooled") for line in lines)) == []
+    assert imported_by(COMMAND.format(f"forecast --positions {held}", "pooled")) == ["scipy.sparse"]
 
 
 def test_a_compiled_method_brings_numba():

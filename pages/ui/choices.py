@@ -7,9 +7,12 @@ from typing import Any
 import streamlit as st
 
 from pages.ui.url import url_value
-from varcore.cases.case import Case
+from varcore.cases.case import OF_DIFFERENCES, Case
 from varcore.cases.links import PARAMETERS, read_link
 from varcore.cases.remedies import split_changes
+
+# What was said of one series does not hold for the next.
+AS_PRICES: dict[str, Any] = dict.fromkeys(OF_DIFFERENCES)
 
 
 def current_case() -> Case:
@@ -35,7 +38,7 @@ def apply_remedy(changes: Mapping[str, Any]) -> None:
 
 
 def forget_asset() -> None:
-    st.session_state["case"] = replace(current_case(), asset=None)
+    st.session_state["case"] = replace(current_case(), asset=None, **AS_PRICES)
 
 
 def link_faults() -> list[str]:

@@ -21,6 +21,7 @@ from varcore.presentation.formats import level_text, period_name
 
 LEVELS = (0.8, 0.85, 0.9, 0.95, 0.975, 0.99, 0.995, 0.999)
 
+_KINDS = {"": "It was loaded", "levels": "Levels, by differences", "yields": "A yield, in percent"}
 _MODEL = {"method", "level", "horizon", "window"}
 _ALL = {"data", "subject", "position", "test_size", "refit_every", *_MODEL}
 # By a page's title, or Learn's section. A page that is not listed has everything.
@@ -59,7 +60,9 @@ def draw_sidebar(uses: set[str]) -> tuple[Job, InputError | None]:
         if "subject" in uses:
             job, fault = pick_subject(case)
             # The side matters even where the size does not.
-            if not case.portfolio and ("position" in uses or job.short):
+            if job.moves:
+                _size_of_differences(case, job)
+            elif not case.portfolio and ("position" in uses or job.short):
                 _position(case, job.currency)
         else:
             job = asset_job(case, pick="asset" in uses)
@@ -109,6 +112,29 @@ def _position(case: Case, currency: str) -> None:
     )
 
 
+def _size_of_differences(case: Case, job: Job) -> None:
+    if job.moves == "yields":
+        _position(case, job.currency)
+        name, label, most, usual = "duration", "Duration (years)", 100.0, "A par bond's"
+        help = "The percent of the position that is lost when the yield rises by one point."
+    else:
+        name, label, most, usual = "quantity", "Quantity", MAX_POSITION, "1"
+        help = "What each change of the series is multiplied by. With a minus sign, it is short."
+    chosen = bound(name, getattr(case, name), lambda size: choose(**{name: size or None}))
+    st.number_input(label, -most, most, None, 1.0, "%g", help=help, placeholder=usual, **chosen)
+
+
+def _kind_of_series(case: Case) -> None:
+    st.selectbox(
+        "Measure the series as",
+        list(_KINDS),
+        format_func=_KINDS.__getitem__,
+        help="A price moves by ratios. A spread, a yield, or a price that can be zero or negative "
+        "moves by differences.",
+        **bound("moves", case.moves or "", lambda kind: choose(moves=kind or None)),
+    )
+
+
 def _resize(before: float, position: float) -> None:
     """Nothing held has no risk, so a step that lands on zero goes on to the other side."""
     choose(position=position if abs(position) >= MIN_POSITION else -before)
@@ -133,6 +159,8 @@ def _rolling(case: Case, job: Job, uses: set[str]) -> None:
         help="How many past returns each forecast uses. Leave it empty to suit the data.",
         **bound("window", None if expanding else case.window, lambda size: choose(window=size)),
     )
+    if "subject" in uses and not case.portfolio and job.moves != "pnl":
+        _kind_of_series(case)
     if "test_size" in uses:
         st.number_input(
             "Test size (forecasts)",

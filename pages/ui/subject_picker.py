@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from pages.ui.choices import choose, forget_asset
+from pages.ui.choices import AS_PRICES, choose, current_case, forget_asset
 from pages.ui.controls import bound
 from pages.ui.sources import awaited_source, current_prices
 from pages.ui.text import escape
@@ -36,10 +36,15 @@ def asset_job(case: Case, pick: bool) -> Job:
     names = prices.assets
     name = wanted if wanted is not None and wanted in names else names[0]
     if pick and len(names) > 1:
-        st.selectbox("Asset", names, **bound("asset", name, lambda asset: choose(asset=asset)))
+        st.selectbox(
+            "Asset", names, **bound("asset", name, lambda asset: choose(asset=asset, **AS_PRICES))
+        )
     if pick and wanted not in (None, name) and not awaited_source():
         st.caption(escape(f"The data has no {wanted}, so this is {name}."))
         forget_asset()
+        case = current_case()
+    elif pick and case.moves and wanted is None and not awaited_source():
+        choose(asset=name)  # so that other data is not measured in the same way
     return Job.of(_asset(prices, name), case)
 
 

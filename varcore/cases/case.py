@@ -3,8 +3,10 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field, fields, replace
 from functools import partial
+from numbers import Real
 from typing import TYPE_CHECKING, Any, Self
 
+from varcore.errors import InputError
 from varcore.limits import (
     DEFAULT_METHOD,
     DEFAULT_POSITION,
@@ -20,6 +22,7 @@ if TYPE_CHECKING:
     from varcore.portfolio.holdings import Holdings
 
 DASHBOARD_METHOD = "pooled"  # for new visits, and so for what they add to the monitor
+OF_DIFFERENCES = ("moves", "quantity", "duration")
 EXPANDING = "expanding"
 EVERY_ORIGIN = MAX_ROWS  # as a test size
 
@@ -56,6 +59,23 @@ def _window(value: Any) -> int | str | None:
     return value if value is None or str(value) == EXPANDING else _count("window")(value)
 
 
+def _moves(value: Any) -> str | None:
+    if value not in (None, "levels", "yields"):
+        raise InputError(f"`moves` is levels or yields, not {value!r}.", "moves")
+    return value
+
+
+def _size(name: str, most: float) -> Callable[[Any], float | None]:
+    def check(value: Any) -> float | None:
+        if value is not None and not (isinstance(value, Real) and 0 < abs(float(value)) <= most):
+            raise InputError(
+                f"The {name} must be a number other than zero, up to {most:g}, not {value!r}.", name
+            )
+        return value and float(value)
+
+    return check
+
+
 def _no_source() -> "Source":
     from varcore.data.source import Source
 
@@ -79,6 +99,21 @@ class Case:
     refit_every: int = _setting(1, int, _count("refit interval"), "N", "periods between fits")
     position: float = _setting(
         DEFAULT_POSITION, float, check_position, "AMOUNT", "money in one asset; negative if short"
+    )
+
+    # These three are for one series that is no price, or that can be negative.
+    moves: str | None = _setting(
+        None, str, _moves, "KIND", "levels or yields: measure one series by its differences"
+    )
+    quantity: float | None = _setting(
+        None,
+        float,
+        _size("quantity", 1e15),
+        "N",
+        "units held of levels or of a P&L; 1 if not given",
+    )
+    duration: float | None = _setting(
+        None, float, _size("duration", 100), "YEARS", "of the position, where the series is a yield"
     )
 
     source: "Source" = field(default_factory=_no_source)

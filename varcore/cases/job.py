@@ -33,16 +33,22 @@ class Job:
 
     @classmethod
     def of(cls, subject: "Prices | Short | Portfolio", case: Case, name: str = "") -> Self:
-        returns = len(as_subject(subject).return_dates)
         if isinstance(subject, Short):
             subject, case = subject.prices, replace(case, position=-abs(case.position))
         if isinstance(subject, Prices):
             subject = subject.single()
             asset = subject.assets[0]
             name, currency = name or subject.title(asset), subject.currencies.get(asset, "")
-            subject = Short(subject) if case.position < 0 else subject
+            if case.moves or subject.moves:
+                from varcore.portfolio.single import Single  # not on the way to the first chart
+
+                sizes = case.position, case.quantity, case.duration
+                subject = Single.sized(subject, case.moves, *sizes)
+            elif case.position < 0:
+                subject = Short(subject)
         else:
             name, currency = name or "the portfolio", subject.currency
+        returns = len(as_subject(subject).return_dates)
         window, note = case.window if isinstance(case.window, int) else None, None
         if case.window is None:
             shortest = parse_method(case.method).shortest_window(case.horizon, case.level)
@@ -63,7 +69,16 @@ class Job:
         """None for a portfolio."""
         if isinstance(self.subject, Short):
             return self.subject.prices
-        return self.subject if isinstance(self.subject, Prices) else None
+        return (
+            self.subject
+            if isinstance(self.subject, Prices)
+            else getattr(self.subject, "series", None)
+        )
+
+    @property
+    def moves(self) -> str:
+        """levels, yields or pnl, for one series that moves by differences."""
+        return "".join(self.prices.moves.values()) if self.prices else ""
 
     @property
     def short(self) -> bool:

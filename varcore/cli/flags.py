@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable
 from typing import Any
 
-from varcore.cases.case import SETTINGS, Case
+from varcore.cases.case import OF_DIFFERENCES, SETTINGS, Case
 from varcore.errors import InputError, respelled
 
 EXIT_ERROR = 2  # as argparse uses for a bad flag
@@ -22,10 +22,14 @@ READER = {
     "decimal": ("MARK", ". or ,"),
     "asset_column": ("NAME", "in a long table, the column that names the asset"),
     "columns": ("NAME", "a column of prices; repeat it for several"),
-    "values": ("KIND", "prices, returns, log-returns, percent-returns or percent-log-returns"),
+    "values": (
+        "KIND",
+        "prices, returns, log-returns, percent-returns, percent-log-returns, levels, yields or pnl",
+    ),
     "frequency": ("KIND", "daily, seven-day, weekly or monthly"),
 }
 CONVENTIONS = {
+    "yields": "zero (default); par, as the US Treasury quotes them; or par-annual",
     "compounding": "annual (default), semiannual or continuous",
     "day_count": "actual/365 (default), actual/360, 30/360 or business/252",
     "mapping": "duration (default) or variance",
@@ -107,7 +111,19 @@ def add_subject(parser: argparse.ArgumentParser) -> None:
         "--positions", metavar="FILE", help="assets and sizes; what SOURCE lacks is fetched"
     )
     group.add_argument("--bonds", metavar="FILE", help="amounts, maturities and coupons")
-    group.add_argument("--curve", metavar="FILE", help="yields in percent, for the bonds")
+    group.add_argument("--futures", metavar="FILE", help="name, underlying, contracts, multiplier")
+    group.add_argument(
+        "--options", metavar="FILE", help="the same, with right, strike, expiry, volatility, ..."
+    )
+    group.add_argument(
+        "--differences", action="append", metavar="ASSET", help="it moves by differences"
+    )
+    group.add_argument(
+        "--curve",
+        action="append",
+        metavar="FILE",
+        help="yields in percent, or us-treasury; for several, NAME=FILE, as in real=ipca.csv",
+    )
     for name, text in CONVENTIONS.items():
         group.add_argument(_flag(name), metavar="KIND", help=f"of the curve: {text}")
     group.add_argument(
@@ -151,7 +167,8 @@ def add_reader(parser: argparse.ArgumentParser, of_prices: bool = True) -> None:
 def add_model(parser: argparse.ArgumentParser, *names: str, window: str = "1000") -> None:
     """The named settings, or all. None has a default here, so that a workspace's can stand."""
     group = parser.add_argument_group("model")
-    for name in names or SETTINGS:
+    sizes = OF_DIFFERENCES if "position" in names else ()
+    for name in (*names, *sizes) or SETTINGS:
         one = name if name in SETTINGS else name.removesuffix("s")
         setting, default = SETTINGS[one], window if one == "window" else getattr(Case, one)
         several: dict[str, Any] = {} if one == name else {"nargs": "+", "action": "extend"}
@@ -159,7 +176,7 @@ def add_model(parser: argparse.ArgumentParser, *names: str, window: str = "1000"
             *dict.fromkeys([_flag(name), _flag(one)]),
             type=setting.parse,
             metavar=setting.placeholder,
-            help=f"{setting.help} (default: {str(default).removesuffix('.0')})",
+            help=setting.help + f" (default: {str(default).removesuffix('.0')})" * bool(default),
             **several,
         )
 
@@ -188,7 +205,9 @@ def as_flags(message: object) -> str:
     def flag(name: str, value: str | None) -> str | None:
         if name in _SPELLED_OTHERWISE:
             return _SPELLED_OTHERWISE[name]
-        known = name in (*READER, "repair", "history") or (name in SETTINGS and value != "None")
+        known = name in (*READER, *CONVENTIONS, "repair", "history") or (
+            name in SETTINGS and value != "None"
+        )
         return " ".join(filter(None, [_flag(name), value])) if known else None
 
     return respelled(message, flag)

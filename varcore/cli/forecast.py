@@ -39,7 +39,7 @@ def run(arguments: argparse.Namespace) -> int:
     from varcore.presentation.outlook import Outlook
 
     job = chosen_job(arguments, EXPANDING)
-    book = job.subject if isinstance(job.subject, Portfolio) else None
+    book = job.subject if isinstance(job.subject, Portfolio) and not job.moves else None
     with progress_bar() as progress:
         outlook = Outlook.of_job(job, progress)
         parts = decompose(book, *job.model, progress=progress) if book else None

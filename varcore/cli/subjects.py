@@ -5,9 +5,10 @@ import sys
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from varcore.cases.case import SETTINGS, Case
+from varcore.cases.case import OF_DIFFERENCES, SETTINGS, Case
 from varcore.cases.job import Job
 from varcore.cases.loading import load_subject
+from varcore.cli.curves import with_curves
 from varcore.cli.flags import CONVENTIONS, reader_options
 from varcore.cli.output import check_output
 from varcore.data.frequency import as_day
@@ -20,18 +21,21 @@ from varcore.data.wording import listed, quoted
 from varcore.disk import read_file
 from varcore.errors import InputError
 from varcore.notes import as_notes
-from varcore.portfolio.holdings import DEFAULT_VALUE, Conventions, Holdings
+from varcore.portfolio.holdings import DEFAULT_VALUE, Holdings
+from varcore.portfolio.instruments.catalogue import DERIVATIVES
 from varcore.portfolio.market.matching import ANY_UNPRICED, to_leave_out
 from varcore.portfolio.portfolio import Portfolio
 from varcore.portfolio.sourcing import open_book
 from varcore.portfolio.statements.bonds import read_bonds
 from varcore.portfolio.statements.listing import read_positions
+from varcore.portfolio.statements.terms import read_terms
 from varcore.workspace.archive import is_workspace
 from varcore.workspace.deliveries import afresh
 from varcore.workspace.entries import Entry
 from varcore.workspace.workspace import Workspace, entry_of
 
-_BOOK_FLAGS = ("positions", "bonds", "curve", "base", "value", *CONVENTIONS)
+_LISTS = ("futures", "options")
+_BOOK_FLAGS = ("positions", "bonds", *_LISTS, "differences", "curve", "base", "value", *CONVENTIONS)
 _HISTORY_FLAGS = ("history", "symbol", "proxy", "leave_out", "leave_out_unpriced")
 
 
@@ -57,6 +61,10 @@ def job_of(choice: Choice) -> Job:
             "them with --positions."
         )
     job = Job.of(subject, choice.case, choice.name)
+    case, moves = job.case, job.moves
+    unused = (case.quantity and moves in ("", "yields")) or (case.duration and moves != "yields")
+    if unused and not choice.name:
+        raise InputError("--quantity needs --moves levels, and --duration needs --moves yields.")
     return replace(job, notes=as_notes((*choice.notes, *job.notes), "reading"))
 
 
@@ -68,13 +76,17 @@ def choose(arguments: argparse.Namespace, window: str | None = None) -> Choice:
     else:
         _refuse(arguments, ("portfolio",), "needs a workspace as the source")
         case = _with_flags(Case(window=window), arguments)
-        if arguments.positions or arguments.bonds:
+        if arguments.positions or arguments.bonds or arguments.futures or arguments.options:
             choice = _from_lists(arguments, case)
         else:
             _refuse(arguments, (*_BOOK_FLAGS, *_HISTORY_FLAGS), "needs --positions or --bonds")
             choice = Choice(selected(chosen_data(arguments).prices, arguments), case)
     if isinstance(choice.subject, Portfolio):
-        _refuse(arguments, ("asset", "position"), "is for one asset, and this is a portfolio")
+        _refuse(
+            arguments,
+            ("asset", "position", *OF_DIFFERENCES),
+            "is for one asset, and this is a portfolio",
+        )
     return choice
 
 
@@ -98,9 +110,9 @@ def upload_of(path: str) -> Upload:
 
 def identity(job: Job) -> dict[str, object]:
     """The keys that open a command's JSON."""
-    if isinstance(job.subject, Portfolio):
+    if job.prices is None:
         return {"portfolio": job.name, "currency": job.currency}
-    return {"asset": job.subject.assets[0], "currency": job.currency}
+    return {"asset": job.prices.assets[0], "currency": job.currency}
 
 
 def _price_file(path: str, options: ReadOptions) -> Upload:
@@ -151,8 +163,6 @@ def _from_case(case: Case, arguments: argparse.Namespace) -> Choice:
 def _from_lists(arguments: argparse.Namespace, case: Case) -> Choice:
     value = DEFAULT_VALUE if arguments.value is None else arguments.value
     holdings, notes = Holdings(base=arguments.base or "", value=value), []
-    if not arguments.bonds:
-        _refuse(arguments, ("curve", *CONVENTIONS), "needs --bonds")
     if not arguments.source:
         _refuse(arguments, tuple(reader_options(arguments)), "is for a file of prices")
     prices = chosen_data(arguments).prices if arguments.source else None
@@ -165,13 +175,20 @@ def _from_lists(arguments: argparse.Namespace, case: Case) -> Choice:
     if arguments.bonds:
         file = upload_of(arguments.bonds)
         bonds, remarks = read_bonds(file.content, file.name)
-        stated = {name: v for name in CONVENTIONS if (v := getattr(arguments, name)) is not None}
-        holdings = replace(holdings, bonds=bonds, conventions=Conventions(**stated))
+        holdings = replace(holdings, bonds=(*holdings.bonds, *bonds))
         notes += remarks
+    for plural in _LISTS:
+        if path := getattr(arguments, plural):
+            file = upload_of(path)
+            listed_there = read_terms(DERIVATIVES[plural], file.content, file.name)
+            holdings = replace(holdings, derivatives=(*holdings.derivatives, *listed_there))
+    if not holdings.bonds and all(held.series for held in holdings.derivatives):
+        _refuse(arguments, ("curve", *CONVENTIONS), "needs --bonds")
+    holdings = replace(holdings, differences=tuple(arguments.differences or ()))
     if not any(position.unit == "weight" for position in holdings.positions):
         _refuse(arguments, ("value",), "is what weights are shares of, and no position is a weight")
     holdings = _with_history(holdings, arguments)
-    curve = upload_of(arguments.curve) if arguments.curve else None
+    holdings, curve = with_curves(holdings, arguments, upload_of)
     span, refresh = _cut(Source(), arguments), arguments.refresh
     book = open_book(
         holdings, prices, curve, start=span.start, end=span.end, refresh=refresh, repair=span.repair

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -30,6 +31,9 @@ def by_differences(prices: Prices, kinds: Mapping[str, str]) -> Prices:
         for name in RANGE_FIELDS
         if (table := getattr(prices, name)) is not None
     }
+    kept: dict[str, Any] = {
+        name: table if table.notna().any(axis=None) else None for name, table in ranges.items()
+    }
     remarks = (
         note
         for note in prices.remarks
@@ -38,7 +42,7 @@ def by_differences(prices: Prices, kinds: Mapping[str, str]) -> Prices:
     return replace(
         prices,
         close=close,
-        **{name: table if table.notna().any(axis=None) else None for name, table in ranges.items()},
+        **kept,
         intraday={a: bars for a, bars in prices.intraday.items() if a not in new},
         moves={**prices.moves, **new},
         remarks=tuple(remarks),

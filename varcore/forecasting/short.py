@@ -31,6 +31,10 @@ class Short(SingleAsset):
                 f"Short takes one asset's prices, not a {type(self.prices).__name__}. In a "
                 "portfolio, give the position a negative size."
             )
+        if self.prices.moves:
+            raise InputError(
+                "This series moves by differences. Hold it in a portfolio, with a negative size."
+            )
         object.__setattr__(self, "prices", self.prices.single())
 
     @property

@@ -7,7 +7,6 @@ from typing import Any, Self, TypeVar
 
 import pandas as pd
 
-from varcore.data.tables.labels import CURRENCIES
 from varcore.data.wording import listed, quoted
 from varcore.errors import InputError
 from varcore.limits import MAX_ASSETS
@@ -16,7 +15,7 @@ from varcore.portfolio.instruments.base import Instrument
 from varcore.portfolio.instruments.bond import Bond
 from varcore.portfolio.instruments.catalogue import DERIVATIVES
 from varcore.portfolio.instruments.position import CASH, Position
-from varcore.portfolio.market.conventions import Conventions
+from varcore.portfolio.market.conventions import Conventions, implied_by
 
 __all__ = ["CASH", "MAX_SIZE", "Bond", "Conventions", "Holdings", "Position"]
 
@@ -85,10 +84,10 @@ class Holdings:
         return dict(self.curves) or {"": self.conventions}
 
     def on_curves(self, names: Iterable[str]) -> Self:
-        """With conventions for each of these curves. One named as a currency is in it."""
+        """With conventions for each of these curves."""
         known, usual = dict(self.curves), self.conventions
         for name in names:
-            known.setdefault(name, replace(usual, currency=name) if name in CURRENCIES else usual)
+            known.setdefault(name, replace(usual, **implied_by(name)))
         same = len(known) == len(self.curves) or (list(known) == [""] and not self.curves)
         return self if same else replace(self, curves=tuple(known.items()))
 

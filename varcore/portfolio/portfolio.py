@@ -11,7 +11,6 @@ import pandas as pd
 
 from varcore.data.prices import Prices
 from varcore.data.quality import flag_notes
-from varcore.data.tables.labels import CURRENCIES
 from varcore.data.wording import counted, day, listed, quoted
 from varcore.errors import InputError
 from varcore.notes import Note
@@ -21,6 +20,7 @@ from varcore.portfolio.checks import table
 from varcore.portfolio.coverage import Shares
 from varcore.portfolio.holdings import CASH, DEFAULT_VALUE, FILLED, Holdings
 from varcore.portfolio.market.columns import find_column
+from varcore.portfolio.market.conventions import implied_by
 from varcore.portfolio.market.curve import joined, split
 from varcore.portfolio.market.history import NO_FACTOR
 from varcore.portfolio.subject import BookSubject
@@ -300,8 +300,7 @@ def _conventions(given: Any, curve: object) -> dict[str, Any]:
     shared = {} if given is None else table(given, "the conventions")
     names = list(curve) if isinstance(curve, Mapping) else []
     own = {name: table(shared.pop(name), "the conventions") for name in names if name in shared}
-    in_currency = {name: {"currency": name} if name in CURRENCIES else {} for name in names}
-    curves = {name: shared | in_currency[name] | own.get(name, {}) for name in names}
+    curves = {name: shared | implied_by(name) | own.get(name, {}) for name in names}
     return {"conventions": shared, "curves": curves}
 
 

@@ -8,9 +8,9 @@ from typing import NamedTuple, Self
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
+import scipy
 
-from varcore.arrays import Bools, Floats, Ints
+from varcore.arrays import Bools, Floats, Ints, Sparse
 from varcore.data.frequency import PERIODS_PER_YEAR, detect_frequency
 from varcore.data.prices import Prices
 from varcore.errors import InputError
@@ -102,15 +102,17 @@ class Valuation:
         return np.array([len(self.market.dates) - 1])
 
     @cached_property
-    def per_unit(self) -> sparse.csr_array:
+    def per_unit(self) -> Sparse:
         """Today's money in each leg for one unit of each line's size, a row per line."""
         shape = len(self.lines), len(self.market.price)
-        return sparse.csr_array((self._today[:, 0], self._columns, self._starts), shape, copy=True)
+        return scipy.sparse.csr_array(
+            (self._today[:, 0], self._columns, self._starts), shape, copy=True
+        )
 
     @cached_property
-    def parts(self) -> sparse.csr_array:
+    def parts(self) -> Sparse:
         """Today's money in each leg, a row per line."""
-        return (sparse.diags_array(self.sizes) @ self.per_unit).tocsr()
+        return (scipy.sparse.diags_array(self.sizes) @ self.per_unit).tocsr()
 
     @cached_property
     def whole(self) -> Floats:
@@ -205,7 +207,7 @@ class Valuation:
             money, starts = self._money(lines, rows), self._starts[lines.start : lines.stop + 1]
             used, columns = np.unique(self._columns[starts[0] : starts[-1]], return_inverse=True)
             sizes = np.repeat(self.sizes[lines], np.diff(starts))
-            table[used] += sparse.csr_array((sizes, (columns, np.arange(len(sizes))))) @ money
+            table[used] += scipy.sparse.csr_array((sizes, (columns, np.arange(len(sizes))))) @ money
             exposures = np.abs(self._exposures(lines, money, reach, rows))
             gross += np.einsum("i,ij->j", np.abs(self.sizes * self.at_risk)[lines], exposures)
         held = _Held(np.ascontiguousarray(_netted(table, gross).T), gross)

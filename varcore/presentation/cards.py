@@ -28,6 +28,8 @@ def outlook_cards(outlook: Outlook, job: Job, label: str = "") -> tuple[Card, Ca
     var = percent(outlook.var_share), money(outlook.var_money, currency)
     es = percent(outlook.es_share), money(outlook.es_money, currency)
     error = outlook.es_error_share
+    if not outlook.exposure and outlook.var_money:
+        var, es, error = (var[1], "In money"), (es[1], "In money"), None
     noise = "" if error is None else f" Simulation error: \N{PLUS-MINUS SIGN}{percent(error)}."
     return (
         Card(label, *var, f"The loss that is passed {rarity} of the time."),

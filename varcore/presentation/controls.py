@@ -16,6 +16,10 @@ OPTION_TITLES = {
     "asset_column": "Asset column",
     "columns": "Price columns",
     "values": "Values",
+    "duration": "Duration",
+    "day_count": "Day count",
+    "compounding": "Compounding",
+    "yields": "Yields",
     "window": "Window",
     "test_size": "Test size",
 }

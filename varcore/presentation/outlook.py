@@ -1,5 +1,6 @@
 """The next VaR and ES in percent, in money and as a sentence."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Self
@@ -79,6 +80,8 @@ class Outlook:
         holding = f"a {side}position of {money(self.exposure, self.currency)} in {name}"
         if run.gross_exposure is not None:
             holding = f"{name}, with a gross exposure of {money(self.exposure, self.currency)},"
+        if described := getattr(run.subject, "described", None):
+            holding = described(name)
         var, es = (
             self._both(self.var_money, self.var_share),
             self._both(self.es_money, self.es_share),
@@ -107,7 +110,8 @@ class Outlook:
         )
 
     def _both(self, amount: float, share: float) -> str:
-        return f"{money(abs(amount), self.currency)} ({percent(abs(share))})"
+        of_base = f" ({percent(abs(share))})" if math.isfinite(share) else ""
+        return money(abs(amount), self.currency) + of_base
 
 
 def measure_text(job: Job) -> str:

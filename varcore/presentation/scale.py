@@ -32,12 +32,18 @@ class Scale:
         """What a share is a share of."""
         return "position" if self.gross_exposure is None else "gross exposure"
 
+    @property
+    def has_base(self) -> bool:
+        return self.gross_exposure is None or bool(self.gross_exposure.any())
+
     def share(self, outcomes: ArrayLike) -> Floats:
         """Signed outcomes, such as `realized`, as gains on the base."""
         values = np.atleast_1d(np.asarray(outcomes, dtype=np.float64))
         if self.gross_exposure is None:
             return 0.0 - np.expm1(-values) if self.position < 0 else np.expm1(values)
-        return values / np.where(self.gross_exposure > 0, self.gross_exposure, np.inf)
+        # A P&L in money has no exposure, and so no share.
+        without = np.where(values == 0, np.inf, np.nan)
+        return values / np.where(self.gross_exposure > 0, self.gross_exposure, without)
 
     def money(self, outcomes: ArrayLike) -> Floats:
         if self.gross_exposure is None:

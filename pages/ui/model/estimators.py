@@ -33,6 +33,9 @@ def show_estimators(job: Job) -> None:
             "loss has none. Choose one asset in the sidebar."
         )
         return
+    if job.moves:
+        st.info("The estimators read the ratios of prices, and this series moves by differences.")
+        return
     prices = job.prices
     sessions = _sessions(prices) if has_bars(prices) else None
     over_time = st.container()

@@ -113,7 +113,7 @@ def show_selection(job: Job) -> None:
 
 def show_horizons(job: Job) -> None:
     fitted, period = _garch_fit(job), period_name(job.frequency)
-    level, base = job.case.level, "position" if job.prices else "gross exposure"
+    level, base = job.case.level, "position" if job.prices and not job.moves else "gross exposure"
     side = SHORT if job.short else LONG
     *_, usual, longest = usual_spans(job.frequency)
     longest = max(longest, job.case.horizon)

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
+import scipy
 
-from varcore.arrays import Floats, Ints
+from varcore.arrays import Floats, Ints, Sparse
 from varcore.errors import InputError
 from varcore.forecasting.rolling import latest_window
 from varcore.forecasting.subject import data_notes
@@ -34,9 +34,9 @@ class _Split(NamedTuple):
 
     names: list[str]
     market: Market
-    parts: sparse.csr_array
+    parts: Sparse
     values: Floats
-    directions: sparse.csr_array  # what one more unit of money in each part buys
+    directions: Sparse  # what one more unit of money in each part buys
 
 
 def decompose(
@@ -151,7 +151,7 @@ def _by_currency(valuation: Valuation) -> _Split:
 
 def _by_group(valuation: Valuation, groups: list[str]) -> _Split:
     places, names = pd.factorize(np.array(groups))
-    members = sparse.csr_array((np.ones(len(groups)), (places, np.arange(len(groups)))))
+    members = scipy.sparse.csr_array((np.ones(len(groups)), (places, np.arange(len(groups)))))
     parts, values = members @ valuation.parts, members @ valuation.line_exposures
     return _Split(names.tolist(), valuation.market, parts, values, _per_money(parts, values))
 
@@ -189,7 +189,7 @@ def _by_factor(valuation: Valuation) -> _Split:
         for *steps, leg in zip(*(each.legs for each in partial), batch.legs, strict=True):
             share_out(factors, [*steps, leg], whole[leg])
     owners, legs, money = zip(*entries, strict=True)
-    parts = sparse.csr_array((money, (owners, legs)), (len(market.factors), len(price)))
+    parts = scipy.sparse.csr_array((money, (owners, legs)), (len(market.factors), len(price)))
     held = np.flatnonzero(abs(parts).sum(axis=1))
     names, values = [market.factors[factor] for factor in held], factor_exposures(valuation)[held]
     formulas = replace(market.formulas, batches=tuple(batches))
@@ -197,10 +197,10 @@ def _by_factor(valuation: Valuation) -> _Split:
     return _Split(names, widened, parts[held], values, _per_money(parts[held], values))
 
 
-def _per_money(parts: sparse.csr_array, values: Floats) -> sparse.csr_array:
+def _per_money(parts: Sparse, values: Floats) -> Sparse:
     """Zero for a group whose longs and shorts cancel: it has no unit to add."""
     has_value = np.abs(values) > 1e-12 * abs(parts).sum(axis=1)
-    return sparse.diags_array(1 / np.where(has_value, values, np.inf)) @ parts
+    return scipy.sparse.diags_array(1 / np.where(has_value, values, np.inf)) @ parts
 
 
 _SPLITS = {"position": _by_position, "currency": _by_currency, "factor": _by_factor}

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from scipy import sparse
+import scipy
 
-from varcore.arrays import Bools, Floats, Ints
+from varcore.arrays import Bools, Floats, Ints, Sparse
 from varcore.parallel import blocks
 from varcore.portfolio.market.history import ROUNDING, Market
 
@@ -20,16 +20,16 @@ class Books:
 
     whole: Floats
     base: Floats
-    parts: sparse.csr_array
+    parts: Sparse
 
     @classmethod
-    def around(cls, whole: Floats, parts: sparse.csr_array | None = None) -> Self:
+    def around(cls, whole: Floats, parts: Sparse | None = None) -> Self:
         """The whole; then each part alone; then the whole without each part."""
-        nothing = sparse.csr_array((1, len(whole)))
+        nothing = scipy.sparse.csr_array((1, len(whole)))
         if parts is None:
             return cls(whole, np.ones(1), nothing)
         base = np.repeat([1.0, 0.0, 1.0], [1, parts.shape[0], parts.shape[0]])
-        return cls(whole, base, sparse.vstack([nothing, parts, -parts], format="csr"))
+        return cls(whole, base, scipy.sparse.vstack([nothing, parts, -parts], format="csr"))
 
     def __len__(self) -> int:
         return len(self.base)

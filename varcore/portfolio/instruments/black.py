@@ -3,7 +3,6 @@ Garman-Kohlhagen."""
 
 import numpy as np
 from numpy.polynomial import Chebyshev, Polynomial
-from scipy.optimize import brentq
 from scipy.special import erfcx
 
 from varcore.arrays import Floats
@@ -26,7 +25,8 @@ def _tail_series() -> Floats:
         d = _PIVOT * (1 + u) / (1 - u)
         return erfcx(d / np.sqrt(2)) / 2 * (d + _PIVOT)
 
-    return Chebyshev.interpolate(flattened, _DEGREE).convert(kind=Polynomial).coef[::-1].copy()
+    series = Chebyshev.interpolate(flattened, _DEGREE).convert(kind=Polynomial)
+    return np.array(series.coef[::-1], np.float64)
 
 
 _SERIES = _tail_series()
@@ -50,6 +50,8 @@ def option_values(
 
 def implied_volatility(terms: Floats, spot: float, price: float) -> float:
     """For one row of terms, and a price within `price_bounds`."""
+    from scipy.optimize import brentq  # slow to import
+
     european = np.array([[*terms[:5], 1.0, 0.0]])
 
     def excess(volatility: float) -> float:

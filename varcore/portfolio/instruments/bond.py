@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from varcore.arrays import Floats, Ints
+from varcore.arrays import Bools, Floats, Ints
 from varcore.data.wording import quoted
 from varcore.errors import InputError
 from varcore.notes import Note
@@ -164,7 +164,7 @@ class Bond(Instrument):
         sizes[0] += 1
         return np.maximum(years, 0), sizes * due
 
-    def _floating(self, years: Floats, due: Floats, mapper: Mapper, rows: Ints) -> Floats:
+    def _floating(self, years: Floats, due: Bools, mapper: Mapper, rows: Ints) -> Floats:
         """It is worth par when its rate is next set, so only the spread lies beyond that date."""
         per_year, day_count = self.coupons_per_year, mapper.curve.conventions.day_count
         spread = _each_period(self.spread, per_year, day_count)
@@ -201,7 +201,8 @@ def _each_period(percent: float, per_year: int, day_count: str) -> float:
 def _payment_days(last: pd.Timestamp, step: int, since: pd.Timestamp) -> pd.DatetimeIndex:
     """The maturity, then every `step` months back to `since`."""
     count = (12 * (last.year - since.year + 1)) // step + 1 if step else 1
-    months = last.to_datetime64().astype("datetime64[M]") - step * np.arange(count)
-    month_ends = (months + 1).astype("datetime64[D]") - 1
-    wanted = months.astype("datetime64[D]") + (30 if last.is_month_end else last.day - 1)
+    month, day = np.timedelta64(1, "M"), np.timedelta64(1, "D")
+    months = last.to_datetime64().astype("datetime64[M]") - step * np.arange(count) * month
+    month_ends = (months + month).astype("datetime64[D]") - day
+    wanted = months.astype("datetime64[D]") + (30 if last.is_month_end else last.day - 1) * day
     return pd.DatetimeIndex(np.minimum(wanted, month_ends))

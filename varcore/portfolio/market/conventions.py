@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from varcore.data.tables.labels import CURRENCIES
 from varcore.portfolio.checks import currency_code, require, settle
 
 COMPOUNDINGS = ("annual", "semiannual", "continuous")
@@ -54,3 +55,8 @@ class Conventions:
             f"{opening}, with {self.compounding} compounding and the day count {self.day_count}. "
             f"Payments are mapped by {self.mapping}."
         )
+
+
+def implied_by(name: str) -> dict[str, str]:
+    """What a curve's name says of it, as EUR or real does."""
+    return {"currency": name} if name in CURRENCIES else {"basis": name} if name in BASES else {}

@@ -69,9 +69,9 @@ class Curve:
                 f"filled: {listed(gaps)}."
             )
         names = [headed(name, term) for term in table.columns]
-        tables = (pd.DataFrame(each, table.index, names) for each in (rates, levels))
+        zeros, index = (pd.DataFrame(each, table.index, names) for each in (rates, levels))
         return cls(
-            conventions, terms, *tables, grid, pd.DataFrame(on_grid, table.index), tuple(notes)
+            conventions, terms, zeros, index, grid, pd.DataFrame(on_grid, table.index), tuple(notes)
         )
 
     def log_moves(self, date: pd.Timestamp, change: float) -> Floats:

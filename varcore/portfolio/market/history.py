@@ -12,9 +12,9 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
+import scipy
 
-from varcore.arrays import Bools, Floats, Ints
+from varcore.arrays import Bools, Floats, Ints, Sparse
 from varcore.forecasting.subject import Windows
 from varcore.methods.base import History
 from varcore.parallel import blocks
@@ -169,10 +169,10 @@ class Market:
         return self._by_leg(rows, lambda batch: self.formulas.exposure(batch, rows))
 
     @cached_property
-    def loadings(self) -> sparse.csr_array:
+    def loadings(self) -> Sparse:
         """Each leg's gain today per unit of each factor's return, a row per leg."""
         slopes = list(self.formulas.slopes(np.array([-1])))
-        table = sparse.csr_array(self._linear_loadings.shape)
+        table = scipy.sparse.csr_array(self._linear_loadings.shape)
         if slopes:
             legs, factors, values = (
                 np.concatenate(each)
@@ -180,7 +180,7 @@ class Market:
                     *((at, np.full(len(at), f), s[:, 0]) for at, f, s in slopes), strict=True
                 )
             )
-            table = sparse.csr_array((values, (legs, factors)), table.shape)
+            table = scipy.sparse.csr_array((values, (legs, factors)), table.shape)
         return self._linear_loadings + table
 
     def deltas(self, exposures: Floats, rows: Ints | None = None) -> Floats:
@@ -203,11 +203,11 @@ class Market:
         return table[:NO_FACTOR]
 
     @cached_property
-    def _linear_loadings(self) -> sparse.csr_array:
+    def _linear_loadings(self) -> Sparse:
         factors = np.array([self.price, np.where(self.by_differences, NO_FACTOR, self.rate)])
         half, legs = np.nonzero(factors != NO_FACTOR)
         shape = len(self.price), len(self.steps)
-        return sparse.csr_array((np.ones(len(legs)), (legs, factors[half, legs])), shape)
+        return scipy.sparse.csr_array((np.ones(len(legs)), (legs, factors[half, legs])), shape)
 
     def _by_leg(self, rows: Ints, of_batch: Callable[[Batch], Floats]) -> Floats:
         table = np.where(self.by_differences, 0.0, 1.0)[:, None]

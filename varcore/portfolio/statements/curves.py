@@ -1,5 +1,7 @@
 """A file of yields to a table in percent."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import pandas as pd
 
@@ -8,6 +10,7 @@ from varcore.data.tables.labels import normalised
 from varcore.data.tables.table import read_table
 from varcore.data.wording import counted
 from varcore.notes import WARNING, Note, as_notes
+from varcore.portfolio.market.curve import joined, split
 
 _LEAST_PERCENT = 0.2  # hardly any curve has stayed below this at every term, day after day
 
@@ -37,3 +40,21 @@ def read_yields(upload: Upload) -> tuple[pd.DataFrame, list[Note]]:
         if label.endswith(("(%)", "(bp)", "(bps)"))
     }
     return frame[frame.index.notna()].rename(columns=units), notes
+
+
+def one_file(files: Mapping[str, Upload]) -> Upload | None:
+    """Several curves, by name, as the one file that a case holds."""
+    if set(files) <= {""}:
+        return files.get("")
+    return as_file({name: read_yields(file)[0] for name, file in files.items()})
+
+
+def curves_in(file: Upload | None) -> dict[str, pd.DataFrame]:
+    return split(read_yields(file)[0]) if file else {}
+
+
+def as_file(curves: Mapping[str, pd.DataFrame]) -> Upload | None:
+    if not curves:
+        return None
+    table = joined({name: yields.select_dtypes("number") for name, yields in curves.items()})
+    return Upload("curves.csv", table.rename_axis("Date").to_csv(float_format="%.10f").encode())
