@@ -8,8 +8,10 @@ from pages.ui.portfolio import (
     bonds,
     contributions,
     coverage,
+    derivatives,
     headline,
     positions,
+    sensitivities,
     statement,
     stress,
     what_if,
@@ -23,7 +25,10 @@ VIEWS = {
     "Correlations": contributions.correlations,
     "What if": what_if.draw,
     "Stress": stress.draw,
+    "Sensitivities": sensitivities.draw,
 }
+# These also serve to mend a portfolio that cannot be valued.
+INPUTS = {"Prices": coverage.draw, "Derivatives": derivatives.draw, "Bonds": bonds.draw}
 
 begin(
     "Portfolio",
@@ -48,12 +53,10 @@ with right:
 with st.container():
     show.warnings(notes)
 
-label, tab = show.lazy_tabs([*VIEWS, "Prices", "Bonds"])
+label, tab = show.lazy_tabs([*VIEWS, *INPUTS])
 with tab, show.boundary():
-    if label == "Bonds":
-        bonds.draw(measured)
-    elif label == "Prices":
-        coverage.draw(measured)
+    if label in INPUTS:
+        INPUTS[label](measured)
     elif measured is None:
         st.caption(
             "This needs a portfolio that can be valued. The message above says what is amiss."

@@ -32,6 +32,8 @@ def test_defaults_leave_the_link_bare():
 @pytest.mark.parametrize("name", [name for name in PARAMETERS if name != "asset"])
 @pytest.mark.parametrize("text", ["", "nan", "-inf", "1e999", "-3", "9" * 5000, "../x", "\0"])
 def test_a_bad_value_is_named_and_ignored(name, text):
+    if text == "-3" and name in ("position", "quantity", "duration"):
+        text = "0"  # a size may be negative
     choices, (fault,) = read_link({name: text, "asset": "A"})
     assert choices == Case(DASHBOARD_METHOD, asset="A")
     assert f"link's {name} was ignored" in fault

@@ -130,6 +130,21 @@ def mix_chart(table: pd.DataFrame, marked: int) -> go.Figure:
     return _large(_pointing_at(figure, marked))
 
 
+def straddle_chart(lines: pd.DataFrame, past: pd.Series) -> go.Figure:
+    """Both are indexed by the index's return."""
+    figure = theme.new_figure("The day's change in the S&P 500", "Gain or loss (index points)")
+    mark, hover = {"color": theme.faded(theme.RED, 0.55), "size": 6}, "%{y:.1f}"
+    name = "Past days, with the VIX's move"
+    theme.add_marks(figure, 100 * past.index, past, name, mark, f"{hover}<extra></extra>")
+    for column, name, colour, dash in (
+        ("delta", "By delta", theme.ORANGE, "dash"),
+        ("price", "Revalued on the price", theme.BLUE, "solid"),
+    ):
+        line = {"color": colour, "width": _LINE, "dash": dash}
+        theme.add_line(figure, 100 * lines.index, lines[column], name, line, hover)
+    return _large(figure.update_xaxes(ticksuffix="%"))
+
+
 def _curve(
     figure: go.Figure, values: pd.Series, name: str, colour: str, dash: str, at: float, hover: str
 ) -> None:

@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 
 from varcore.portfolio.holdings import CASH, Bond, Holdings, Position
+from varcore.portfolio.instruments.option import Option
+from varcore.portfolio.portfolio import Portfolio
 
 EXAMPLE = Holdings(
     (
@@ -18,3 +20,15 @@ LADDER = tuple(Bond(f"{years}-year bond", 200_000, years, 3.0) for years in (1, 
 
 def equal_weights(assets: Sequence[str]) -> tuple[Position, ...]:
     return tuple(Position(asset, 1 / len(assets), "weight") for asset in assets)
+
+
+def suggested_put(book: Portfolio | None) -> Option:
+    """Terms to start from: three months, 5% out of the money, on all of the largest holding."""
+    deltas = book.greeks()["delta"] if book else ()
+    if book is None or not len(deltas):
+        return Option("Put", "sp500", "put", 2400, 0.25, 4, volatility="vix")
+    name = str(deltas.idxmax())
+    spot = abs(book.valuation.spot(book.valuation.market.factors.index(name))) or 1.0
+    contracts = max(1, round(deltas[name] / spot / Option.multiplier))
+    volatility = "vix" if name.lower() in ("sp500", "^gspc", "^spx", "spy") else None
+    return Option("Put", name, "put", float(f"{0.95 * spot:.2g}"), 0.25, contracts, 100, volatility)

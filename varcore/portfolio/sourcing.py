@@ -13,12 +13,14 @@ from varcore.data.providers.failures import Unavailable
 from varcore.data.providers.tickers import load_names
 from varcore.data.providers.treasury import treasury_yields
 from varcore.data.repairs import repaired
+from varcore.data.samples import SAMPLES
 from varcore.data.source import Source, Upload
 from varcore.data.wording import day, listed, quoted
 from varcore.errors import InputError
 from varcore.notes import WARNING, Note
 from varcore.portfolio.finding import Finding, find
 from varcore.portfolio.holdings import Holdings, Position
+from varcore.portfolio.instruments.base import Instrument
 from varcore.portfolio.market import columns
 from varcore.portfolio.market.conventions import TREASURY
 from varcore.portfolio.market.curve import joined, split
@@ -143,7 +145,7 @@ def _lacking(holdings: Holdings, prices: Prices) -> list[Position]:
     held = {position.asset.lower() for position in (*holdings.positions, *lines)} - left_out
     proxies = [Position(proxy, 0) for asset, proxy in holdings.proxies if asset.lower() in held]
     underlyings = (
-        symbols.get(series) or derivative.columns_for(series)[-1]
+        symbols.get(series) or _name_of(derivative, series)
         for derivative in holdings.derivatives
         for series in derivative.series
         if derivative.name.lower() not in left_out
@@ -157,6 +159,14 @@ def _lacking(holdings: Holdings, prices: Prices) -> list[Position]:
         and not columns.is_cash(line, prices)
         and not columns.own_column(line, prices)
     ]
+
+
+def _name_of(derivative: Instrument, series: str) -> str:
+    """The sample of the VIX ends with the other samples, so any other underlying needs Yahoo's."""
+    names = derivative.columns_for(series)
+    return (
+        names[0] if series.lower() in SAMPLES and derivative.series[0] not in SAMPLES else names[-1]
+    )
 
 
 def _with_rates(holdings: Holdings, prices: Prices, live: bool, load: _Loader) -> Prices:

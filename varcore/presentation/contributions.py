@@ -65,8 +65,7 @@ def conventions_text(conventions: Conventions) -> str:
     if kept == "variance":
         kept = f"variance, as of the last {VARIANCE_WINDOW} returns"
     return (
-        f"Yields are taken as zero rates, with {conventions.compounding} compounding; par yields "
-        f"are not converted. Dates are counted {conventions.day_count}. Each payment is discounted "
-        f"at the interpolated yield, and split between two vertices so as to keep its {kept}. "
+        f"{conventions.reading} Each payment is discounted at the interpolated zero rate, and "
+        f"split between two vertices so as to keep its {kept}. "
         "Gains and losses come from changes of yield alone, not from the passing of time."
     )

@@ -1,10 +1,12 @@
 """Stress results for people."""
 
+from collections.abc import Mapping
+
 import pandas as pd
 
 from varcore.data.wording import listed
 from varcore.portfolio.analysis.stress import Scenario
-from varcore.presentation.formats import money, percent
+from varcore.presentation.formats import money, number, percent
 
 
 def scenario_reading(scenario: Scenario, currency: str) -> str:
@@ -30,3 +32,15 @@ def _data_text(covered: bool, missing: tuple[str, ...], coarse: str) -> str:
     if missing:
         return f"{'Estimated' if covered else 'Not covered: no quotes'} for {listed(missing, 4)}"
     return "On the nearest dates" if coarse else "Complete"
+
+
+def moves_table(scenario: Scenario, kinds: Mapping[str, str]) -> pd.DataFrame:
+    """Each move in its own unit. `kinds` has the factors that move by differences."""
+
+    def text(name: str, move: float) -> str:
+        if name not in kinds:
+            return percent(move)
+        return f"{number(1e4 * move, 1)} bp" if kinds[name] == "yields" else number(move)
+
+    moves = [text(str(name), move) for name, move in scenario.factors["move"].items()]
+    return scenario.factors.assign(move=moves).rename_axis("Factor")

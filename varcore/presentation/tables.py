@@ -57,6 +57,11 @@ def parts_table(parts: pd.DataFrame, gross: float) -> pd.DataFrame:
     return _written(parts, str(parts.index.name).capitalize(), columns)
 
 
+def greeks_table(greeks: pd.DataFrame) -> pd.DataFrame:
+    amount = partial(number, decimals=2 if greeks.abs().max(axis=None) < 100_000 else 0)
+    return _written(greeks, "Underlying", {name.capitalize(): (name, amount) for name in greeks})
+
+
 def history_table(gaps: pd.DataFrame) -> pd.DataFrame:
     """The table of `gaps_table`."""
     return _written(

@@ -3,16 +3,16 @@
 import datetime
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Self
+from typing import Self, cast
 
 import pandas as pd
 
 from varcore.cases.job import Job
+from varcore.data.prices import Prices
 from varcore.data.wording import counted
 from varcore.errors import InputError
 from varcore.forecasting.results import Backtest
 from varcore.forecasting.rolling import fit
-from varcore.forecasting.short import Short
 from varcore.methods.base import Fit
 from varcore.methods.naming import method_name
 from varcore.methods.options import as_text
@@ -28,6 +28,7 @@ from varcore.presentation.coverage import gaps_table
 from varcore.presentation.description import contents_sentence
 from varcore.presentation.formats import date_text, level_text, money, periods
 from varcore.presentation.outlook import Outlook
+from varcore.presentation.sensitivities import largest_first
 from varcore.presentation.track import Track
 from varcore.validation.tests.traffic_light import BASEL_DAYS, TrafficLight, traffic_light
 from varcore.validation.verdict import Verdict, judge
@@ -67,7 +68,7 @@ class Dossier:
             notes += standing.notes
         subject, fitted, parts, crises = job.subject, None, None, None
         try:
-            if isinstance(subject, Portfolio):
+            if isinstance(subject, Portfolio) and not job.moves:
                 parts = decompose(subject, *job.model)
                 notes += parts.attrs["notes"]
                 crises = subject.crises()
@@ -98,6 +99,19 @@ class Dossier:
         book = self.job.subject
         return gaps_table(book) if isinstance(book, Portfolio) else None
 
+    @cached_property
+    def greeks(self) -> pd.DataFrame | None:
+        """For a portfolio with options."""
+        book = self.job.subject
+        if isinstance(book, Portfolio) and book.valuation.market.formulas:
+            return largest_first(book.greeks())
+        return None
+
+    @cached_property
+    def dv01(self) -> pd.Series | None:
+        book = self.job.subject
+        return dv01 if isinstance(book, Portfolio) and len(dv01 := book.dv01()) else None
+
     @property
     def warnings(self) -> tuple[Note, ...]:
         return warnings_in(self.notes)
@@ -109,8 +123,8 @@ class Dossier:
     @property
     def data_sentence(self) -> str:
         subject = self.job.subject
-        if not isinstance(subject, Portfolio):
-            return contents_sentence(subject.prices if isinstance(subject, Short) else subject)
+        if self.job.prices is not None or not isinstance(subject, Portfolio):
+            return contents_sentence(cast(Prices, self.job.prices))
         dates, currency = subject.return_dates, subject.currency
         return (
             f"{counted(len(subject.exposures), 'position')}, with a gross exposure of "
@@ -152,6 +166,9 @@ class Dossier:
             "unlike any in the window.",
             "The tests' simulated p-values use fixed seeds, so they are the same on every run.",
         ]
-        if isinstance(subject, Portfolio) and subject.holdings.bonds:
-            sentences.append(conventions_text(subject.holdings.conventions))
+        curves = subject.valuation.factors.curves if isinstance(subject, Portfolio) else {}
+        for name, curve in curves.items():
+            sentences.append(
+                f"The curve {name}: " * bool(name) + conventions_text(curve.conventions)
+            )
         return sentences

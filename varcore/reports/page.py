@@ -10,20 +10,22 @@ from plotly.offline import get_plotlyjs
 from varcore.charts.backtests import pit_chart, running_count_chart
 from varcore.charts.bands import bands_chart
 from varcore.charts.portfolio import contribution_chart
+from varcore.charts.sensitivities import dv01_chart, heat_map_chart
 from varcore.locations import ASSETS
 from varcore.portfolio.portfolio import Portfolio
 from varcore.presentation import tables
 from varcore.presentation.cards import Card, count_card, light_card, outlook_cards
 from varcore.presentation.contributions import split_reading
 from varcore.presentation.daily import count_sentence
-from varcore.presentation.formats import money, percent
+from varcore.presentation.formats import money, percent, period_name
 from varcore.presentation.model import parameter_table
 from varcore.presentation.outlook import measure_text
+from varcore.presentation.sensitivities import dv01_reading, greeks_legend, greeks_reading
 from varcore.reports.dossier import Dossier
 
 # Fits A4 and Letter inside their margins, so that printing redraws nothing.
 _CHART_WIDTH = 680
-_MOST_VIOLATIONS = 100
+_MOST_VIOLATIONS, _MOST_UNDERLYINGS = 100, 20
 
 
 def html_report(dossier: Dossier) -> bytes:
@@ -34,6 +36,16 @@ def html_report(dossier: Dossier) -> bytes:
         "pit": pit_chart(record),
     }
     sections: dict[str, Any] = dict.fromkeys(("parts", "groups", "gaps", "stress", "parameters"))
+    sections |= dict.fromkeys(("greeks", "dv01"))
+    if dossier.greeks is not None and isinstance(job.subject, Portfolio):
+        period, largest = period_name(job.frequency), dossier.greeks.index[0]
+        sections["greeks"] = tables.greeks_table(dossier.greeks.head(_MOST_UNDERLYINGS))
+        sections["greeks_reading"] = greeks_reading(dossier.greeks, job.currency, period)
+        sections["greeks_legend"] = greeks_legend(period)
+        figures["heat"] = heat_map_chart(job.subject.heat_map(largest), largest, job.currency)
+    if dossier.dv01 is not None:
+        sections["dv01"] = dv01_reading(dossier.dv01, job.currency)
+        figures["dv01"] = dv01_chart(dossier.dv01, job.currency)
     if dossier.parts is not None and isinstance(job.subject, Portfolio):
         figures["parts"] = contribution_chart(dossier.parts, job.currency)
         sections["parts"] = tables.parts_table(dossier.parts, job.subject.gross)

@@ -106,6 +106,12 @@ def excel_report(dossier: Dossier) -> bytes:
         book.table("Groups", groups.rename_axis("position"), columns)
     if dossier.gaps is not None:
         book.table("Coverage", dossier.gaps, _GAPS)
+    if (greeks := dossier.greeks) is not None:
+        amounts = {name.capitalize(): (name, _MONEY) for name in greeks}
+        book.table("Greeks", greeks, {"Underlying": ("underlying", _TEXT)} | amounts)
+    if dossier.dv01 is not None:
+        columns = {"Vertex": ("vertex", _TEXT), "DV01": ("dv01", _MONEY)}
+        book.table("DV01", dossier.dv01.to_frame(), columns)
     if dossier.crises is not None:
         book.table("Stress", crisis_table(dossier.crises), _STRESS)
     if (fitted := dossier.fitted) is not None:

@@ -1,49 +1,23 @@
-"""Fixed cash flows and bonds: their table, the yield curve, and where they land on it."""
-
-from dataclasses import replace
-from functools import partial
+"""Cash flows and bonds: their table, and where they land on the yield curves."""
 
 import streamlit as st
 
 from pages.ui import show
-from pages.ui.controls import bound
-from pages.ui.portfolio.draft import draft, set_terms
+from pages.ui.portfolio import curves
+from pages.ui.portfolio.draft import draft
 from pages.ui.portfolio.measured import Measured
-from pages.ui.portfolio.positions import currency_box
 from pages.ui.portfolio.sheets import bond_row
 from pages.ui.text import escape
 from varcore.charts.portfolio import vertex_chart
-from varcore.data.source import Upload
 from varcore.portfolio.example import LADDER
-from varcore.portfolio.instruments.bond import COUPONS_PER_YEAR
-from varcore.portfolio.market.conventions import COMPOUNDINGS, DAY_COUNTS, MAPPINGS
-from varcore.portfolio.market.curve import Curve
+from varcore.portfolio.instruments.bond import COUPONS_PER_YEAR, KINDS
 from varcore.portfolio.statements.bonds import read_bonds
-from varcore.portfolio.statements.curves import read_yields
-from varcore.presentation.contributions import conventions_text
-
-_CONVENTIONS = {
-    "compounding": ("Compounding", COMPOUNDINGS, "How often the yields compound."),
-    "day_count": (
-        "Day count",
-        DAY_COUNTS,
-        "business/252 with annual compounding is Brazil's convention, on its national holidays.",
-    ),
-    "mapping": (
-        "Mapping",
-        MAPPINGS,
-        "A payment is split between two vertices so as to keep its duration, or its variance.",
-    ),
-}
 
 
 def draw(measured: Measured | None) -> None:
-    left, right = st.columns([3, 2], gap="medium")
-    with left:
-        _table()
-    with right, st.container(key="curve_box"):
-        _curve()
-    _conventions()
+    _table()
+    with st.container(border=True):
+        curves.draw()
     if measured and measured.book.holdings.bonds:
         _mapping(measured)
 
@@ -62,8 +36,22 @@ def _table() -> None:
         "Coupons a year": column.SelectboxColumn(
             "Per year", options=COUPONS_PER_YEAR, default=2, help="Coupons a year."
         ),
+        "Kind": column.SelectboxColumn(
+            options=list(KINDS),
+            default="fixed",
+            help="Linked is to inflation. One of Brazil's titles has a face value of 1,000.",
+        ),
+        "Index": column.NumberColumn(
+            format="localized", help="A linked bond's index ratio, or an NTN-B's or LFT's VNA."
+        ),
+        "Spread": column.NumberColumn(
+            "Spread %",
+            help="What a floating bond pays over the curve, or an LFT yields over Selic.",
+        ),
+        "Curve": column.TextColumn(help="Its name, where several could value the bond."),
+        "Currency": column.TextColumn(max_chars=3, help="Leave it empty to take the curve's."),
     }
-    sheet.draw(columns, ["Amount", "Coupon", "Coupons a year"])
+    sheet.draw(columns, ["Amount", "Coupon", "Coupons a year", "Index", "Spread"])
     with st.container(horizontal=True, gap="xsmall"):
         with st.popover("Upload bonds", icon=":material/upload:", key=f"bond_list_{sheet.edition}"):
             sheet.file_box(
@@ -75,41 +63,6 @@ def _table() -> None:
         st.button("No bonds", on_click=sheet.fill, args=((),), disabled=not sheet.rows)
     if sheet.notes:
         st.caption(escape(" ".join(sheet.notes)))
-
-
-def _curve() -> None:
-    state = draft()
-    state.bonds.file_box(
-        "History of yields",
-        _take_curve,
-        "A row per date and a column per term (3 Mo, 2 Yr, 252 du), in percent.",
-    )
-    if state.curve:
-        st.caption(escape(f"Using {state.curve.name}."))
-    else:
-        st.caption("Bonds are valued on a yield curve, such as the US Treasury's daily file.")
-
-
-def _conventions() -> None:
-    state = draft()
-    conventions = state.terms.conventions
-
-    def change(name: str, value: str) -> None:
-        state.bonds.attempt(
-            lambda: set_terms(conventions=replace(state.terms.conventions, **{name: value}))
-        )
-
-    with st.container(horizontal=True):
-        for name, (label, choices, help) in _CONVENTIONS.items():
-            chosen = bound(name, getattr(conventions, name), partial(change, name))
-            st.selectbox(label, choices, help=help, **chosen)
-        currency_box(
-            "Currency",
-            conventions.currency,
-            partial(change, "currency"),
-            "The bonds' currency. Automatic takes the base.",
-        )
-    st.caption(conventions_text(conventions))
 
 
 def _mapping(measured: Measured) -> None:
@@ -124,11 +77,3 @@ def _mapping(measured: Measured) -> None:
 def _take_bonds(content: bytes, name: str) -> None:
     bonds, notes = read_bonds(content, name)
     draft().bonds.fill(map(bond_row, bonds), notes)
-
-
-def _take_curve(content: bytes, name: str) -> None:
-    """It is checked here, so that a bad file does not replace a good one."""
-    state, upload = draft(), Upload(name, content)
-    yields, notes = read_yields(upload)
-    Curve.of(yields, state.terms.conventions)
-    state.curve, state.bonds.notes = upload, tuple(notes)

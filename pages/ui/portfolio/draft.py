@@ -6,12 +6,21 @@ from typing import Any
 
 import streamlit as st
 
-from pages.ui.portfolio.sheets import Sheet, bond_row, bonds_in, position_row, positions_in
+from pages.ui.portfolio.sheets import (
+    Sheet,
+    bond_row,
+    bonds_in,
+    instrument_row,
+    instruments_in,
+    position_row,
+    positions_in,
+)
 from pages.ui.sources import current_prices, current_source
 from varcore.data.source import Upload
 from varcore.errors import InputError
 from varcore.portfolio.example import EXAMPLE
 from varcore.portfolio.holdings import Holdings, Position
+from varcore.portfolio.instruments.catalogue import DERIVATIVES
 from varcore.portfolio.market.matching import to_leave_out
 from varcore.portfolio.portfolio import Portfolio
 from varcore.portfolio.sourcing import source_prices
@@ -21,8 +30,12 @@ from varcore.portfolio.sourcing import source_prices
 class Draft:
     positions: Sheet = field(default_factory=lambda: Sheet("positions"))
     bonds: Sheet = field(default_factory=lambda: Sheet("bonds"))
-    terms: Holdings = field(default_factory=Holdings)  # all but the rows of the two sheets
+    derivatives: dict[str, Sheet] = field(
+        default_factory=lambda: {p: Sheet(p) for p in DERIVATIVES}
+    )
+    terms: Holdings = field(default_factory=Holdings)  # all but the rows of the sheets
     curve: Upload | None = None
+    unasked: set[str] = field(default_factory=set)  # curves whose kind of yields is not yet known
     # What the portfolio was last built from, and the result. A refusal is kept too, so that a
     # redraw does not ask a provider for the same unknown ticker again.
     built: tuple[tuple[object, ...], Portfolio | InputError] | None = None
@@ -52,7 +65,9 @@ def current_portfolio() -> Portfolio:
 def typed_holdings() -> Holdings:
     state = draft()
     positions = positions_in(state.positions.rows, current_prices().assets)
-    return replace(state.terms, positions=positions, bonds=bonds_in(state.bonds.rows))
+    sheets, bonds = state.derivatives.items(), bonds_in(state.bonds.rows)
+    held = (each for p, sheet in sheets for each in instruments_in(DERIVATIVES[p], sheet.rows))
+    return replace(state.terms, positions=positions, bonds=bonds, derivatives=tuple(held))
 
 
 def current_holdings() -> Holdings:
@@ -82,7 +97,9 @@ def restore_book(holdings: Holdings, curve: Upload | None = None) -> None:
     state = draft()
     state.positions.fill(map(position_row, holdings.positions))
     state.bonds.fill(map(bond_row, holdings.bonds))
-    state.terms, state.curve = replace(holdings, positions=(), bonds=()), curve
+    for plural, sheet in state.derivatives.items():
+        sheet.fill(instrument_row(held) for held in holdings.derivatives if held.plural == plural)
+    state.terms, state.curve = replace(holdings, positions=(), bonds=(), derivatives=()), curve
     if holdings == EXAMPLE:
         state.given_base = EXAMPLE.base
 
@@ -96,6 +113,7 @@ def terms_for(positions: Iterable[Position]) -> Holdings:
         terms,
         base="" if terms.base == state.given_base else terms.base,
         symbols=tuple(pair for pair in terms.symbols if pair[0] in held),
+        differences=tuple(name for name in terms.differences if name in held),
         proxies=tuple(pair for pair in terms.proxies if pair[0] in held),
         leave_out=tuple(name for name in to_leave_out(terms) if name in held),
     )

@@ -1,7 +1,7 @@
 """Editable tables that keep what was typed, valid or not, when the visitor changes page."""
 
 from collections.abc import Callable, Collection, Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import MISSING, Field, dataclass, field, fields, replace
 from typing import Any
 
 import pandas as pd
@@ -9,14 +9,17 @@ import streamlit as st
 
 from pages.ui import show
 from varcore.errors import InputError
-from varcore.portfolio.holdings import Bond, Position
+from varcore.portfolio.holdings import Bond, Position, entries
+from varcore.portfolio.instruments.base import Instrument
 from varcore.portfolio.statements.bonds import maturity_from
 from varcore.portfolio.statements.held import as_cash
+from varcore.portfolio.statements.terms import number_or_text
 
 Row = dict[str, Any]
 
 # Each unit's label, and what a size of 1 is shown as.
 UNITS = {"amount": ("Amount", 1), "quantity": ("Quantity", 1), "weight": ("Weight %", 100)}
+NUMBERS = (float, float | None)  # the types of the fields that take a column of numbers
 _TALLEST = 8
 _AS_READ = "as read"  # a row's key for the position behind it, which is not shown
 
@@ -51,11 +54,14 @@ class Sheet:
         ]
         self.rows, self.notes, self.fault = [*kept, *map(dict, edits["added_rows"])], (), None
 
-    def draw(self, columns: Mapping[str, Any], numeric: Iterable[str]) -> None:
+    def draw(
+        self, columns: Mapping[str, Any], numeric: Iterable[str], switches: Iterable[str] = ()
+    ) -> None:
         key = f"{self.name}_{self.edition}"
         if key not in st.session_state:
             self._start = self.rows
         kinds = dict.fromkeys(columns, "string") | dict.fromkeys(numeric, "float64")
+        kinds |= dict.fromkeys(switches, "boolean")
         st.data_editor(
             pd.DataFrame(self._start, columns=list(columns)).astype(kinds),
             column_config=columns,
@@ -115,6 +121,12 @@ def bond_row(bond: Bond) -> Row:
         "Maturity": str(bond.maturity).removesuffix(".0"),
         "Coupon": bond.coupon,
         "Coupons a year": bond.coupons_per_year,
+        "Kind": bond.kind,
+        "Index": None if bond.index == 1 else bond.index,
+        "Spread": bond.spread or None,
+        "Curve": bond.curve,
+        "Currency": bond.currency,
+        _AS_READ: bond,
     }
 
 
@@ -126,9 +138,46 @@ def bonds_in(rows: Iterable[Row]) -> tuple[Bond, ...]:
             maturity_from(row["Maturity"]),
             row.get("Coupon") or 0.0,
             row.get("Coupons a year") or 2,
+            row.get("Kind") or "fixed",
+            row.get("Index") or 1.0,
+            row.get("Spread") or 0.0,
+            (row.get("Curve") or "").strip(),
+            row.get("Currency") or "",
+            getattr(row.get(_AS_READ), "labels", ()),
         )
         for row in _filled(rows, "Name", ("Amount", "Maturity"), "bonds")
     )
+
+
+def shown_fields(kind: Any) -> list[Field[Any]]:
+    return [entry for entry in fields(kind) if entry.name != "labels"]
+
+
+def instrument_row(held: Instrument) -> Row:
+    """A cell that may hold a number, a date or a name is text."""
+    row: Row = {_AS_READ: held}
+    for entry in shown_fields(held):
+        value = getattr(held, entry.name)
+        as_it_is = value is None or entry.type in (*NUMBERS, bool, str)
+        row[entry.name] = value if as_it_is else str(value).removesuffix(".0")
+    return row
+
+
+def instruments_in(kind: type[Instrument], rows: Iterable[Row]) -> tuple[Instrument, ...]:
+    """One without a name takes its underlying's."""
+    shown, found = shown_fields(kind), []
+    first, *others = (e.name for e in shown if e.default is MISSING and e.name != "name")
+    for row in _filled(rows, first, tuple(others), kind.plural):
+        terms = {
+            entry.name: number_or_text(cell)
+            if isinstance(cell, str) and entry.type is not str
+            else cell
+            for entry in shown
+            if (cell := row.get(entry.name)) not in (None, "")
+        }
+        labels = {"labels": own} if (own := getattr(row.get(_AS_READ), "labels", ())) else {}
+        found.append({"name": row[first], **terms, **labels})
+    return entries(kind, found)
 
 
 def _filled(rows: Iterable[Row], name: str, others: tuple[str, ...], what: str) -> list[Row]:

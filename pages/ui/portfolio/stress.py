@@ -13,16 +13,28 @@ from pages.ui.portfolio.measured import Measured, card
 from pages.ui.text import escape
 from varcore.charts.portfolio import pnl_chart
 from varcore.limits import MAX_HORIZON
-from varcore.portfolio.analysis.stress import ALL_YIELDS, CORRELATION_WINDOW, Scenario
+from varcore.portfolio.analysis.stress import (
+    ALL_VOLATILITIES,
+    ALL_YIELDS,
+    CORRELATION_WINDOW,
+    Scenario,
+)
 from varcore.portfolio.analysis.stressed_var import StressedVar
 from varcore.presentation.cards import terms_text
 from varcore.presentation.contributions import change_text
 from varcore.presentation.formats import date_text, period_name
-from varcore.presentation.scenarios import crisis_table, scenario_reading
+from varcore.presentation.scenarios import crisis_table, moves_table, scenario_reading
 
 Result = TypeVar("Result")
 
 _OWN_DATES = "Other dates"
+# By kind of factor: its unit, how many make 1, the least, most and usual shock, and a step.
+_UNITS = {
+    "": ("%", 100, (-100.0, 10_000.0, -10.0), 5.0),
+    "yields": ("basis points", 10_000, (-5000.0, 5000.0, 100.0), 25.0),
+    "volatility": ("points", 100, (-500.0, 500.0, 10.0), 5.0),
+    **dict.fromkeys(("levels", "pnl"), ("its own unit", 1, (-1e15, 1e15, -1.0), 1.0)),
+}
 _KEPT: dict[str, Any] = {"persist_state": "session"}
 
 
@@ -80,18 +92,17 @@ def _worst(measured: Measured) -> None:
 
 def _shocks(measured: Measured) -> None:
     valuation = measured.book.valuation
+    market, kinds = valuation.market, valuation.factors.prices.moves
     yields = [ALL_YIELDS, *valuation.vertices] if valuation.vertices else []
-    factors = [name for name in valuation.market.factors if name not in yields] + yields
+    factors = [name for name in market.factors if name not in yields]
+    factors += [ALL_VOLATILITIES] * bool(market.formulas) + yields
+    kinds = {**kinds, **dict.fromkeys(yields, "yields"), ALL_VOLATILITIES: "volatility"}
     key = f"stress_factors_{hash(tuple(factors))}"
     chosen = st.multiselect("Factors to shock", factors, factors[:1], key=key, **_KEPT)
     moves = {}
     with st.container(horizontal=True, vertical_alignment="bottom"):
         for name in chosen:
-            unit, per_one, bounds, step = (
-                ("basis points", 1e4, (-5000.0, 5000.0, 100.0), 25.0)
-                if name in yields
-                else ("%", 100, (-100.0, 10_000.0, -10.0), 5.0)
-            )
+            unit, per_one, bounds, step = _UNITS[kinds.get(name, "")]
             label, key = escape(f"{name} ({unit})"), f"shock_{name}_{unit}"
             size = st.number_input(label, *bounds, step, "%g", key, width=200, **_KEPT)
             moves[name] = size / per_one
@@ -161,11 +172,11 @@ def _inside(measured: Measured, scenario: Scenario) -> None:
         figure = pnl_chart(scenario.positions.sort_values(), currency)
         show.chart(figure, "scenario_chart", alt="Gain or loss by position")
     with right:
-        move = st.column_config.NumberColumn(
-            "Move", format="percent", help="For a vertex, of its zero-coupon bond's price."
+        move = st.column_config.TextColumn(
+            "Move", alignment="right", help="For a vertex, of its zero-coupon bond's price."
         )
-        columns = {"move": move, "source": "Source"}
-        show.table(scenario.factors.rename_axis("Factor"), column_config=columns)
+        moves = moves_table(scenario, measured.book.valuation.factors.prices.moves)
+        show.table(moves, column_config={"move": move, "source": "Source"})
 
 
 def _span_columns(measured: Measured) -> dict[str, object]:

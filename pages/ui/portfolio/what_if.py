@@ -7,7 +7,7 @@ from pages.ui.portfolio.draft import current_curve, restore_book
 from pages.ui.portfolio.measured import Measured, card
 from pages.ui.portfolio.sheets import UNITS
 from varcore.charts.portfolio import what_if_chart
-from varcore.portfolio.holdings import MAX_SIZE
+from varcore.portfolio.holdings import MAX_SIZE, Position
 from varcore.presentation.contributions import change_text
 
 
@@ -18,8 +18,8 @@ def draw(measured: Measured) -> None:
             "Position to change", valuation.names, key="what_if_position", width=260
         )
         place = valuation.names.index(name)
-        held = book.valuation.holdings.positions[place : place + 1]
-        label, scale = UNITS[held[0].unit] if held else ("Face value", 1)
+        held = valuation.holdings.instruments[place]
+        label, scale = UNITS[held.unit] if isinstance(held, Position) else (held.size_title, 1)
         now = float(f"{valuation.sizes[place] * scale:.15g}")
         size = st.number_input(
             f"New {label.lower()}",

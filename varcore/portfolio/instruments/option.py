@@ -87,6 +87,9 @@ class Option(Instrument):
         follows = (self.volatility,) if isinstance(self.volatility, str) else ()
         return self.underlying, *follows
 
+    def columns_for(self, series: str) -> tuple[str, ...]:
+        return ("^VIX", series) if series.lower() == "vix" else (series,)
+
     def stake(self, price: float, value: float) -> float:
         return abs(self.contracts) * self.multiplier * price
 

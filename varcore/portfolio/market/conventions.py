@@ -45,16 +45,17 @@ class Conventions:
 
     @property
     def sentence(self) -> str:
+        return f"{self.reading} Payments are mapped by {self.mapping}."
+
+    @property
+    def reading(self) -> str:
         coupons = "once" if self.yields == "par-annual" else "twice"
         opening = (
             "Yields are taken as zero rates"
             if self.yields == "zero"
             else f"Par yields, of bonds that pay {coupons} a year, are bootstrapped to zero rates"
         )
-        return (
-            f"{opening}, with {self.compounding} compounding and the day count {self.day_count}. "
-            f"Payments are mapped by {self.mapping}."
-        )
+        return f"{opening}, with {self.compounding} compounding and the day count {self.day_count}."
 
 
 def implied_by(name: str) -> dict[str, str]:
