@@ -32,6 +32,7 @@ def bands_chart(
     """
     scale, table = Scale.of(run, position), daily_figures(run, position)
     dates = theme.axis_values(table["target"])
+    in_money = in_money or not scale.has_base
     unit = theme.plain(currency or "money") if in_money else f"% of {scale.base}"
     span = horizon_text(run.horizon, run.run.subject.frequency)
     outcome = "worst point" if run.run.method.worst_point else "gain or loss"

@@ -157,7 +157,8 @@ def _use(listing: Listing) -> None:
     terms = terms_for(listing.positions)
     with suppress(InputError):  # A half-filled table is about to be replaced.
         terms = replace(terms, bonds=typed_holdings().bonds)
-    holdings = listing.holdings(current_prices(), terms, curve=state.curve is not None)
+    fetched = any(own.source != "file" for own in terms.curve_conventions.values())
+    holdings = listing.holdings(current_prices(), terms, curve=fetched or state.curve is not None)
     restore_book(holdings, state.curve)
     state.given_base = "" if terms.base else holdings.base
     state.positions.notes = warnings_in(listing.notes) if waiting() else listing.notes
