@@ -72,7 +72,6 @@ def waterfall(start: float, parts: Mapping[str, float], currency: str) -> go.Fig
         hoverinfo="skip",
     )
     ends = [levels[0], levels[-1]]
-    labels = {"text": [f"{level:,.0f}" for level in ends], "textposition": "top center"}
     theme.add_line(
         figure,
         ["Before", "After"],
@@ -82,7 +81,8 @@ def waterfall(start: float, parts: Mapping[str, float], currency: str) -> go.Fig
         mode="markers+text",
         marker={"color": theme.GREY, "symbol": "diamond", "size": 13},
         cliponaxis=False,
-        **labels,
+        text=[f"{level:,.0f}" for level in ends],
+        textposition="top center",
     )
     room = 0.25 * (np.ptp(levels) or abs(start) / 10 or 1.0)
     figure.update_yaxes(range=[levels.min() - room, levels.max() + room], tickformat=",.6~r")

@@ -51,6 +51,7 @@ def register(commands: argparse._SubParsersAction) -> None:
 def run(arguments: argparse.Namespace) -> int:
     from varcore.desk import alerts
     from varcore.desk.database import Database
+    from varcore.desk.running import Recorded
     from varcore.monitoring import checking, wording
     from varcore.workspace.standing import BREACH, ERROR
     from varcore.workspace.workspace import EXAMPLE_PATH, Workspace
@@ -61,7 +62,8 @@ def run(arguments: argparse.Namespace) -> int:
         wanted = "a WORKSPACE, --example or --desk" if path is None else "--desk with --backfill"
         raise InputError(f"Give {wanted}.")
     workspace = None if path is None else Workspace.load(path)
-    channels, recorded = alerts.channels(arguments.notify), []
+    channels = alerts.channels(arguments.notify)
+    recorded: list[Recorded] = []
     if arguments.desk is None:
         with progress_bar() as progress:
             statuses = checking.check(workspace or Workspace(), arguments.refresh, progress)

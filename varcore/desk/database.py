@@ -23,6 +23,7 @@ CREATE TABLE portfolios (
     id INTEGER PRIMARY KEY,
     name TEXT NOT NULL UNIQUE,
     watched INTEGER NOT NULL DEFAULT 1,
+    uses TEXT NOT NULL,        -- the digests of its files
     definition TEXT NOT NULL,  -- its table of the workspace, as JSON
     filed TEXT,                -- that table as a workspace last gave it, NULL if a visitor added it
     pending INTEGER NOT NULL DEFAULT 1,  -- changed since its last run

@@ -129,7 +129,7 @@ def _first(db: Connection, where: str, *values: object) -> Record | None:
 def _record(db: Connection, row: Row) -> Record:
     figures = {name: row[name] for name in (*FIGURES, "id")}
     figures["violation"] = None if row["violation"] is None else bool(row["violation"])
-    texts = {name: text(db, row[name]) or {} for name in ("inputs", "detail")}
+    texts: dict[str, Any] = {name: text(db, row[name]) or {} for name in ("inputs", "detail")}
     return Record(**figures, **texts, notes=notes_in(db, row["notes"]))
 
 

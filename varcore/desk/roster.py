@@ -82,8 +82,8 @@ class Roster:
         }
         standing = {}
         for entry in entries:
-            table, row = self._table(entry), self._row("name", entry.name)
-            row = row or renamed.get(entry.name)
+            table = self._table(entry)
+            row = self._row("name", entry.name) or renamed.get(entry.name)
             if row is None or not row["watched"]:
                 id = self._add(table | {"name": row["name"] if row else entry.name})
             else:
@@ -159,9 +159,9 @@ class Roster:
         row = self._row("name", table["name"])
         if row and row["watched"]:
             raise InputError(f"Somebody else has just added {quoted(table['name'])}. Rename yours.")
-        query = """INSERT INTO portfolios (name, definition) VALUES (?1, ?2)
-            ON CONFLICT (name) DO UPDATE SET watched = 1, pending = 1, definition = ?2"""
-        self._db.execute(query, (table["name"], _json(table)))
+        query = """INSERT INTO portfolios (name, definition, uses) VALUES (?1, ?2, ?3)
+            ON CONFLICT (name) DO UPDATE SET watched = 1, pending = 1, definition = ?2, uses = ?3"""
+        self._db.execute(query, (table["name"], _json(table), _uses(table)))
         id = self.id_of(table["name"])
         Log(self._db, id, self._author).add(EDIT, f"Added, with {terms_text(self._entry(table))}.")
         return id
@@ -174,8 +174,8 @@ class Roster:
                 raise InputError(f"Two portfolios are called {quoted(new['name'])}. Rename one.")
             aside = distinct_name(f"{new['name'][:60]} (removed)", self.names())
             self._db.execute("UPDATE portfolios SET name = ? WHERE id = ?", (aside, other["id"]))
-        query = "UPDATE portfolios SET name = ?, definition = ?, pending = 1 WHERE id = ?"
-        self._db.execute(query, (new["name"], _json(new), id))
+        query = "UPDATE portfolios SET name = ?, definition = ?, uses = ?, pending = 1 WHERE id = ?"
+        self._db.execute(query, (new["name"], _json(new), _uses(new), id))
         log = Log(self._db, id, self._author)
         for aspect in (aspect for aspect in _differing(old, new) if aspect not in quiet):
             if aspect == "limit":
@@ -224,11 +224,10 @@ class Roster:
 
     def _tidy(self) -> None:
         """Keep the files that are named, and no others."""
-        rows = self._db.execute("SELECT definition, watched FROM portfolios").fetchall()
+        rows = self._db.execute("SELECT uses, watched FROM portfolios").fetchall()
         if sum(row["watched"] for row in rows) > MAX_PORTFOLIOS:
             raise InputError(f"A desk may watch {MAX_PORTFOLIOS} portfolios. Remove one first.")
-        tables = [json.loads(row["definition"]) for row in rows]
-        named = {f["path"] for t in tables for f in (*t.get("files", ()), t.get("curve")) if f}
+        named = {digest for row in rows for digest in row["uses"].split()}
         held = {row["digest"] for row in self._db.execute("SELECT digest FROM files")}
         self._db.executemany("DELETE FROM files WHERE digest = ?", [(d,) for d in held - named])
         new = [(digest, self._contents[digest]) for digest in named - held]
@@ -255,6 +254,10 @@ def _differing(one: Table, other: Table) -> list[str]:
 def _merged(kept: Table, taken: Table, aspects: Sequence[str]) -> Table:
     own = {key: value for key, value in kept.items() if _aspect(key) not in aspects}
     return own | {key: value for key, value in taken.items() if _aspect(key) in aspects}
+
+
+def _uses(table: Table) -> str:
+    return " ".join(file["path"] for file in (*table.get("files", ()), table.get("curve")) if file)
 
 
 def _json(table: Table) -> str:

@@ -149,7 +149,7 @@ class Run:
         for column, value in state.items():
             query = f"UPDATE portfolios SET {column} = ?1 WHERE id = ?2 AND {column} IS NOT ?1"
             db.execute(query, (value, id))
-        book, date = log.Log(db, id), record and record.date
+        book, date = log.Log(db, id), record.date if record else None
         book.observe(log.FAILURE, bool(failure), failure or "It is measured again.", date)
         if record is None:
             return

@@ -45,7 +45,7 @@ class Mandate:
     rule: str | None = None
 
     def __post_init__(self) -> None:
-        checked = {
+        checked: dict[str, object] = {
             "limit_unit": _one_of(self.limit_unit, UNITS, "limit_unit"),
             "limit_on": _one_of(self.limit_on, tuple(MEASURES), "limit_on"),
             "benchmark": _weights(self.benchmark),

@@ -127,7 +127,7 @@ def show_record(name: str | None) -> None:
 
 def record_shown(found: Sequence[Status]) -> Status | None:
     status = next((one for one in found if one.entry.name == board().record), None)
-    keep_in_url(**{_RECORD: status and status.entry.name}, **({} if status else {"tab": None}))
+    keep_in_url(**({_RECORD: status.entry.name} if status else dict.fromkeys((_RECORD, "tab"))))
     return status
 
 
