@@ -44,6 +44,7 @@ class Row(NamedTuple):
     cells: list[str]  # "" where one is empty, or says that it is
     after_gap: bool = False
     dashes: frozenset[int] = frozenset()  # the columns that hold a bare -
+    width: int = 0  # its count of fields, in delimited text
 
     @property
     def filled(self) -> list[str]:
@@ -162,8 +163,9 @@ def _is_abroad(headings: list[str]) -> bool:
 def _rows(grid: Grid) -> list[Row]:
     rows, gap = [], False
     for line, cells in enumerate(zip(*map(_texts, grid.columns), strict=True), 1):
+        width = 0 if grid.widths is None else int(grid.widths[line - 1])
         dashes = frozenset(at for at, cell in enumerate(cells) if cell == "-")
-        row = Row(line, ["" if cell == "-" else cell for cell in cells], gap, dashes)
+        row = Row(line, ["" if cell == "-" else cell for cell in cells], gap, dashes, width)
         gap = not any(row.cells)
         rows += [] if gap else [row]
     return rows
@@ -199,6 +201,7 @@ def _split(rows: list[Row], sheet: str) -> list[Block]:
         while ahead and _continues(row, ahead[0], ahead[1:]):
             pairs = zip(row.cells, ahead[0].cells, strict=True)
             row = row._replace(cells=[f"{upper} {lower}".strip() for upper, lower in pairs])
+            row = row._replace(width=max(row.width, ahead[0].width))
             ahead, at = ahead[1:], at + 1
         titles: list[Row] = []
         while last.rows and _is_title(last.rows[-1]):
@@ -240,7 +243,9 @@ def _over_figures(row: Row, ahead: Sequence[Row]) -> int:
 
 def _is_header(row: Row, ahead: Sequence[Row], last: Block) -> bool:
     if not _is_worded(row):
-        return False
+        # A frame's index has no heading.
+        lone = last.header is None and len(row.filled) == 1 and not row.cells[0]
+        return lone and bool(_over_figures(row, ahead)) and any(r in SIZES for r in _roles(row))
     roles, count = _roles(row), len(row.filled)
     named = any(role in IDENTITIES for role in roles)
     if len(roles) >= max(3, count / 2) and len(set(roles)) > 1 + (not _over_figures(row, ahead)):

@@ -95,10 +95,10 @@ value_currency 0 (value|base|reporting|account|portfolio|fund) ({_CURRENCY})$
 currency 0 ^(market|local|trad\w+|price|market price|quote|instrument|asset|security) ({_CURRENCY})
 currency 0 ^(listing|issue|position) ({_CURRENCY})|^currency price|^handelswahrung$
 currency 1 ^(iso )?({_CURRENCY})( code| primary| iso| id)?$
-multiplier 0 mult|multipl\w+|(contract|lot) size|point value|factor|fator|kontraktgr\w+
+multiplier 0 mult|multipl\w+|(contract|unit) size|point value|kontraktgr\w+
 underlying 0 underlying( symbol| ticker| security)?$|ativo objeto|basiswert|sous jacent
 side 0 side|lado|direction|long short|short long|buy sell|compra venda|richtung|sens
-side 0 ^(l s|b s|c v|ls|sign|position type|sentido|natureza|is short|achat vente)$
+side 0 ^(pay receive|l s|b s|c v|ls|sign|position type|sentido|natureza|is short|achat vente)$
 name 0 short name|^name of|issuer name
 short 0 ^(short|vendid[oa])\b|\b(short|vendid[oa])$
 isin 0 isin
@@ -135,7 +135,7 @@ isin 2 identifier|security id|sec id|security no
 size 0 amount|amt|montante?|importe|importo|betrag|bedrag|belopp|saldo|balance|flow
 name 0 \w*name|nome|nombre|nom|\w*namn|navn|naam|nimi|nazwa|descri\w+|\w*bezeichnung
 name 0 libelle|company|empresa|omschrijving|designation|denominazione|銘柄名?|\w*名称
-size 2 positions?|pos|posicao|posicion|posizione|positie|holdings?|bestand|size|held
+size 2 positions?|pos|posicao|posicion|posizione|positie|holdings?|bestand|^size|held
 size 2 ^(long|comprad[oa]|total|net|equity|current|innehav|beholdning|fluxo|lots?)$
 name 1 assets?|ativos?|activo|instrument\w*|security|securities|stocks?|investments?
 name 1 produ[ck]?to?|produit|prodotto|titulo|titolo|titre|wertpapier|aktie|acao|accion

@@ -4,6 +4,7 @@ import datetime
 import re
 from dataclasses import dataclass, replace
 
+from varcore.data.providers.tickers import is_named
 from varcore.portfolio.statements import contracts, words
 from varcore.portfolio.statements.contracts import Terms
 from varcore.portfolio.statements.currencies import (
@@ -177,7 +178,7 @@ def _locate(line: Line, code: str, said: Said) -> None:
     foreign = ISIN.fullmatch(line.isin) and not line.isin.startswith("US")
     if venue is None and own is None and foreign and currency not in ("USD", "$"):
         line.symbol = ""  # the bare code would fetch some American company
-    if own is None and code and re.search(r"[ :.]", code) and line.symbol:
+    if own is None and not is_named(code) and re.search(r"[ :.]", code) and line.symbol:
         venue = venue or (UNITED_STATES if ":" in code or " U" in code else None)
     line.venue = own or (venue if venue == UNITED_STATES or not line.symbol else None)
     line.venue_is_sure = bool(own or exchange)

@@ -1,15 +1,12 @@
-"""Which column of a table holds what: by its heading, its cells, and the table's arithmetic."""
+"""Which column of a table holds what: by its heading and its cells."""
 
 import math
-import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from itertools import permutations, product
 
 from varcore.data.tables.date_text import is_date
-from varcore.data.wording import listed, quoted
 from varcore.portfolio.statements import words
-from varcore.portfolio.statements.answers import Answers, which_role
+from varcore.portfolio.statements.answers import Answers
 from varcore.portfolio.statements.blocks import IDENTITIES, Block, Row
 from varcore.portfolio.statements.currencies import currency_in, currency_named
 from varcore.portfolio.statements.figures import Marks, figure, is_figure
@@ -19,8 +16,6 @@ from varcore.portfolio.statements.symbols import ISIN, is_code
 LABELS = ("account", "sector", "desk", "label", "class", "country", "exchange")
 _LARGE = ("face", "quantity", "value", "size", "short", "part", "cost", "")
 _NUMERIC = (*_LARGE[:-1], "price", "weight", "rate", "multiplier", "strike", "coupon")
-_LOCAL = r"local\w*|lokal\w*|native|original|trading|fw|fremdwahrung"
-_BASE = r"base|reporting|account"
 _SAMPLE = 40
 
 
@@ -86,34 +81,6 @@ class Layout:
     def is_sized(self) -> bool:
         return bool(self.all("quantity", "value", "weight", "size", "short"))
 
-    def settle(self) -> None:
-        """Leave one column each for the quantity, the price and the value, or ask."""
-        self._resolve_sizes()
-        if not self.is_sized:
-            self._guess_size()
-        spare = [column for column in self.all("") if column.numeric][:6]
-        known = [self.all(role)[:4] for role in ("quantity", "price", "value")]
-        known = [columns[:1] if columns and columns[0].given else columns for columns in known]
-        known[2].sort(key=_locality)
-        chosen = [next(iter(columns), None) for columns in known]
-        if sum(map(bool, known)) >= 2:
-            best = max(product(*(c or spare or [None] for c in known)), key=self._fit)
-            chosen = list(best) if self._fit(best) > 0 else chosen
-        others = [c for c in self.all("value") if c is not chosen[2] and c.rank < 3]
-        self.account_value = next((c for c in others if _is_converted(c)), None)
-        for role, column in zip(("quantity", "price", "value"), chosen, strict=True):
-            for rival in self.all(role):
-                rival.role = "ignore"
-            if column:
-                column.role = role
-        if chosen[0] is None or chosen[0].rank < 2:  # only an available quantity has other parts
-            for column in self.all("part"):
-                column.role = "ignore"
-        if all(chosen) and not self.first("multiplier") and self._fit(chosen) < 1:
-            for column in spare:
-                if column not in chosen and self._fit(chosen, column) == 1:
-                    column.role = "multiplier"
-
     def shown_role(self, column: Column) -> str:
         if column.role in LABELS:
             return column.role if column.role in ROLES else "label"
@@ -169,68 +136,9 @@ class Layout:
             column.role, column.rank = "name", 1
             column.heading = replace(column.heading, rank=1)
 
-    def _resolve_sizes(self) -> None:
-        """Amount and Position are a quantity in some files, and money in others."""
-        for column in self.all("size"):
-            heading = column.heading
-            money = heading.currency or column.mostly(currency_in) or column.currency_at
-            valued = any(other.rank < 3 for other in self.all("value"))
-            if heading.says("lots?") and not self.all("quantity", "value"):
-                raise _which_size([column])
-            if money and not (heading.rank == 1 and valued):
-                column.role, column.rank = "value", 2
-            elif self.first("quantity"):
-                column.role, column.rank = "ignore" if heading.rank in (1, 3) else "value", 2
-            elif valued or (heading.rank > 0 and self.all("price", "cost")):
-                column.role = "quantity"
-            elif heading.rank == 2 and (rivals := self.all("size")[1:]) and rivals[0].rank == 2:
-                raise _which_size([column, *rivals])
-            else:
-                column.role, column.rank = "value", 2
-
-    def _guess_size(self) -> None:
-        spare = [column for column in self.all("") if column.numeric]
-        paid = [c for c in self.all("cost") if c.heading.says(r"invest\w+|aplicado|invertido")]
-        for triple in permutations(spare[:6], 3):
-            whole = [c.mostly(lambda cell: figure(cell, ".") % 1 == 0, 0.8) for c in triple[:2]]
-            if whole == [True, False] and self._fit(triple) == 1:
-                for role, column in zip(("quantity", "price", "value"), triple, strict=True):
-                    column.role = role
-                return
-        candidates = spare or paid
-        if len(candidates) == 1 and not (spare and self.first("price")):
-            percent = candidates[0].mostly(lambda cell: "%" in cell)
-            candidates[0].role = "weight" if percent else "value"
-        elif candidates := spare or self.all("cost"):
-            raise _which_size(candidates)
-
-    def _fit(self, columns: Sequence[Column | None], multiplier: Column | None = None) -> float:
-        """The share of rows in which quantity times price is the value, if it is most of them."""
-        if not all(columns) or len(set(columns)) < 3:
-            return 0.0
-        multiplier, hits = multiplier or self.first("multiplier"), []
-        for row in self.block.body[:_SAMPLE]:
-            quantity, price, value = (abs(self.number(column, row)) for column in columns)
-            times = self.number(multiplier, row)
-            if quantity > 0 and price > 0 and value > 0:
-                ratio = value / (quantity * price * (times if times > 0 else 1))
-                hits.append(abs(ratio - 1) < 0.002 or abs(100 * ratio - 1) < 0.002)
-        return sum(hits) / len(hits) if 2 * sum(hits) > len(hits) else 0.0
-
 
 def _is_ticker(cell: str) -> bool:
     return is_code(cell) and not is_figure(cell) and not (len(cell) > 7 and cell.isalnum())
-
-
-def _locality(column: Column) -> tuple[bool, bool, int, bool]:
-    """Sorts a value in the asset's own currency before one in the account's."""
-    local = column.heading.says(_LOCAL)
-    return column.rank > 2, not local, column.rank, _is_converted(column)
-
-
-def _is_converted(column: Column) -> bool:
-    heading = column.heading
-    return not heading.says(_LOCAL) and (heading.says(_BASE) or bool(heading.currency))
 
 
 def _by_content(column: Column) -> str:
@@ -269,14 +177,9 @@ def _by_content(column: Column) -> str:
 
 def _are_sides(distinct: set[str], role: str) -> bool:
     """A lone letter may be a share class, so under another heading it takes one of each side."""
-    sides = {words.side_of(cell) for cell in distinct}
-    spelt = all(len(cell) > 3 and not re.search(r"\W\w+\W", cell) for cell in distinct)
-    return 0 not in sides and (spelt or (len(sides) == 2 == len(distinct) and role != "desk"))
-
-
-def _which_size(columns: Sequence[Column]) -> Exception:
-    names = [column.name for column in columns]
-    return which_role(
-        f"It is not clear what the numbers under {listed(map(quoted, names))} are.",
-        product(names, ("quantity", "value", "weight")),
-    )
+    sides = {cell: words.side_of(cell) for cell in distinct}
+    spelt = {side for cell, side in sides.items() if len(cell) > 3 and len(cell.split()) < 3}
+    if {1, -1} <= spelt or (role != "class" and "short" in map(words.plain, distinct)):
+        return True
+    paired = sorted(sides.values()) == [-1, 1] and role != "desk"
+    return paired or (0 not in sides.values() and all(len(cell) > 3 for cell in distinct))

@@ -113,6 +113,8 @@ def load_positions(
     answers = {"roles": roles, "short": short, "currency": currency, "exchange": exchange}
     answers |= {"hold": hold, "sheet": sheet, "encoding": encoding, "separator": separator}
     answers |= {"decimal": decimal, "date_order": date_order}
+    if isinstance(source, pd.Series):
+        source = source.to_frame(source.name or "amount")
     if isinstance(source, pd.DataFrame) or (isinstance(source, str) and "\n" in source):
         return read_positions(source, "the table", (), **answers)
     upload = as_upload(source)

@@ -71,7 +71,7 @@ def settle(lines: Sequence[Line], named: str, given: str) -> Iterator[Note]:
             line.price = abs(line.value / line.quantity / _times(line))
         if not known(line.worth):
             line.worth, line.worth_currency = line.value, line.currency
-    usual_money = {line.worth_currency for line in lines if known(line.worth)} - {"", UNNAMED}
+    usual_money = {line.worth_currency.strip(UNNAMED) for line in lines if line.kind != "cash"}
     for line in lines if len(usual_money) == 1 else ():
         if line.kind == "cash" and not line.currency:
             line.currency = line.worth_currency = min(usual_money)

@@ -7,6 +7,7 @@ from varcore.data.tables.date_text import is_date
 from varcore.data.wording import quoted
 from varcore.errors import InputError
 from varcore.portfolio.statements import words
+from varcore.portfolio.statements.answers import which_role
 from varcore.portfolio.statements.blocks import Row
 from varcore.portfolio.statements.fields import Fields
 from varcore.portfolio.statements.figures import figure, is_figure
@@ -22,7 +23,8 @@ _OF_A_NAME = re.compile(r"\b(return|fund|etf|index|se|sa|inc|plc|energies)\b")
 class Rows:
     def __init__(self, fields: Fields, file: str) -> None:
         self.entries: Entries = [None]
-        self.unsized: list[str] = []  # such as those that are only watched
+        self.watched: list[str] = []  # with a price, and no size
+        self.unsized: list[str] = []
         self.passed: list[Row] = []  # small print
         self._fields, self._layout, self._file = fields, fields.layout, file
         block = self._layout.block
@@ -51,6 +53,7 @@ class Rows:
             self.passed.append(row)
         else:
             self._check_numbers(row)
+            self._check_shape(row, line)
             self._fields.take_side(line, row, self._titles)
             self.entries.append(line)
             self._apart = False
@@ -96,7 +99,7 @@ class Rows:
             self._titles = [first, *self._above]
             self.entries.append(None)
         elif line.asset and line.kind != "cash" and (coded or known(line.price)):
-            self.unsized.append(line.asset)
+            (self.watched if known(line.price) else self.unsized).append(line.asset)
         else:
             self.passed.append(row)
 
@@ -119,6 +122,20 @@ class Rows:
                     f"Line {row.line} has {quoted(cell)} under {quoted(column.name)}, which is not "
                     "a number. Correct it, or remove the line."
                 )
+
+    def _check_shape(self, row: Row, line: Line) -> None:
+        header, currency = self._layout.block.header, self._fields.column("currency")
+        if header and header.width and any(map(is_figure, row.cells[header.width :])):
+            raise InputError(
+                f"Line {row.line} has more cells than there are headings. Put any name or number "
+                "that holds a comma in quotation marks."
+            )
+        if currency and (cell := row.cells[currency.at]) and not line.currency:
+            raise which_role(
+                f"Line {row.line} has {quoted(cell)} under {quoted(currency.name)}, which is no "
+                "currency. Write a code such as USD, or leave the column out.",
+                [(currency.name, "ignore")],
+            )
 
     def _without_lots(self) -> list[Row]:
         """Where a file gives each holding and then its lots, the lots would count twice."""

@@ -10,7 +10,7 @@ import pandas as pd
 from varcore.data.wording import listed, quoted
 from varcore.errors import InputError
 from varcore.notes import WARNING, Note, as_notes
-from varcore.portfolio.statements import money, tables
+from varcore.portfolio.statements import money, sizes, tables
 from varcore.portfolio.statements.answers import Answers
 from varcore.portfolio.statements.blocks import Block, read_blocks
 from varcore.portfolio.statements.currencies import PER_DOLLAR
@@ -59,13 +59,15 @@ def read_statement(content: bytes | pd.DataFrame, name: str, answers: Answers) -
     markets = tables.markets_in([one for one in layouts if one not in chosen])
     found: dict[Layout, Rows] = {}
     for layout in chosen:
-        layout.settle()
+        sizes.settle(layout)
         remarks += tables.keep_latest(layout, answers)
         if layout.is_sized:
             found[layout] = Rows(Fields(layout, answers, markets), name)
             found[layout].entries = without_subtotals(found[layout].entries)
             _scale_weights(layout, found[layout].lines)
-    found = {layout: rows for layout, rows in found.items() if rows.lines or rows.unsized}
+    found = {
+        layout: rows for layout, rows in found.items() if rows.lines or rows.unsized or rows.watched
+    }
     remarks += _drop_repeats(found)
     if not any(rows.lines for rows in found.values()):
         raise NoPositions(
@@ -218,8 +220,11 @@ def _how_it_was_read(
         for column in layout.all(role)[:1]
     }
     yield f"Read {listed(roles, 10)}."
+    if watched := [asset for rows in found.values() for asset in rows.watched]:
+        yield f"Listed with a price but no size, and so not held: {listed(watched, 30)}."
     if unsized := [asset for rows in found.values() for asset in rows.unsized]:
-        yield f"Listed without a size, and so not held: {listed(unsized, 30)}."
+        text = f"Left out for want of a size: {listed(unsized, 30)}. Fill it in, if it is held."
+        yield Note(text, "left out", WARNING)
     if unread := [block.place for block in others if block.header and len(block.header.filled) > 2]:
         yield f"Not read as holdings: the table at {listed(dict.fromkeys(unread))}."
     passed = [row.line for rows in found.values() for row in rows.passed if row.has_figure]

@@ -39,7 +39,7 @@ def holdings_among(layouts: Sequence[Layout], name: str) -> list[Layout]:
     if trades:
         dated = [column.name for column in trades[0].all("when", "flow", "date")]
         raise InputError(
-            f"{name} lists transactions, not holdings. Export the positions instead; or, to add "
+            f"There are transactions in {name}, and no holdings. Export the positions; or, to add "
             f"the transactions up, give {listed(map(quoted, dated))} the role ignore in `roles`."
         )
     figured = [one for one in rest if any(c.numeric for c in one.all("", "cost"))]

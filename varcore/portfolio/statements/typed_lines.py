@@ -56,7 +56,7 @@ def typed_line(entry: str, place: int, strict: bool = True) -> Line | None:
         size = _number(match["digits"], unit == "weight") * _SCALES[(match["scale"] or "").lower()]
         price = _number(match["price"], True) if match["price"] else None
     except InputError:
-        if strict:
+        if strict and "," not in entry[: match.start("digits")]:
             raise
         return None
     short = (

@@ -14,12 +14,12 @@ def _any(*patterns: str) -> re.Pattern[str]:
 
 
 _SHORT = _any(
-    r"short\w*|sell|sold|sale|written|s|sh|ss|sld|sto|v|vend\w+|venta|vente|cort[oa]|courte?",
+    r"short\w*|sell|sold|sale|written|s|sh|ss|sld|sto|pay|payable|liability|passivo|v|vend\w+|venta|vente|cort[oa]|courte?",
     r"(leer)?verkauf\w*|verkoop|kort|salj|salg|solgt|blankad|sprzedaz|krotka|descoberto|売\w*|卖\w*",
 )
 _LONG = _any(
     r"long\w*|buy|bought|purchase|owned|held|l|b|bot|bto|c|compr\w+|achat|achete|larg[oa]|lung[oa]",
-    r"kauf|koop|lang|kop|kjop|kupno|dluga|acquisto|買\w*|买\w*",
+    r"receive|receivable|k|kauf|koop|lang|kop|kjop|kupno|dluga|acquisto|買\w*|买\w*",
 )
 _SIGNED = {"+": 1, "1": 1, "+1": 1, "-1": -1, "-": -1}
 SHORT_TITLE = _any(r"short(?! (term|duration|dated))|shorts|vendid[oa]s|written|leerverkaufe?")
