@@ -126,15 +126,15 @@ def write(rng):
 
 
 def encoded(rows, form, rng):
+    padded = [row + [""] * (max(map(len, rows)) - len(row)) for row in rows]
     if form == "xlsx":
-        pd.DataFrame(rows).to_excel(file := io.BytesIO(), header=False, index=False)
+        pd.DataFrame(padded).to_excel(file := io.BytesIO(), header=False, index=False)
         return file.getvalue()
     if form == "html":
-        return pd.DataFrame(rows).to_html(header=False, index=False, na_rep="").encode()
+        return pd.DataFrame(padded).to_html(header=False, index=False, na_rep="").encode()
     quoting = rng.choice([csv.QUOTE_MINIMAL, csv.QUOTE_ALL])
-    width = rng.choice([0, max(map(len, rows))])
     writer = csv.writer(text := io.StringIO(), delimiter=rng.choice(",;\t|"), quoting=quoting)
-    writer.writerows(row + [""] * (width - len(row)) for row in rows)
+    writer.writerows(rng.choice([rows, padded]))
     return text.getvalue().encode(rng.choice(["utf-8", "utf-8-sig", "utf-16", "cp1252"]))
 
 

@@ -74,6 +74,7 @@ ignore 0 gewinn\w*|verlust|diff|\w*entwicklung|perf\w*|avkast\w*|afkast|utveckli
 ignore 0 \w*plus ?val\w+|pv|ganancia|utile|zysk|veranderung|\w*損益|\w*盈亏|i dag|today
 ignore 0 yield|ytm|ytw|ytd|dividends?|div|income(?! class)|accru\w+|interest|proventos
 ignore 0 52|high|low|^open$|bid|ask|limit|target|stop|p e|eps|beta|delta|gamma|theta
+ignore 0 recommend\w*|signal|analysts?|outlook|horizon|consensus|sentiment|trend
 ignore 0 vega|duration|ratings?|market cap\w*|outstanding|margin (req\w*|value)|ratio
 ignore 0 commissions?|comm|fees?|tax|ir|iof|belan\w+|voting|discretion|manager s?$
 ignore 0 notes?|comments?|notizen|remarks?|motivo|reinvest\w*|escriturador|cnpj|conid
