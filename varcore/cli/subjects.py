@@ -11,6 +11,7 @@ from varcore.cases.loading import load_subject
 from varcore.cli.curves import with_curves
 from varcore.cli.flags import CONVENTIONS, reader_options
 from varcore.cli.output import check_output
+from varcore.data.differences import by_differences
 from varcore.data.frequency import as_day
 from varcore.data.options import ReadOptions
 from varcore.data.prices import Prices
@@ -92,10 +93,14 @@ def choose(arguments: argparse.Namespace, window: str | None = None) -> Choice:
 
 def chosen_data(arguments: argparse.Namespace) -> Loaded:
     options = ReadOptions.of(reader_options(arguments))
+    as_levels = options.values in ("levels", "yields")  # which tickers and samples may be too
     if arguments.source and all(map(is_named, arguments.source)):
-        _refuse(arguments, tuple(options.given()), "is for a file of prices")
+        for_files = (name for name in options.given() if name != "values" or not as_levels)
+        _refuse(arguments, tuple(for_files), "is for a file of prices")
     items = [name if is_named(name) else _price_file(name, options) for name in arguments.source]
-    return gather(items, arguments.start, arguments.end, arguments.refresh, arguments.repair)
+    loaded = gather(items, arguments.start, arguments.end, arguments.refresh, arguments.repair)
+    kinds = dict.fromkeys(loaded.prices.assets, str(options.values)) if as_levels else {}
+    return replace(loaded, prices=by_differences(loaded.prices, kinds))
 
 
 def selected(prices: Prices, arguments: argparse.Namespace) -> Prices:
