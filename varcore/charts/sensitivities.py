@@ -5,9 +5,12 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from varcore.charts import theme
+from varcore.forecasting.results import Forecast
 from varcore.presentation.formats import money
 
 _BINS = 60
+# Solid and pale, so that one ink reads on every cell in either theme.
+_TINTS, _INK = ((0.0, "#EE8F6B"), (0.5, "#EEF1F5"), (1.0, "#74B0E3")), "#17212E"
 
 
 def heat_map_chart(grid: pd.DataFrame, underlying: str | None, currency: str) -> go.Figure:
@@ -26,10 +29,10 @@ def heat_map_chart(grid: pd.DataFrame, underlying: str | None, currency: str) ->
         z=grid.to_numpy(),
         x=[f"{100 * change:+g}%".replace("+0%", "0") for change in grid.columns],
         y=[f"{100 * change:+g}" if change else "0" for change in grid.index],
-        zmin=-1.3 * reach,  # short of the full colour, on which the figures would be hard to read
-        zmax=1.3 * reach,
-        colorscale=theme.DIVERGING,
-        reversescale=True,
+        zmin=-reach,
+        zmax=reach,
+        colorscale=_TINTS,
+        textfont={"color": _INK},
         showscale=False,
         xgap=2,
         ygap=2,
@@ -50,15 +53,17 @@ def dv01_chart(dv01: pd.Series, currency: str) -> go.Figure:
     return figure.update_xaxes(type="category")
 
 
-def pnl_distribution_chart(pnl: pd.Series, var: float, es: float, currency: str) -> go.Figure:
+def pnl_distribution_chart(pnl: pd.Series, forecast: Forecast, currency: str) -> go.Figure:
     """A bin ends at the VaR, so that the tail is coloured exactly."""
-    width = float(np.ptp(pnl)) / _BINS or 1.0
+    var, es = forecast.var, forecast.es
+    low, high = min(pnl.min(), -1.15 * es), pnl.max()
+    width = float(high - low) / _BINS or 1.0
     bins, counts = np.unique(np.floor((pnl + var) / width), return_counts=True)
     middles, hover = (bins + 0.5) * width - var, "%{y:,} near %{x:,.0f}<extra></extra>"
     figure = theme.new_figure(f"Gain or loss ({_unit(currency)})", "Scenarios", height=340)
     for name, kept, colour in (
         ("Beyond the VaR", bins < 0, theme.VIOLATION),
-        ("Other scenarios", bins >= 0, theme.faded(theme.GREY, 0.7)),
+        ("Past scenarios", bins >= 0, theme.faded(theme.GREY, 0.7)),
     ):
         theme.add_bars(figure, middles[kept], counts[kept], name, colour, hover, width=width)
     for name, loss, colour, dash in (
@@ -67,6 +72,10 @@ def pnl_distribution_chart(pnl: pd.Series, var: float, es: float, currency: str)
     ):
         line, label = {"color": colour, "width": 2.5, "dash": dash}, f"{name} {money(loss)}"
         theme.add_line(figure, [-loss, -loss], [0, counts.max()], label, line)
+    edges = np.linspace(low, high, _BINS // 2 + 1)
+    below = np.concatenate([forecast.run.distribution.cdf(np.array([edge])) for edge in edges])
+    expected, line = len(pnl) * np.diff(below) / 2, {"color": theme.ORANGE, "shape": "spline"}
+    theme.add_line(figure, edges[1:] - width, expected, "Today's forecast", line)
     figure.update_layout(barmode="overlay", legend_traceorder="normal")
     return figure.update_xaxes(tickformat=",")
 

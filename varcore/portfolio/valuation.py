@@ -40,7 +40,7 @@ class Valuation:
         self.holdings, self.factors = factors.holdings, factors
         self.names, self.currencies = factors.names, factors.currencies
         timeline, instruments = factors.timeline, factors.holdings.instruments
-        self.sizes = np.array([instrument.held for instrument in instruments])
+        self.sizes = np.array([instrument.held for instrument in instruments], np.float64)
         frequency = detect_frequency(timeline.dates)
         self._spots = np.vstack([factors.last_quotes.T, np.ones(len(timeline.dates))])
         self.faults: dict[int, str] = {}  # by place among the derivatives

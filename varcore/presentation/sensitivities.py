@@ -53,11 +53,10 @@ def dv01_reading(dv01: pd.Series, currency: str) -> str:
 def distribution_reading(pnl: pd.Series, forecast: Forecast, currency: str) -> str:
     span = horizon_text(forecast.horizon, forecast.run.subject.frequency)
     return (
-        f"Today's positions, revalued on {len(pnl):,} past {span} moves. The lines are today's "
-        f"{level_text(forecast.level)} VaR and ES by the sidebar's method "
-        f"({method_name(forecast.method)}). {int((pnl < -forecast.var).sum()):,} of these "
-        f"scenarios lose more than that VaR, and in the worst the portfolio "
-        f"{_gains(pnl.min(), currency)}."
+        f"The bars are today's positions, revalued on {len(pnl):,} past {span} moves; in the worst "
+        f"the portfolio {_gains(pnl.min(), currency)}. The lines are today's forecast "
+        f"({method_name(forecast.method)}), with its {level_text(forecast.level)} VaR and ES. It "
+        "may be wider or narrower than the past, as markets are now wilder or calmer."
     )
 
 

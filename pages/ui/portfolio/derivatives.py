@@ -73,7 +73,7 @@ def draw(measured: Measured | None) -> None:
         st.button(f"No {plural}", on_click=sheet.fill, args=((),), disabled=not sheet.rows)
         _differences(measured)
     st.caption(_HINTS.get(plural, ""))
-    if measured.book if measured else None.valuation.holdings.derivatives:
+    if measured and measured.book.valuation.holdings.derivatives:
         _values(measured)
 
 
@@ -91,7 +91,10 @@ def _column(entry: Field[Any]) -> object:
 
 
 def _new_option(measured: Measured | None) -> None:
-    sheet, usual = draft().derivatives[Option.plural], suggested_put(measured and measured.book)
+    sheet, usual = (
+        draft().derivatives[Option.plural],
+        suggested_put(measured.book if measured else None),
+    )
     keys = {name: f"new_option_{name}_{usual.underlying}" for name in _ASKED}
 
     def add() -> None:

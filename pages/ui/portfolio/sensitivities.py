@@ -68,7 +68,7 @@ def _distribution(measured: Measured) -> None:
     span, forecast = (job.case.horizon, job.window), current_forecast(job)
     pnl = _kept(measured, ("past", *span), lambda: past_pnl(book.valuation, *span))
     st.markdown(escape(words.distribution_reading(pnl, forecast, book.currency)))
-    figure = charts.pnl_distribution_chart(pnl, forecast.var, forecast.es, book.currency)
+    figure = charts.pnl_distribution_chart(pnl, forecast, book.currency)
     show.chart(
         figure, "pnl_distribution", alt="Gains and losses in past scenarios, with VaR and ES"
     )
