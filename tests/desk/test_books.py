@@ -119,3 +119,36 @@ def test_real_statements(shared, tmp_path, web, positions, prices):
     before = custody.desk.record("Fund", close.index[-2])["positions"]["exposure"]
     assert row["pnl"] == pytest.approx((before * close.pct_change().iloc[-1]).sum(), abs=0.01)
     assert (row["change_positions"], row["change_settings"]) == (0, 0)
+
+
+@pytest.mark.parametrize(
+    ("keys", "more", "per_point"),
+    [
+        ({"moves": "levels", "quantity": -20}, {"quantity": -40}, -20),
+        ({"moves": "yields", "duration": 5, "position": 1e5}, {"position": 2e5}, -5000),
+    ],
+)
+def test_one_series_that_moves_by_differences(custody, keys, more, per_point):
+    custody.prices = PRICES[["A"]] / 30
+    common = {"files": custody.folder / "prices.csv", "method": "historical", "window": 200}
+    for day, own in enumerate([keys, keys | more]):
+        custody.deliver(day)
+        workspace = Workspace().add("One", **common, **own)
+        row = varcore.monitor(workspace, desk=custody.path, backfill=3).loc["One"]
+    assert row["pnl"] == pytest.approx(per_point * custody.prices["A"].diff()[DAYS[1]], rel=0.005)
+    assert (row["change_positions"], row["change_settings"]) == pytest.approx((row["var"] / 2, 0))
+    assert varcore.forecast(workspace.subject("One"), "historical", window=200).var == row["var"]
+
+
+def test_bonds_on_a_curve_that_is_read_again(custody):
+    yields = (PRICES / 30).set_axis(["1 Yr", "5 Yr", "10 Yr"], axis=1)
+    (path := custody.folder / "bonds.toml").write_text(
+        'version = 2\n[[portfolios]]\nname = "Bonds"\ncurve = "yields.csv"\nmethod = "normal"\n'
+        'holdings = { bonds = [{ name = "Zero", amount = 1e6, maturity = 5 }] }'
+    )
+    for day, workspace in enumerate([path, None]):
+        yields.loc[: DAYS[day]].to_csv(custody.folder / "yields.csv")
+        row = varcore.monitor(workspace, desk=custody.path).loc["Bonds"]
+    values = 1e6 / (1 + yields["5 Yr"] / 100) ** 5
+    assert row["pnl"] == pytest.approx(values.diff()[DAYS[1]])
+    assert row["change_market"] == custody.desk.history("Bonds")["var"].diff().iloc[-1]

@@ -109,11 +109,10 @@ def rank_of(pnl: float, record: Record) -> float | None:
 
 
 def _inputs(entry: Entry, job: Job) -> dict[str, Any]:
-    subject = job.subject
     inputs: dict[str, Any] = {"settings": job.case.settings, "window": job.window}
     inputs |= {"data": job.case.source.names, "limit": entry.limit, **entry.mandate.to_data()}
-    if not isinstance(subject, Portfolio):
-        return as_stored(inputs | {"asset": subject.assets[0]})
+    if job.prices is not None:
+        return as_stored(inputs | {"asset": job.prices.assets[0]})
     return as_stored(inputs | {"holdings": (job.case.holdings or Holdings()).to_data()})
 
 

@@ -17,7 +17,7 @@ from varcore.cases.case import Case
 from varcore.cases.job import Job
 from varcore.desk.measuring import case_of, components_of, exposures_of, rank_of
 from varcore.desk.outcome import Carried
-from varcore.desk.records import MISSED, Record
+from varcore.desk.records import MISSED, SIZES, Record
 from varcore.errors import InputError
 from varcore.notes import Note, as_notes
 from varcore.portfolio.holdings import Holdings
@@ -26,7 +26,6 @@ from varcore.presentation.outlook import Outlook
 from varcore.workspace.deliveries import Load, is_lines
 from varcore.workspace.standing import cut, dates_of, finite_outlook, job_until
 
-_SIZES = ("position", "quantity")  # the settings that say how much of one asset is held
 _MOVERS = 5
 
 
@@ -113,7 +112,7 @@ def _explained(
 def _positions(case: Case) -> dict[str, Any]:
     """What is held. The rest of the holdings, such as the base currency, says how to measure it."""
     if case.holdings is None:
-        return {"asset": case.asset, **{n: v for n, v in case.settings.items() if n in _SIZES}}
+        return {"asset": case.asset, **{n: v for n, v in case.settings.items() if n in SIZES}}
     held = case.holdings.to_data().items()
     return {key: value for key, value in held if is_lines(value) or key == "value"}
 
@@ -121,7 +120,7 @@ def _positions(case: Case) -> dict[str, Any]:
 def _after_trades(old: Case, currency: str | None, record: Record, job: Job, load: Load) -> Job:
     """Today's positions, measured as the old ones were. It is `job` where that is the same."""
     today = case_of(record, job.case)
-    case = replace(today, **{n: v for n, v in old.settings.items() if n not in _SIZES})
+    case = replace(today, **{n: v for n, v in old.settings.items() if n not in SIZES})
     if old.holdings and today.holdings:
         new, before = today.holdings.to_data(), old.holdings.to_data()
         kept = {key: value for key, value in before.items() if key not in _positions(old)}
@@ -133,7 +132,9 @@ def _after_trades(old: Case, currency: str | None, record: Record, job: Job, loa
             holdings = Holdings.from_data(kept | tables | based | _positions(today))
             if holdings != today.holdings:
                 return job_until(replace(case, holdings=holdings), dates_of(job)[-1], load)
-    return job if case == today else Job.of(job.prices or job.subject, case)
+    if case == today:
+        return job
+    return Job.of(job.subject, case) if case.portfolio else job_until(case, dates_of(job)[-1], load)
 
 
 Mover = tuple[str, float, float]  # a position, its effect on the VaR, and its change of exposure

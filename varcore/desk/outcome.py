@@ -70,7 +70,7 @@ class Carried:
     def _as_restated(self, record: Record) -> Self:
         """After a split a provider restates all earlier prices, which the old quantity predates."""
         book, reported = self.now.subject, record.detail.get("exposures", {})
-        if self.then is None or not isinstance(book, Portfolio):
+        if self.then is None or self.now.prices or not isinstance(book, Portfolio):
             return self
         valuation, amounts = book.valuation, exposures_of(self.then)
         ratios = {

@@ -14,6 +14,7 @@ from varcore.workspace.standing import Standing
 # A late record is of a date before one that was already recorded, so it was not what stood then.
 REPORTED, REPLAYED, MISSED, LATE = "reported", "replayed", "missed", "late"
 PARTS = ("market", "positions", "settings")
+SIZES = ("position", "quantity", "duration")  # the settings that say what is held of one asset
 _TEXTS = ("inputs", "notes", "detail")
 
 

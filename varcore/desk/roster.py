@@ -15,7 +15,7 @@ from varcore.cases.case import Case
 from varcore.data.source import Upload
 from varcore.data.wording import distinct_name, listed, quoted
 from varcore.desk.log import CONDITIONS, EDIT, LIMIT, Log
-from varcore.desk.records import as_stored
+from varcore.desk.records import SIZES, as_stored
 from varcore.errors import InputError
 from varcore.notes import Note
 from varcore.workspace.deliveries import detached
@@ -30,7 +30,7 @@ Table = dict[str, Any]
 _ASPECTS = {
     "name": ("name",),
     "limit": ("limit", *KEYS),
-    "positions": ("holdings", "asset", "position", "positions_file", "last_read", "notes"),
+    "positions": ("holdings", "asset", *SIZES, "positions_file", "last_read", "notes"),
     "data": ("data", "files", "curve", "start", "end", "repair", "paths"),
 }
 _OWN_KEYS = ("paths", "notes")  # the desk's, beside those of a workspace

@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 
 from varcore.data.wording import counted, listed
-from varcore.desk.records import PARTS, Record
+from varcore.desk.records import PARTS, SIZES, Record
 from varcore.errors import InputError
 from varcore.methods.naming import method_name
 from varcore.presentation.formats import date_text, level_text, money, number, percent, period_name
@@ -75,7 +75,7 @@ def settings_changes(previous: Record, record: Record) -> list[str]:
     return [
         f"{name.replace('_', ' ')} from {_setting(name, old[name])} to {_setting(name, value)}"
         for name, value in new.items()
-        if old.get(name, value) != value and name not in ("position", "quantity")
+        if old.get(name, value) != value and name not in SIZES
     ]
 
 

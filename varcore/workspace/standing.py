@@ -12,7 +12,6 @@ from varcore.cases.case import EXPANDING, Case
 from varcore.cases.job import Job
 from varcore.cases.loading import load_subject
 from varcore.data.frequency import PERIODS_PER_YEAR
-from varcore.data.prices import Prices
 from varcore.data.source import load_source
 from varcore.data.wording import day
 from varcore.errors import InputError
@@ -114,7 +113,8 @@ class Standing:
 def net_assets(entry: Entry, job: Job) -> float:
     if entry.mandate.net_assets is not None:
         return entry.mandate.net_assets
-    return job.subject.net if isinstance(job.subject, Portfolio) else job.case.position
+    is_book = isinstance(job.subject, Portfolio) and job.moves != "yields"
+    return cast(Portfolio, job.subject).net if is_book else job.case.position
 
 
 def benchmark_job(entry: Entry, job: Job, load: Load, refresh: bool) -> Job:
@@ -140,12 +140,11 @@ def job_until(case: Case, last: object, load: Load, refresh: bool = False) -> Jo
 
 def cut(job: Job, last: object) -> Job:
     """On data that goes no further than `last`."""
-    subject = job.subject
     if not isinstance(last, pd.Timestamp) or dates_of(job)[-1] <= last:
         return job
-    if isinstance(subject, Portfolio):
-        return Job.of(subject.up_to(last), job.case)
-    return Job.of(cast(Prices, job.prices).between(None, last), job.case)
+    if job.prices is not None:
+        return Job.of(job.prices.between(None, last), job.case)
+    return Job.of(cast(Portfolio, job.subject).up_to(last), job.case)
 
 
 def finite_outlook(outlook: Outlook) -> Outlook:

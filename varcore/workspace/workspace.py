@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, Self
 
 from varcore.cases.case import EVERY_ORIGIN, EXPANDING, Case
+from varcore.cases.job import Job
 from varcore.cases.loading import load_subject
 from varcore.data.prices import Prices
 from varcore.data.wording import counted, listed, quoted
@@ -87,8 +88,7 @@ class Workspace:
     def subject(self, name: str) -> Prices | Short | Portfolio:
         """That portfolio, or its one asset, for `forecast`, `backtest` and the rest."""
         case = afresh(entry_of(self, name)).case
-        subject = load_subject(case)
-        return Short(subject) if isinstance(subject, Prices) and case.position < 0 else subject
+        return Job.of(load_subject(case), case).subject
 
 
 def entry_of(workspace: Workspace, name: str) -> Entry:
