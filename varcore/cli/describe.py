@@ -24,7 +24,7 @@ def register(commands: argparse._SubParsersAction) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from varcore.cli.subjects import chosen_data, selected
+    from varcore.cli.inputs import chosen_data, selected
     from varcore.data.description import Description
     from varcore.presentation import description as shown
     from varcore.presentation.reading import reading_sentence

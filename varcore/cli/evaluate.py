@@ -44,7 +44,7 @@ def register(commands: argparse._SubParsersAction) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     from varcore.cli.findings import findings
-    from varcore.cli.subjects import upload_of
+    from varcore.cli.inputs import upload_of
     from varcore.data.options import ReadOptions
     from varcore.data.tables.table import read_table
     from varcore.data.tables.typed import find_label

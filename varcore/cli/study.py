@@ -66,7 +66,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _prices(arguments: argparse.Namespace) -> "Prices | None":
-    from varcore.cli.subjects import chosen_data, selected
+    from varcore.cli.inputs import chosen_data, selected
 
     if arguments.source:
         return selected(chosen_data(arguments).prices, arguments)
