@@ -18,6 +18,7 @@ from varcore.data.source import Source, Upload
 from varcore.data.wording import day, listed, quoted
 from varcore.errors import InputError
 from varcore.notes import WARNING, Note
+from varcore.parallel import Progress, blocks, no_progress
 from varcore.portfolio.finding import Finding, find
 from varcore.portfolio.holdings import Holdings, Position
 from varcore.portfolio.instruments.base import Instrument
@@ -27,6 +28,8 @@ from varcore.portfolio.market.curve import joined, split
 from varcore.portfolio.market.matching import Unpriced, matched, to_leave_out
 from varcore.portfolio.portfolio import NO_PRICES, Portfolio
 from varcore.portfolio.statements.curves import read_yields
+
+_BETWEEN_REPORTS = 50  # tickers
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,9 +82,14 @@ class Sourced:
 class _Loader:
     span: Source
     refresh: bool
+    progress: Progress
 
     def __call__(self, names: Sequence[str]) -> dict[str, Prices | InputError]:
-        loaded = load_names(names, self.span.start, self.span.end, self.refresh)
+        loaded: dict[str, Prices | InputError] = {}
+        for some in blocks(len(names), _BETWEEN_REPORTS):
+            if some.start:
+                self.progress(some.start / len(names), f"Loaded {some.start:,} of {len(names):,}")
+            loaded |= load_names(names[some], self.span.start, self.span.end, self.refresh)
         return {name: self._cut(outcome) for name, outcome in loaded.items()}
 
     def _cut(self, outcome: Prices | InputError) -> Prices | InputError:
@@ -111,11 +119,15 @@ def open_book(
 
 
 def source_prices(
-    holdings: Holdings, prices: Prices | None, span: Source, refresh: bool = False
+    holdings: Holdings,
+    prices: Prices | None,
+    span: Source,
+    refresh: bool = False,
+    progress: Progress = no_progress,
 ) -> Sourced:
     """Each asset, proxy and exchange rate is looked for in `prices`, and otherwise loaded. One
     that is not found stops no other."""
-    prices, load = prices or NO_PRICES, _Loader(span, refresh)
+    prices, load = prices or NO_PRICES, _Loader(span, refresh, progress)
     findings = find(_lacking(holdings, prices), load, refresh)
     parts, symbols = [], dict(holdings.symbols)
     written = {position.asset for position in holdings.positions}

@@ -265,3 +265,16 @@ def test_the_reference_cases(shared):
     assert young.worst_windows()["pnl"].iloc[0] == pytest.approx(-853_000, abs=1_000)
     thin = book_on(close.assign(GM=awkward(close.GM, "thin"))["2021":], amounts)
     assert var(thin) == pytest.approx(82_742, abs=50)
+
+
+def test_a_shock_spreads_by_regression_with_more_factors_than_days():
+    moves = np.random.default_rng(0).normal(0, 0.01, (9, 21))
+    book = book_on(
+        pd.DataFrame(np.exp(moves.cumsum(axis=0))).rename(columns=str),
+        dict.fromkeys(map(str, range(21)), 1),
+    )
+    x = moves[1:] - moves[1:].mean(axis=0)
+    sizes = x[:, :20].std(axis=0)
+    slopes = np.linalg.lstsq(x[:, :20] / sizes, x[:, 20], rcond=1e-6)[0] / sizes
+    result = book.shock(dict.fromkeys(map(str, range(20)), -0.01))
+    assert result.positions["20"] == pytest.approx(np.expm1(slopes.sum() * np.log(0.99)))

@@ -15,7 +15,7 @@ from varcore.limits import MAX_HORIZON, check_count
 from varcore.notes import INFO, WARNING, Note, as_notes, warnings_in
 from varcore.portfolio.checks import finite, table
 from varcore.portfolio.market.history import simple
-from varcore.portfolio.market.matrices import covariance, deviations_and_correlation
+from varcore.portfolio.market.matrices import weighed
 from varcore.portfolio.valuation import Valuation
 
 # From the close before each fall to the close at its end.
@@ -239,12 +239,17 @@ def _completed(valuation: Valuation, known: Floats) -> Floats:
     given, moves = ~np.isnan(known), known.copy()
     if given.all():
         return moves
-    recent = valuation.market.log_returns(rows=slice(-CORRELATION_WINDOW, None))
-    deviations, correlation = deviations_and_correlation(covariance(recent))
-    scores = known[given] / np.where(deviations[given] > 0, deviations[given], np.inf)
-    # The cut-off keeps factors that nearly repeat each other from giving wild coefficients.
-    weights = np.linalg.lstsq(correlation[np.ix_(given, given)], scores, rcond=1e-3)[0]
-    moves[~given] = deviations[~given] * (correlation[np.ix_(~given, given)] @ weights)
+    rows = weighed(valuation.market.log_returns(rows=slice(-CORRELATION_WINDOW, None)), None)
+    deviations = np.linalg.norm(rows[:, given], axis=0)
+    deviations[deviations == 0] = np.inf
+    days, scores = rows[:, given] / deviations, known[given] / deviations
+    # The cut-off keeps factors that nearly repeat each other from giving wild coefficients. The
+    # correlations are days'days; with more factors than days, the other product is the smaller.
+    if days.shape[1] <= len(days):
+        weights = days @ (np.linalg.pinv(days.T @ days, 1e-3, hermitian=True) @ scores)
+    else:
+        weights = np.linalg.pinv(days @ days.T, 1e-3, hermitian=True) @ (days @ scores)
+    moves[~given] = weights @ rows[:, ~given]
     return moves
 
 
