@@ -10,8 +10,8 @@ WARNING = "warning"  # do not rely on this figure
 class Note(str):
     """`kind` says what it is about. It lasts while one of its `assets` does; none means all.
 
-    `remedy` is a button's label and what a click on it changes: fields of the case or of its
-    source, or options of the reader (see `cases/remedies.py`).
+    `remedy` is a button's label and what a click on it changes: fields of the case, its
+    source or its holdings, or options of the reader (see `cases/remedies.py`).
     """
 
     kind: str

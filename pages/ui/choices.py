@@ -30,10 +30,8 @@ def choose(**changes: Any) -> None:
 
 
 def apply_remedy(changes: Mapping[str, Any]) -> None:
-    """A note's remedy, as a button's `on_click`. The data is read again where it is next needed."""
-    settings, st.session_state["reread"] = split_changes(changes)
-    if "history" in settings:
-        st.session_state["history_rule"] = settings.pop("history")  # the portfolio's draft takes it
+    """A note's remedy, as a button's `on_click`. The source and the draft take their parts."""
+    settings, st.session_state["reread"], st.session_state["new_terms"] = split_changes(changes)
     choose(**settings)
 
 

@@ -1,6 +1,7 @@
 """Repairs give back the series as it was before the fault, and are made only when asked for."""
 
 import json
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,7 @@ from hypothesis import strategies as st
 
 import varcore
 from varcore.cases.case import Case
+from varcore.cases.job import Job
 from varcore.cases.loading import load_subject
 from varcore.cases.remedies import remedied
 from varcore.charts.history import history_chart
@@ -17,6 +19,7 @@ from varcore.cli import main
 from varcore.data.quality import KINDS
 from varcore.data.source import Source, Upload
 from varcore.notes import warnings_in
+from varcore.portfolio.holdings import Holdings, Position
 from varcore.presentation.controls import in_words
 
 DAYS = pd.bdate_range("2021-01-04", periods=400, name="date")
@@ -151,6 +154,43 @@ def test_a_doubtful_unit_is_put_right_in_that_file_alone():
 )
 def test_what_is_doubted(series, expected):
     assert kinds(varcore.load(series).notes) == expected
+
+
+def below_zero():
+    close = TRUE.copy()
+    close.iloc[-30] = -20.0
+    return close
+
+
+@pytest.mark.parametrize(
+    ("series", "kind", "values"),
+    [
+        ((TRUE / 20).rename("DGS10"), "yields", "yields"),
+        (returns(1.5, "P&L (USD m)"), "pnl", "pnl"),
+        (below_zero(), "non-positive", "levels"),
+    ],
+    ids=["yields", "pnl", "negative"],
+)
+def test_what_is_no_price_is_measured_by_differences_in_one_step(series, kind, values):
+    case = replace(case_of(series), asset=None)
+    (note,) = Job.of(load_subject(case), case).forecast().cautions
+    assert note.kind == kind
+    case = remedied(case, note.remedy[1])
+    job = Job.of(load_subject(case), case)
+    assert job.moves == values
+    assert kind not in kinds(job.forecast().notes)
+    assert f"`values={values}`" in note
+    assert kinds(varcore.load(series, values=values).notes) == []
+
+
+def test_a_portfolio_gets_its_negative_close_back():
+    close = below_zero()
+    case = replace(
+        case_of(close), portfolio=True, holdings=Holdings((Position("A", 1000, "quantity"),))
+    )
+    (note,) = varcore.forecast(load_subject(case), "normal").cautions
+    book = load_subject(remedied(case, note.remedy[1]))
+    assert book.worst_windows(1, 1)["pnl"].item() == pytest.approx(1000 * close.diff().min())
 
 
 def test_a_stated_kind_is_not_doubted():

@@ -107,6 +107,12 @@ def test_a_warning_follows_the_level(sp500):
     assert (len(far.cautions), far.at_level(0.99).cautions) == (1, ())
 
 
+def test_sold_options_are_not_told_to_forget_the_crash(sp500):
+    put = {"underlying": "sp500", "right": "put", "strike": 1800, "expiry": 0.25, "volatility": 25}
+    book = varcore.Portfolio(sp500, options=[put | {"name": "Put", "contracts": -10}])
+    assert varcore.forecast(book, "pooled", horizon=10, window=1000).cautions == ()
+
+
 def test_a_short_may_lose_more_than_it_is_worth():
     now = varcore.forecast(held(wild(), -1e6), "normal", horizon=252)
     assert (now.var > 1e6, now.cautions) == (True, ())

@@ -205,7 +205,7 @@ def as_flags(message: object) -> str:
     def flag(name: str, value: str | None) -> str | None:
         if name in _SPELLED_OTHERWISE:
             return _SPELLED_OTHERWISE[name]
-        known = name in (*READER, *CONVENTIONS, "repair", "history") or (
+        known = name in (*READER, *CONVENTIONS, "repair", "history", "differences") or (
             name in SETTINGS and value != "None"
         )
         return " ".join(filter(None, [_flag(name), value])) if known else None

@@ -52,9 +52,7 @@ def by_differences(prices: Prices, kinds: Mapping[str, str]) -> Prices:
 
 
 def went_negative(prices: Prices) -> set[str]:
-    """A zero may be a vendor's blank, but a negative close is meant."""
-    flags = (flag for flag in prices.dropped if flag.kind == "non-positive")
-    return {flag.asset for flag in flags if any(float(text) < 0 for text in flag.details)}
+    return {flag.asset for flag in prices.dropped if flag.negative}
 
 
 def step_of(levels: Floats) -> float:

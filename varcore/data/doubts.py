@@ -31,13 +31,17 @@ def yield_doubt(name: str, values: Floats) -> Note | None:
     named = name.upper() in _YIELD_TICKERS or (_YIELD.search(words) and not _PRICED.search(words))
     if not named or np.nanmedian(values) > _HIGHEST_YIELD:
         return None
-    return warning(
+    cause = (
         f"{quoted(name)} looks like a yield, but is measured as a price. A bond loses when its "
-        "yield rises, so the figure has the wrong size and the wrong side.",
-        "yields",
-        "Measure it as a yield",
-        moves="yields",
+        "yield rises, so the figure has the wrong size and the wrong side."
     )
+    return by_differences_warning(cause, "yields", "Measure it as a yield", "yields")
+
+
+def by_differences_warning(cause: str, kind: str, advice: str, values: str) -> Note:
+    """`load` and the commands take `values`. A page sets the case's `moves`, which also serves
+    tickers, and leaves a file's other columns alone."""
+    return warning(cause, kind, advice, values=values).but(remedy=(advice, {"moves": values}))
 
 
 def return_doubts(

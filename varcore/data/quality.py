@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from varcore.arrays import Bools, Floats, Ints
+from varcore.data.doubts import by_differences_warning
 from varcore.data.frequency import days_between, detect_frequency
 from varcore.data.wording import counted, day, listed
 from varcore.notes import INFO, WARNING, Note, warning
@@ -108,6 +109,11 @@ class Flag:
         places = [day(date) + detail for date, detail in zip(self.dates, details, strict=True)]
         return f"{count}, {listed(places, 8)}" if self.kind in _DROPPED else listed(places, 8)
 
+    @property
+    def negative(self) -> bool:
+        """A zero may be a vendor's blank, but a negative close is meant."""
+        return self.kind == "non-positive" and any(float(text) < 0 for text in self.details)
+
     def keeping(self, kept: Bools) -> "Flag":
         details = tuple(text for text, keep in zip(self.details, kept, strict=False) if keep)
         return Flag(self.kind, self.asset, self.dates[kept], details)
@@ -120,18 +126,18 @@ def flags_on(flags: Sequence[Flag], first: Any, last: Any, columns: Collection[s
     return [flag for flag in cut if len(flag.dates)]
 
 
-def flag_notes(flags: Sequence[Flag], several_assets: bool) -> Iterator[Note]:
-    """A note for each flag, or one for a kind that many assets share."""
+def flag_notes(flags: Sequence[Flag], several_assets: bool, held: bool = False) -> Iterator[Note]:
+    """A note for each flag, or one for a kind that many assets share. `held` is in a portfolio."""
     for kind, (title, noun, advice) in KINDS.items():
         found = [flag for flag in flags if flag.kind == kind]
         if len(found) > 2:
             total = counted(sum(len(flag.dates) for flag in found), noun)
             assets = listed([flag.asset for flag in found], 5)
-            yield _note(f"{title} in {assets}: {total}. {advice}", found)
+            yield _note(f"{title} in {assets}: {total}. {advice}", found, held)
             continue
         for flag in found:
             whose = f" in {flag.asset}" if several_assets else ""
-            yield _note(f"{title}{whose}: {flag.where}. {advice}", [flag])
+            yield _note(f"{title}{whose}: {flag.where}. {advice}", [flag], held)
 
 
 def repairs_for(flags: Sequence[Flag]) -> tuple[str, ...]:
@@ -144,13 +150,20 @@ def repairs_for(flags: Sequence[Flag]) -> tuple[str, ...]:
     return tuple(dated) if len(dated) <= _MOST_DATED_REPAIRS else (name,)
 
 
-def _note(text: str, flags: Sequence[Flag]) -> Note:
+def _note(text: str, flags: Sequence[Flag], held: bool) -> Note:
     kind, assets = flags[0].kind, tuple(flag.asset for flag in flags)
     if kind in SERIOUS and kind in REPAIRS:
-        return warning(text, kind, REPAIRS[kind].label, repair=repairs_for(flags)).but(
-            assets=assets
+        note = warning(text, kind, REPAIRS[kind].label, repair=repairs_for(flags))
+    elif negative := tuple(flag.asset for flag in flags if flag.negative):
+        advice = "Keep such prices, and measure by differences"
+        note = (
+            warning(text, kind, advice, differences=negative)
+            if held
+            else by_differences_warning(text, kind, advice, "levels")
         )
-    return Note(text, kind, WARNING if kind in SERIOUS else INFO, assets)
+    else:
+        note = Note(text, kind, WARNING if kind in SERIOUS else INFO)
+    return note.but(assets=assets)
 
 
 class Calendar:

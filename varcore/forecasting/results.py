@@ -64,7 +64,7 @@ class Run:
         first, subject = max(start, end - LOOKBACK), self.subject
         past = subject.past_results(first, end), subject.return_dates[first:end]
         model = self.method, self.horizon, self.distribution
-        return Evidence(*model, end - start, *past, subject.largest_loss())
+        return Evidence(*model, end - start, *past, subject.largest_loss(), subject.linear)
 
     def var_and_es(self, level: float) -> tuple[Floats, Floats]:
         p = tail_probability(level)

@@ -62,6 +62,10 @@ class Subject(Protocol):
     def past_results(self, start: int, end: int) -> Floats:
         """What the holdings of origin `end` would have made in each of the periods from `start`."""
 
+    @property
+    def linear(self) -> bool:
+        """Whether twice the move gives about twice the result, as it does not with options."""
+
     def largest_loss(self) -> float | None:
         """Today's value, where results are in money and no more than that can be lost."""
 
@@ -125,6 +129,10 @@ class SingleAsset:
 
     def past_results(self, start: int, end: int) -> Floats:
         return self._returns.to_numpy()[start:end]
+
+    @property
+    def linear(self) -> bool:
+        return True
 
     def largest_loss(self) -> None:
         return None

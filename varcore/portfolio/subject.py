@@ -91,6 +91,10 @@ class BookSubject:
         market, (exposures,) = self.valuation.market, self.valuation.exposures(np.array([end]))
         return market.pnl(market.log_returns(1, slice(start, end)), exposures, end, 1)
 
+    @property
+    def linear(self) -> bool:
+        return not self.valuation.market.formulas
+
     def largest_loss(self) -> float | None:
         market, valuation = self.valuation.market, self.valuation
         if (valuation.whole[market.at_risk] < 0).any() or market.by_differences.any():
@@ -103,7 +107,7 @@ class BookSubject:
     def notes_on(self, method: Method, first: Any, last: Any) -> tuple[Note, ...]:
         flags = flags_on(self.valuation.factors.flags, first, last, ())
         covered = self._coverage.notes(self.return_dates.slice_indexer(first, last))
-        return *covered, *self._assumptions, *flag_notes(flags, several_assets=True)
+        return *covered, *self._assumptions, *flag_notes(flags, several_assets=True, held=True)
 
     def unavailable(self, method: Method) -> str | None:
         if method.worst_point and self.valuation.market.formulas:
@@ -119,4 +123,6 @@ class BookSubject:
 
     @cached_property
     def _assumptions(self) -> tuple[Note, ...]:
-        return assumptions(self.valuation)
+        notes = assumptions(self.valuation)
+        how = " In a portfolio, hold it as one of the `durations`."
+        return tuple(n.but(n + how, remedy=None) if n.kind == "yields" else n for n in notes)

@@ -16,6 +16,7 @@ from pages.ui.portfolio.sheets import (
     positions_in,
 )
 from pages.ui.sources import current_prices, current_source
+from varcore.cases.remedies import held_otherwise
 from varcore.data.source import Upload
 from varcore.errors import InputError
 from varcore.portfolio.example import EXAMPLE
@@ -132,6 +133,6 @@ def draft() -> Draft:
         st.session_state["draft"] = Draft()
         restore_book(EXAMPLE)
     state = st.session_state["draft"]
-    if rule := st.session_state.pop("history_rule", None):
-        state.terms = replace(state.terms, history=rule)
+    if changes := st.session_state.pop("new_terms", None):
+        state.terms = held_otherwise(state.terms, changes)
     return state

@@ -48,6 +48,7 @@ class Evidence:
     results: Floats  # of today's holdings in the window's last periods, in the forecast's units
     dates: pd.Index
     largest_loss: float | None
+    linear: bool
 
     @cached_property
     def median(self) -> float:

@@ -55,7 +55,7 @@ def beyond_holdings(figure: Figure) -> Note | None:
     measure, loss = ("VaR", figure.var) if figure.var > held else ("expected shortfall", figure.es)
     cause = (
         f"The {measure} is {loss / held:.0%} of all that is held, and without a short position no "
-        "more than 100% can be lost. The method lets prices fall below zero."
+        "more than 100% can be lost. The method lets values fall below zero."
     )
     return with_steadier_method(cause, "beyond holdings", figure.method, figure.evidence.window)
 

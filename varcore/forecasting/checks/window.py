@@ -36,6 +36,8 @@ def stale_prices(figure: Figure) -> Note | None:
 def one_day(figure: Figure) -> Note | None:
     """One move holds much of the window's variance, and the figure is far above the rest's."""
     evidence = figure.evidence
+    if not evidence.linear:
+        return None  # A sold option is meant to lose nearly all in the one large move.
     results, place = evidence.results, evidence.largest
     if len(results) < _FEWEST or results[place] ** 2 <= _DOMINANT * (results @ results):
         return None
@@ -58,7 +60,7 @@ def one_day(figure: Figure) -> Note | None:
 def far_from_yardsticks(figure: Figure) -> Note | None:
     """Far above the highest, or far below the lowest, of four plain estimates."""
     evidence = figure.evidence
-    if len(evidence.results) < _FEWEST:
+    if len(evidence.results) < _FEWEST or (evidence.horizon > 1 and not evidence.linear):
         return None
     plain = figure.yardsticks(evidence.whole)
     measure, times = _excess(figure, plain.max())
