@@ -17,6 +17,7 @@ from varcore.cli.inputs import (
     upload_of,
     with_flags,
 )
+from varcore.cli.lists import with_lists
 from varcore.data.frequency import as_day
 from varcore.data.source import Source
 from varcore.data.wording import listed, quoted
@@ -25,8 +26,6 @@ from varcore.portfolio.holdings import DEFAULT_VALUE, Holdings
 from varcore.portfolio.instruments.catalogue import DERIVATIVES
 from varcore.portfolio.market.matching import ANY_UNPRICED, to_leave_out
 from varcore.portfolio.sourcing import open_book
-from varcore.portfolio.statements.bonds import read_bonds
-from varcore.portfolio.statements.listing import read_positions
 from varcore.portfolio.statements.terms import read_terms
 from varcore.workspace.deliveries import afresh
 from varcore.workspace.workspace import Workspace, entry_of
@@ -64,33 +63,24 @@ def _from_case(case: Case, arguments: argparse.Namespace) -> Choice:
 
 def from_lists(arguments: argparse.Namespace, case: Case) -> Choice:
     value = DEFAULT_VALUE if arguments.value is None else arguments.value
-    holdings, notes = Holdings(base=arguments.base or "", value=value), []
+    terms = Holdings(base=arguments.base or "", value=value)
     if not arguments.source:
         refuse(arguments, tuple(reader_options(arguments)), "is for a file of prices")
     prices = chosen_data(arguments).prices if arguments.source else None
-    if arguments.positions:
-        file = upload_of(arguments.positions)
-        listing = read_positions(
-            file.content, file.name, prices.assets if prices else (), hold="value"
-        )
-        holdings, notes = replace(holdings, positions=listing.positions), list(listing.notes)
-    if arguments.bonds:
-        file = upload_of(arguments.bonds)
-        bonds, remarks = read_bonds(file.content, file.name)
-        holdings = replace(holdings, bonds=(*holdings.bonds, *bonds))
-        notes += remarks
+    terms, curve = with_curves(terms, arguments, upload_of)
+    holdings, notes = with_lists(terms, prices, arguments, upload_of)
     for plural in LISTS:
         if path := getattr(arguments, plural):
             file = upload_of(path)
             listed_there = read_terms(DERIVATIVES[plural], file.content, file.name)
             holdings = replace(holdings, derivatives=(*holdings.derivatives, *listed_there))
-    if not holdings.bonds and all(held.series for held in holdings.derivatives):
+    has_bonds = holdings.bonds or any(line.kind == "bond" for line in holdings.positions)
+    if not has_bonds and all(held.series for held in holdings.derivatives):
         refuse(arguments, ("curve", *CONVENTIONS), "needs --bonds")
     holdings = replace(holdings, differences=tuple(arguments.differences or ()))
     if not any(position.unit == "weight" for position in holdings.positions):
         refuse(arguments, ("value",), "is what weights are shares of, and no position is a weight")
     holdings = _with_history(holdings, arguments)
-    holdings, curve = with_curves(holdings, arguments, upload_of)
     span, refresh = _cut(Source(), arguments), arguments.refresh
     book = open_book(
         holdings, prices, curve, start=span.start, end=span.end, refresh=refresh, repair=span.repair

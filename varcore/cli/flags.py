@@ -108,9 +108,17 @@ def add_subject(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("a portfolio in place of one asset")
     group.add_argument("--portfolio", metavar="NAME", help="which one, if SOURCE is a workspace")
     group.add_argument(
-        "--positions", metavar="FILE", help="assets and sizes; what SOURCE lacks is fetched"
+        "--positions", metavar="FILE", help="a broker's file; what SOURCE lacks is fetched"
     )
     group.add_argument("--bonds", metavar="FILE", help="amounts, maturities and coupons")
+    for which in ("positions", "bonds"):
+        group.add_argument(
+            f"--{which}-answer",
+            action="append",
+            type=_pair,
+            metavar="NAME=VALUE",
+            help="how to read that file, such as roles=Nominal=quantity, short=V or decimal=,",
+        )
     group.add_argument("--futures", metavar="FILE", help="name, underlying, contracts, multiplier")
     group.add_argument(
         "--options", metavar="FILE", help="the same, with right, strike, expiry, volatility, ..."

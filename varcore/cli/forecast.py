@@ -4,6 +4,7 @@ import argparse
 
 from varcore.cli import flags
 from varcore.cli.output import Block, Section, emit, noted, progress_bar
+from varcore.errors import InputError
 
 _EXAMPLES = """examples:
   varcore forecast sample:sp500
@@ -25,6 +26,12 @@ def register(commands: argparse._SubParsersAction) -> None:
     flags.add_model(parser, *settings, window="all; the dashboard uses 1000")
     flags.add_output(parser, "one row")
     flags.add_subject(parser)
+    parser.add_argument(
+        "--by",
+        metavar="GROUP",
+        help="split a portfolio's risk by position (default), currency, factor, or a label of its "
+        "positions such as sector",
+    )
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -40,9 +47,12 @@ def run(arguments: argparse.Namespace) -> int:
 
     job = chosen_job(arguments, EXPANDING)
     book = job.subject if isinstance(job.subject, Portfolio) and not job.moves else None
+    if arguments.by and book is None:
+        raise InputError("--by is for a portfolio. Leave it out.")
+    by = arguments.by or "position"
     with progress_bar() as progress:
         outlook = Outlook.of_job(job, progress)
-        parts = decompose(book, *job.model, progress=progress) if book else None
+        parts = decompose(book, *job.model, by=by, progress=progress) if book else None
     now = outlook.forecast
     row = identity(job) | {
         "method": now.method,

@@ -22,7 +22,18 @@ if TYPE_CHECKING:
     from varcore.workspace.entries import Entry
 
 LISTS = ("futures", "options")
-BOOK_FLAGS = ("positions", "bonds", *LISTS, "differences", "curve", "base", "value", *CONVENTIONS)
+BOOK_FLAGS = (
+    "positions",
+    "bonds",
+    "positions_answer",
+    "bonds_answer",
+    *LISTS,
+    "differences",
+    "curve",
+    "base",
+    "value",
+    *CONVENTIONS,
+)
 HISTORY_FLAGS = ("history", "symbol", "proxy", "leave_out", "leave_out_unpriced")
 
 

@@ -147,8 +147,9 @@ def entries(kind: type[Entry], rows: object) -> tuple[Entry, ...]:
 
 
 def label_names(holdings: Holdings) -> list[str]:
-    """What the positions can be grouped by."""
-    return list(dict.fromkeys(name for labels in holdings.labels for name in labels))
+    """What the positions can be grouped by. A label that starts with _ is internal."""
+    names = dict.fromkeys(name for labels in holdings.labels for name in labels)
+    return [name for name in names if not name.startswith("_")]
 
 
 def _asset(name: object, where: str) -> str:

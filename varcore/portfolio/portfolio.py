@@ -13,7 +13,7 @@ from varcore.data.prices import Prices
 from varcore.data.quality import flag_notes
 from varcore.data.wording import counted, day, listed, quoted
 from varcore.errors import InputError
-from varcore.notes import Note
+from varcore.notes import Note, warnings_in
 from varcore.portfolio.analysis import carrying, sensitivities, stress, stressed_var
 from varcore.portfolio.analysis.stressed_var import StressedVar
 from varcore.portfolio.checks import table
@@ -23,6 +23,7 @@ from varcore.portfolio.market.columns import find_column
 from varcore.portfolio.market.conventions import implied_by
 from varcore.portfolio.market.curve import joined, split
 from varcore.portfolio.market.history import NO_FACTOR
+from varcore.portfolio.statements.listing import Listing
 from varcore.portfolio.subject import BookSubject
 from varcore.portfolio.valuation import Valuation
 
@@ -40,6 +41,8 @@ class Portfolio(BookSubject):
     or several by name. `futures`, `options` and `durations` are rows of terms, as in
     docs/instruments.md, and `differences` names the columns that move by differences.
 
+    `positions` is what `load_positions` read. Whatever else is given is held beside it.
+
     An asset's missing returns are filled from its entry in `proxies`, or from the other assets.
     `history="common"` keeps only the dates on which all are quoted, and `"synchronised"` also
     allows for markets that close at different hours. `leave_out` names assets not to measure, or
@@ -51,6 +54,7 @@ class Portfolio(BookSubject):
         prices: Prices | None = None,
         amounts: Mapping[str, float] | None = None,
         *,
+        positions: Listing | None = None,
         weights: Mapping[str, float] | None = None,
         value: float = DEFAULT_VALUE,
         quantities: Mapping[str, float] | None = None,
@@ -71,7 +75,7 @@ class Portfolio(BookSubject):
     ) -> None:
         sizes = {"amount": amounts, "weight": weights, "quantity": quantities}
         data = {
-            "positions": _position_rows(sizes, cash, currencies, prices),
+            "positions": _position_rows(sizes, cash, currencies, prices, positions),
             "base": base,
             "value": value,
             "exchange_rates": exchange_rates,
@@ -86,7 +90,10 @@ class Portfolio(BookSubject):
             "leave_out": leave_out,
         }
         given = {name: value for name, value in data.items() if value is not None}
-        self._open(Holdings.from_data(given), prices, _one_table(curve))
+        holdings, yields = Holdings.from_data(given), _one_table(curve)
+        if positions is not None:
+            holdings, prices = _with_listing(positions, holdings, prices, yields, currencies)
+        self._open(holdings, prices, yields)
 
     @classmethod
     def of(
@@ -304,8 +311,33 @@ def _conventions(given: Any, curve: object) -> dict[str, Any]:
     return {"conventions": shared, "curves": curves}
 
 
+def _with_listing(
+    listing: object, beside: Holdings, prices: Any, curve: object, currencies: Any
+) -> tuple[Holdings, Any]:
+    """The listing's warnings join the prices' remarks, and so reach every result."""
+    if not isinstance(listing, Listing):
+        raise InputError(
+            f"`positions` takes what varcore.load_positions returns, not a "
+            f"{type(listing).__name__}. For names with sizes, use `amounts` or `quantities`."
+        )
+    priced = prices if isinstance(prices, Prices) else NO_PRICES
+    terms = beside.on_curves(split(curve)) if isinstance(curve, pd.DataFrame) else beside
+    holdings = listing.holdings(priced, terms, curve=curve is not None)
+    stated = {} if currencies is None else table(currencies, "the currencies")
+    codes = {find_column(str(asset), priced) or asset: code for asset, code in stated.items()}
+    lines = (
+        replace(
+            line, currency=codes.get(find_column(line.asset, priced) or line.asset, line.currency)
+        )
+        for line in holdings.positions
+    )
+    if (warnings := warnings_in(listing.reading_notes)) and isinstance(prices, Prices):
+        prices = replace(prices, remarks=(*prices.remarks, *warnings))
+    return replace(holdings, positions=(*lines, *beside.positions)), prices
+
+
 def _position_rows(
-    sizes: Mapping[str, Any], cash: Any, currencies: Any, prices: object
+    sizes: Mapping[str, Any], cash: Any, currencies: Any, prices: object, listing: object
 ) -> list[dict[str, Any]]:
     priced = prices if isinstance(prices, Prices) else NO_PRICES
 
@@ -321,6 +353,7 @@ def _position_rows(
         for asset, size in table(given, _PLURALS[unit]).items()
     ]
     known = {row["asset"] for row in rows}.union(priced.assets)
+    known.update(line.asset for line in getattr(listing, "positions", ()))
     if strays := [quoted(asset) for asset in codes if asset not in known]:
         raise InputError(
             f"A currency is given for {listed(strays)}, which the portfolio does not hold. Spell "

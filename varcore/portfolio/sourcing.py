@@ -17,7 +17,7 @@ from varcore.data.samples import SAMPLES
 from varcore.data.source import Source, Upload
 from varcore.data.wording import day, listed, quoted
 from varcore.errors import InputError
-from varcore.notes import WARNING, Note
+from varcore.notes import WARNING, Note, warnings_in
 from varcore.parallel import Progress, blocks, no_progress
 from varcore.portfolio.finding import Finding, find
 from varcore.portfolio.holdings import Holdings, Position
@@ -51,10 +51,13 @@ class Sourced:
 
     def book(self, curve: Upload | None = None, leave_out: bool = False) -> Portfolio:
         """`leave_out` adds whatever has no prices to the lines that are left out."""
-        yields = self._yields(curve)
+        yields, doubts = self._yields(curve)
+        prices = (
+            replace(self.prices, remarks=(*self.prices.remarks, *doubts)) if doubts else self.prices
+        )
         holdings, symbols = self.holdings, dict(self.holdings.symbols)
         try:
-            return Portfolio.of(holdings, self.prices, yields)
+            return Portfolio.of(holdings, prices, yields)
         except Unpriced as error:
             unpriced = tuple(map(str, error.choices))
             if leave_out and not error.is_all:
@@ -67,15 +70,17 @@ class Sourced:
             cause = next((c for c in causes if isinstance(c, Unavailable)), causes[0])
             raise columns.no_prices(unpriced, self.prices, str(cause)) from None
 
-    def _yields(self, curve: Upload | None) -> pd.DataFrame | None:
+    def _yields(self, curve: Upload | None) -> tuple[pd.DataFrame | None, tuple[Note, ...]]:
+        """With the warnings on how the file was read."""
         holdings = self.holdings
         if not holdings.bonds and all(held.series for held in holdings.derivatives):
-            return None
-        tables = split(read_yields(curve)[0]) if curve else {}
+            return None, ()
+        read, notes = read_yields(curve) if curve else (None, [])
+        tables = {} if read is None else split(read)
         for name, conventions in holdings.curve_conventions.items():
             if conventions.source == TREASURY:
                 tables[name] = treasury_yields(self.span.start, self.span.end, self.refresh)
-        return joined(tables) if set(tables) - {""} else tables.get("")
+        return joined(tables) if set(tables) - {""} else tables.get(""), warnings_in(notes)
 
 
 @dataclass(frozen=True)

@@ -51,6 +51,7 @@ class Factors:
         conventions = holdings.curve_conventions
         self.curve_of = [held.curve_among(conventions) for held in holdings.instruments]
         self.stated_currencies = columns.own_currencies(holdings, prices)
+        _check_one_currency_each(self.curve_of, self.stated_currencies)
         self.base = columns.base_currency(holdings, self.stated_currencies)
         self.currencies = [currency or self.base for currency in self.stated_currencies]
         held = zip(self.matching.names, self.currencies, strict=False)
@@ -185,6 +186,19 @@ class Factors:
                 "in a currency other than the base."
             )
         return _side_by_side(parts), used
+
+
+def _check_one_currency_each(curves: Sequence[str | None], currencies: Sequence[str]) -> None:
+    """A curve that names no currency would take the bonds of any."""
+    for name in set(curves) - {None}:
+        codes = sorted(
+            {code for own, code in zip(curves, currencies, strict=True) if own == name} - {""}
+        )
+        if len(codes) > 1:
+            raise InputError(
+                f"One curve cannot value bonds in {listed(codes)}. Give each currency a curve "
+                f"that is named after it, such as {codes[0]}."
+            )
 
 
 def _side_by_side(parts: Sequence[pd.DataFrame]) -> pd.DataFrame:
