@@ -33,7 +33,7 @@ def test_a_suspension_keeps_the_figure_of_its_eve(close):
 def test_filled_weekends_are_not_taken_for_calm(close):
     filled = varcore.load(close.asfreq("D").ffill())
     assert 0.85 < var(filled) / var(varcore.Prices(close)) < 1.05
-    assert kinds(varcore.forecast(filled, "pooled"))["still-days"] == "info"
+    assert kinds(varcore.forecast(filled, "pooled"))["still days"] == "info"
 
 
 def test_mostly_stale_quotes_are_passed_about_as_often_as_promised(sp500):

@@ -75,7 +75,7 @@ def _stillness(history: History, moves: Moves) -> list[Note]:
             f"The price moved fewer than {_FEWEST_MOVES} times in {where}, which is too little to "
             "measure its risk by. Lengthen the window, or use a series that is quoted more often."
         )
-        return [Note(text, "stale-prices", WARNING)]
+        return [Note(text, "stale prices", WARNING)]
     still = 1 - float(np.mean(counts / np.minimum(history.sizes, DEPTH)))
     if still < _MANY_STILL:
         return []
@@ -83,4 +83,4 @@ def _stillness(history: History, moves: Moves) -> list[Note]:
         f"The price did not move in {still:.0%} of the periods. They are not taken for calm: the "
         "figure rests on the moves, and on how often they come."
     )
-    return [Note(text, "still-days")]
+    return [Note(text, "still days")]
