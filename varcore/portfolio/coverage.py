@@ -11,6 +11,7 @@ from varcore.arrays import Floats
 from varcore.data.frequency import PERIOD_NAMES
 from varcore.data.wording import counted, day, listed, quoted
 from varcore.notes import INFO, WARNING, Note
+from varcore.portfolio.holdings import CASH
 from varcore.portfolio.market import columns
 from varcore.portfolio.market.calendar import SLACK
 from varcore.portfolio.market.exchange import rate_along
@@ -79,7 +80,7 @@ class Coverage:
         rows += [
             {"status": LEFT_OUT, "filled": 0, "reason": use.left_out} for use in self._unvalued
         ]
-        names = [*factors.names, *(line.position.asset for line in self._left_out)]
+        names = [*factors.names, *map(_name, self._left_out)]
         names += [use.instrument.name for use in self._unvalued]
         headings = ["status", "quotes", "first", "last", "filled", "source", "beta", "reason"]
         table = pd.DataFrame(rows, pd.Index(columns.numbered(names), name="position"), headings)
@@ -114,7 +115,7 @@ class Coverage:
                 text += " So much of the figure is only as good as that proxy."
             yield Note(text, "filled", WARNING if grave else INFO)
         if self._left_out:
-            each = (f"{line.position.asset} ({line.left_out})" for line in self._left_out)
+            each = (f"{_name(line)} ({line.left_out})" for line in self._left_out)
             grave = shares.left_out > _MOST_LEFT_OUT or shares.unvalued > 0
             text = f"Left out, with all their risk: {listed(each)}."
             yield Note(text, LEFT_OUT, WARNING if grave else INFO)
@@ -212,6 +213,11 @@ class Coverage:
             return {"source": _ITSELF}
         beta = gaps.estimate(timeline.review(len(timeline.dates) - 1))[0]
         return {"source": line.proxy or _PEERS, "beta": beta}
+
+
+def _name(line: Match) -> str:
+    asset = line.position.asset
+    return f"{line.position.currency} {asset}".strip() if asset == CASH else asset
 
 
 def _share(value: float) -> str:

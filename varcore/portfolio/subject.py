@@ -48,7 +48,7 @@ class BookSubject:
             return dispatch.predict(method, market, exposures[origins], part, horizon, progress)
 
         result = in_stages(self.valuation.factors.timeline, windows, stage, progress)
-        held = exposures[:, self.valuation.market.at_risk].any(axis=1)
+        held = self.valuation.market.size(exposures) > 0
         if held[0] or not held.any():
             return result
         cause = (

@@ -21,7 +21,7 @@ def draw(measured: Measured | None) -> None:
         "Where each line's prices come from. Edit **Ticker**, **Proxy** or **Leave out** to change "
         "that; a saved workspace keeps your choices."
     )
-    columns = {
+    columns: dict[str, Any] = {
         "Line": column.TextColumn(pinned=True),
         "Name": column.TextColumn() if table["Name"].any() else None,
         "Ticker": column.TextColumn(help="Whose prices are used. Type another to correct it."),

@@ -8,8 +8,8 @@ from varcore.data.prices import Prices
 from varcore.portfolio.holdings import Position
 from varcore.portfolio.market.exchange import find_route, rate_along
 
-# A statement may be some months old, so its price is set against the range of these quotes.
-_RECENT = 126
+# A statement may be a year old, so its price is set against the range of these quotes.
+_RECENT = 252
 _TOLERANCE = 1.25
 
 
