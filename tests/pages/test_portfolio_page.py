@@ -142,3 +142,11 @@ def test_the_warning_of_closing_hours_has_a_button_that_ends_it(open_page, web, 
     assert "different hours" in app.warning[0].value
     assert not press(app, "Synchronise the closes").warning
     assert metric(app, "VaR") != before
+
+
+def test_a_new_list_keeps_the_hedges_that_were_typed(open_page):
+    app = open_page()
+    hedge = {"name": "Hedge", "underlying": "sp500", "contracts": -3, "multiplier": 50}
+    app.session_state["draft"].derivatives["futures"].fill([hedge])
+    book = varcore.Portfolio(varcore.load("sample:sp500"), {"sp500": 1e6}, futures=[hedge])
+    assert metric(paste(app.run(), "sp500 1m"), "VaR") == var_of(book)

@@ -46,7 +46,7 @@ class Portfolio(BookSubject):
     An asset's missing returns are filled from its entry in `proxies`, or from the other assets.
     `history="common"` keeps only the dates on which all are quoted, and `"synchronised"` also
     allows for markets that close at different hours. `leave_out` names assets not to measure, or
-    is True for all that have no prices.
+    is True for all that have no prices. `symbols` gives the column that a line means.
     """
 
     def __init__(
@@ -70,6 +70,7 @@ class Portfolio(BookSubject):
         durations: Iterable[Mapping[str, Any]] = (),
         differences: Iterable[str] = (),
         history: str = FILLED,
+        symbols: Mapping[str, str] | None = None,
         proxies: Mapping[str, str] | None = None,
         leave_out: Iterable[str] | bool = False,
     ) -> None:
@@ -86,6 +87,7 @@ class Portfolio(BookSubject):
             "durations": durations,
             "differences": differences,
             "history": history,
+            "symbols": symbols,
             "proxies": proxies,
             "leave_out": leave_out,
         }

@@ -52,23 +52,32 @@ def current_portfolio() -> Portfolio:
     state, holdings = draft(), typed_holdings()
     if state.built is None or state.built[0] != _inputs(holdings):
         with st.spinner("Finding the portfolio's prices", show_time=True):
+            bar = st.empty()
             try:
-                sourced = source_prices(holdings, current_prices(), current_source())
+                sourced = source_prices(
+                    holdings, current_prices(), current_source(), progress=bar.progress
+                )
                 state.unreachable = sourced.unreachable
                 state.built = _inputs(holdings), sourced.book(state.curve, leave_out=True)
             except InputError as error:
                 state.built = _inputs(holdings), error
+            bar.empty()
     if isinstance(result := state.built[1], InputError):
         raise result.with_traceback(None)
     return result
 
 
 def typed_holdings() -> Holdings:
+    positions = positions_in(draft().positions.rows, current_prices().assets)
+    return replace(beside_positions(draft().terms), positions=positions)
+
+
+def beside_positions(terms: Holdings) -> Holdings:
+    """With the tables of bonds and derivatives."""
     state = draft()
-    positions = positions_in(state.positions.rows, current_prices().assets)
     sheets, bonds = state.derivatives.items(), bonds_in(state.bonds.rows)
     held = (each for p, sheet in sheets for each in instruments_in(DERIVATIVES[p], sheet.rows))
-    return replace(state.terms, positions=positions, bonds=bonds, derivatives=tuple(held))
+    return replace(terms, bonds=bonds, derivatives=tuple(held))
 
 
 def current_holdings() -> Holdings:

@@ -1,7 +1,5 @@
 """What was read from a file of positions, before it replaces the table."""
 
-from contextlib import suppress
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -10,7 +8,7 @@ import streamlit as st
 from pages.ui import show
 from pages.ui.arrivals import Arrival, hand_in, waiting
 from pages.ui.controls import bound
-from pages.ui.portfolio.draft import draft, restore_book, terms_for, typed_holdings
+from pages.ui.portfolio.draft import beside_positions, draft, restore_book, terms_for
 from pages.ui.sources import current_prices, request_source
 from pages.ui.text import escape
 from varcore.data.source import Source, Upload
@@ -154,14 +152,13 @@ def _give_role(arrival: Arrival, heading: str, role: str) -> None:
 
 def _use(listing: Listing) -> None:
     state = draft()
-    terms = terms_for(listing.positions)
-    with suppress(InputError):  # A half-filled table is about to be replaced.
-        terms = replace(terms, bonds=typed_holdings().bonds)
+    terms = beside_positions(terms_for(listing.positions))
     fetched = any(own.source != "file" for own in terms.curve_conventions.values())
     holdings = listing.holdings(current_prices(), terms, curve=fetched or state.curve is not None)
     restore_book(holdings, state.curve)
     state.given_base = "" if terms.base else holdings.base
-    state.positions.notes = warnings_in(listing.notes) if waiting() else listing.notes
+    notes = listing.reading_notes
+    state.positions.notes = warnings_in(notes) if waiting() else notes
     hand_in(None)
 
 

@@ -194,6 +194,7 @@ def test_a_line_without_prices_needs_a_proxy_or_leave(close):
     assert book.coverage_shares()[:3] == pytest.approx((0.6, 0.3, 0.1))
     assert book.resized({"NEWCO": 0}).coverage["exposure"].tolist() == [6e5, 0, 5e6, -1e5]
     assert list(book_on(close, BASE, leave_out=["b"]).exposures.index) == ["A", "C"]
+    assert list(book_on(close, {"Acme": 1}, symbols={"Acme": "A"}).exposures.index) == ["A"]
 
 
 @pytest.mark.parametrize(
