@@ -47,8 +47,8 @@ assert app.metric and app.get("plotly_chart") and not app.error and not app.exce
 """
 
 
-def imported_by(script):
-    ending = f"print(*(name for name in {SLOW.split()} if name in sys.modules), file=sys.stderr)"
+def imported_by(script, watched=SLOW):
+    ending = f"print(*(name for name in {watched.split()} if name in sys.modules), file=sys.stderr)"
     done = subprocess.run(
         [sys.executable, "-c", f"import os, sys\n{script}\n{ending}"],
         cwd=Path(__file__).parents[1],
@@ -64,11 +64,15 @@ def test_the_first_chart_imports_nothing_slow():
     assert imported_by(FIRST_CHART) == []
 
 
-def test_nor_do_the_commands_on_the_pooled_method_for_an_asset_or_a_portfolio(tmp_path):
-    held = tmp_path / "held.csv"
-    held.write_text("asset,amount\nsp500,1000\nwti,500\n")
-    lines = ("forecast sample:sp500", "backtest sample:sp500")
-    assert imported_by("\n".join(COMMAND.format(line, "pooled") for line in lines)) == []
+def test_nor_does_a_command_on_one_asset_which_needs_no_portfolio_either(tmp_path, sp500):
+    sp500.close.to_csv(file := tmp_path / "prices.csv")
+    lines = ("forecast sample:sp500", f"forecast {file}", "backtest sample:sp500")
+    script = "\n".join(COMMAND.format(line, "pooled") for line in lines)
+    assert imported_by(script, f"{SLOW} streamlit varcore.portfolio varcore.workspace") == []
+
+
+def test_a_portfolio_on_the_pooled_method_needs_only_sparse_tables(tmp_path):
+    (held := tmp_path / "held.csv").write_text("asset,amount\nsp500,1000\nwti,500\n")
     assert imported_by(COMMAND.format(f"forecast --positions {held}", "pooled")) == ["scipy.sparse"]
 
 

@@ -221,7 +221,7 @@ def _pick(name: str | None) -> None:
 
 def _offer_matches(visit: _Visit) -> None:
     """A search chose the data, so say what it chose, and offer the rest."""
-    matches = {(match.symbol,): match for match in visit.matches}
+    matches: dict[tuple[str, ...], Candidate] = {(match.symbol,): match for match in visit.matches}
     if visit.source.uploads or (shown := matches.get(visit.source.names)) is None:
         return
     if len(matches) > 1:

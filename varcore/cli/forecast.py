@@ -1,10 +1,16 @@
 """`varcore forecast`: the next VaR and ES."""
 
 import argparse
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, cast
 
 from varcore.cli import flags
 from varcore.cli.output import Block, Section, emit, noted, progress_bar
 from varcore.errors import InputError
+
+if TYPE_CHECKING:
+    from varcore.cases.job import Job
+    from varcore.parallel import Progress
 
 _EXAMPLES = """examples:
   varcore forecast sample:sp500
@@ -39,20 +45,17 @@ def run(arguments: argparse.Namespace) -> int:
 
     from varcore.cases.case import EXPANDING
     from varcore.cli.subjects import chosen_job, identity
-    from varcore.portfolio.analysis.decomposition import decompose
-    from varcore.portfolio.portfolio import Portfolio
-    from varcore.presentation import tables
-    from varcore.presentation.contributions import split_reading
     from varcore.presentation.outlook import Outlook
 
     job = chosen_job(arguments, EXPANDING)
-    book = job.subject if isinstance(job.subject, Portfolio) and not job.moves else None
-    if arguments.by and book is None:
+    if arguments.by and job.prices is not None:
         raise InputError("--by is for a portfolio. Leave it out.")
     by = arguments.by or "position"
     with progress_bar() as progress:
         outlook = Outlook.of_job(job, progress)
-        parts = decompose(book, *job.model, by=by, progress=progress) if book else None
+        tables, sections, remarks = (
+            _split(job, by, progress) if job.prices is None else ({}, [], ())
+        )
     now = outlook.forecast
     row = identity(job) | {
         "method": now.method,
@@ -70,21 +73,30 @@ def run(arguments: argparse.Namespace) -> int:
         "status": now.status,
         "es_simulation_error": now.es_simulation_error,
     }
-    notes = [*outlook.notes(), *job.notes]
-    record = dict(row)
+    notes = [*outlook.notes(), *job.notes, *remarks]
+    record = row | tables | {"notes": notes}
     used = now.run.windows.ends[0] - now.run.windows.starts[0]
     basis = f"Method: {now.method}, on the last {used:,} returns."
-    blocks: list[Block] = [outlook.headline(job.name), basis]
-    if book is not None and parts is not None:
-        crises = book.crises()
-        notes += parts.attrs["notes"]
-        record |= {"decomposition": parts, "crises": crises.rename_axis("crisis")}
-        blocks += [
-            Section("Where the risk comes from", tables.parts_table(parts, book.gross)),
-            split_reading(parts, "VaR", job.currency),
-            Section(tables.STRESS_READING, tables.stress_table(crises)),
-        ]
-    record["notes"] = notes
-    blocks += noted(notes)
+    blocks = [outlook.headline(job.name), basis, *sections, *noted(notes)]
     emit(arguments, record, pd.DataFrame([row]), blocks)
     return 0
+
+
+def _split(
+    job: "Job", by: str, progress: "Progress"
+) -> tuple[dict[str, object], list[Block], Sequence[str]]:
+    """A portfolio's parts and crises, for the JSON and for people, and their notes."""
+    from varcore.portfolio.analysis.decomposition import decompose
+    from varcore.portfolio.portfolio import Portfolio
+    from varcore.presentation import tables
+    from varcore.presentation.contributions import split_reading
+
+    book = cast(Portfolio, job.subject)
+    parts, crises = decompose(book, *job.model, by=by, progress=progress), book.crises()
+    sections: list[Block] = [
+        Section("Where the risk comes from", tables.parts_table(parts, book.gross)),
+        split_reading(parts, "VaR", job.currency),
+        Section(tables.STRESS_READING, tables.stress_table(crises)),
+    ]
+    found: dict[str, object] = {"decomposition": parts, "crises": crises.rename_axis("crisis")}
+    return found, sections, parts.attrs["notes"]
