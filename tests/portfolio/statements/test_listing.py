@@ -166,8 +166,8 @@ def test_risk_is_split_by_a_label_which_a_workspace_keeps(tmp_path):
     with pytest.raises(varcore.InputError, match="Setor"):
         varcore.decompose(book, by="desk")
     lines = varcore.load_positions("Asset,Amount,Desk\nsp500,1,North\n").holdings()
-    varcore.Workspace().add("Book", holdings=lines.to_data()).save(tmp_path / "w.toml")
-    reopened = varcore.Workspace.load(tmp_path / "w.toml").subject("Book")
+    varcore.Workspace().add("Book", holdings=lines.to_data()).save(tmp_path / "w.zip")
+    reopened = varcore.Workspace.load(tmp_path / "w.zip").subject("Book")
     assert list(varcore.decompose(reopened, by="desk").index) == ["North"]
 
 
