@@ -79,6 +79,11 @@ def option_in(text: str, order: str = "mdy") -> Terms | None:
     return _option(root[1], rights[-1], strike, _date(day[0], order))
 
 
+def is_rootless_option(text: str) -> bool:
+    """Such as 100 15 JAN 27 365 CALL, below a row that names the share."""
+    return text[:1].isdigit() and not option_in(text) and bool(option_in(f"X {text}"))
+
+
 def is_b3_option(text: str) -> bool:
     """Its code names neither the strike nor the year."""
     return bool(_B3_OPTION.fullmatch(text))

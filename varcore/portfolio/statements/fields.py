@@ -8,6 +8,7 @@ from collections.abc import Mapping
 from varcore.portfolio.statements import words
 from varcore.portfolio.statements.answers import Answers
 from varcore.portfolio.statements.blocks import Row
+from varcore.portfolio.statements.contracts import is_rootless_option
 from varcore.portfolio.statements.currencies import currency_in, currency_named
 from varcore.portfolio.statements.figures import dates_ahead, is_figure
 from varcore.portfolio.statements.headings import read_heading, scale_in
@@ -41,6 +42,10 @@ class Fields:
         above = " ".join(cell for row in layout.block.titles for cell in row.filled)
         unit, value = _IN_THOUSANDS.search(words.plain(above)), self.column("value")
         self._scale = max(value.heading.scale, scale_in(unit[0]) if unit else 1) if value else 1.0
+
+    @property
+    def code_column(self) -> Column | None:
+        return self._codes or self.column("name")
 
     def column(self, role: str) -> Column | None:
         return next(iter(self._by_role.get(role, ())), None)
@@ -115,7 +120,7 @@ class Fields:
         exchange = " ".join(filter(None, self._texts("exchange", row))) or self._markets.get(code)
         return Said(
             code,
-            (*self._texts("class", row), *filter(words.is_class_name, titles)),
+            (*self._texts("class", row), *filter(words.names_one_class, titles)),
             exchange or self.answers.exchange or next(filter(is_a_market, titles), ""),
             self._text("country", row) or self._country,
             self._text("underlying", row),
@@ -180,7 +185,12 @@ def _holds_tickers(column: Column, has_isin: bool) -> bool:
     vague = column.heading.rank > 0 or column.heading.role != "name"
     if has_isin and not (vague and column.mostly(lambda cell: " " not in cell, 0.8)):
         return False
-    return column.mostly(lambda c: is_code(c) or (vague and " " not in c and not c.istitle()), 0.3)
+
+    def is_coded(cell: str) -> bool:
+        word = vague and " " not in cell and not cell.istitle()
+        return bool(is_code(cell) or word or (vague and is_rootless_option(cell)))
+
+    return column.mostly(is_coded, 0.3)
 
 
 def _is_label(column: Column) -> bool:

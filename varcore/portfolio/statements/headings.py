@@ -46,7 +46,7 @@ _VALUE = r"values?|val|valor|valore|valeur|valori[sz]\w+|controvalore|\w*wert|\w
 _VALUE += r"|\w*verdi|\w*vaerdi|\w*værdi|\w*arvo|wartosc|valuation|valoracion|evaluation|mv|hodnota"
 _VALUE += r"|financeiro|\w*評価額|\w*市值|стоимость|bewertung"
 _PRICE = r"price|px|prc|preco|precio|prix|cours|\w*kurs|\w*koers|prezzo|cena|cotacao|cotizacion"
-_PRICE += r"|quotazione|p zo|premium|\w*preis|pris|\w*kurssi|hinta|pu|現在値|现价|цена"
+_PRICE += r"|quotazione|p zo|premium|\w*preis|pris|\w*kurssi|hinta|pu|現在値|现价|市价|最新价|цена"
 _LAST = r"last|ltp|cmp|close|closing|mark|ultimo|ultima|dernier|senaste?|siste|seneste|nav|quote"
 _LAST += r"|fechamento|cierre|laatste"
 
@@ -55,6 +55,7 @@ _LAST += r"|fechamento|cierre|laatste"
 # quantity or a value), "part" (of the quantity), and the labels "account", "sector" and "desk".
 _RULES = rf"""
 ignore 0 ^(fund|etf|parent|index|composite) (ticker|symbol)$|^(fund|etf)$
+ignore 0 ^(underlying|und) .*(price|last|value)
 ignore 0 (holding|tax) (period|term)|^term$|(long|short) term|^lot( id| no| number)?$
 date 0 cob date|as of|as at|report date|position date|valuation date|holdings? date|stichtag
 date 0 data (base|de referencia|da posicao)|effective date|business date|snapshot
@@ -109,13 +110,16 @@ class 1 (class|type) of (shares|security)|title of class|share class
 price 0 (share|unit) (price|value)|(price|value|nav) per|valor (da cota|unitario)
 price 0 liquidati(ve|vo)
 part 0 ({_QUANTITY}) (pledged|blocked|indisponivel|bloqueada|discrepant|locked)
+part 0 冻结\w*|(pledged|blocked|locked|frozen) ({_QUANTITY})
+quantity 2 可用\w*|可卖\w*
+quantity 0 (股票|股份|证券)余额|当前持仓
 quantity 2 ({_QUANTITY}) (avail\w*|disponi\w+|free)|(avail\w*|free) ({_QUANTITY})
 quantity 0 {_QUANTITY}|number of|no of|nombre de|numero de|share balance|prn ?amt
 size 1 face|par|nominale?|principal|nennwert
 value 3 notional|nocional|exposure|exposicao|(valor|saldo) liquido
 value 0 (market|mkt|current|cur|present|closing|fair|position|total) ({_VALUE})
 value 0 marktwert|kurswert|mark\w+(varde|verdi|vaerdi|værdi)|valor (atual\w*|de mercado)
-value 1 {_VALUE}
+value 1 {_VALUE}|net liq
 price 2 (prev\w*|anterior) .*({_PRICE}|{_LAST})
 price 0 {_PRICE}
 price 1 {_LAST}

@@ -19,6 +19,7 @@ from varcore.portfolio.statements.venues import BY_SUFFIX, UNITED_STATES, exchan
 
 _SEDOL = re.compile(r"[0-9B][0-9B-DF-HJ-NP-TV-Z]{5}\d")
 _MONEY_FUND = re.compile(r"[A-Z]{3}XX")
+_A_FUND = re.compile(r"\b(etf|ucits|fund|fonds)\b")
 _NO_TICKER = ("N/A", "NA", "NONE", "NO NUMBER", "UNASSIGNED")
 
 
@@ -50,7 +51,7 @@ def identify(line: Line, said: Said) -> None:
         line.kind, line.asset = "cash", code or line.name or line.asset
         line.currency = currency or line.currency
         return
-    kind = next((kind for kind in kinds if kind != "cash"), "")
+    kind = next((kind for kind in kinds if kind != "cash"), "") or _kind_by_name(line, code)
     if terms := _derivative(line, code, said, kind):
         line.kind, line.terms = terms.kind, terms
         _locate(line, terms.underlying if terms.kind == "option" else "", said)
@@ -74,6 +75,20 @@ def identify(line: Line, said: Said) -> None:
         line.kind, line.symbol = "other", ""
     elif standard and not line.symbol:
         line.asset = line.isin
+
+
+def _kind_by_name(line: Line, code: str) -> str:
+    """Where no class is given. A fund may have any of these words in its name."""
+    name = words.plain(line.name or code)
+    if _A_FUND.search(name):
+        return ""
+    if "%" in line.name and re.search(r"\b(gilt|treasury|btp|oat|bund)\b", name):
+        return "bond"
+    if is_code(code) or ISIN.fullmatch(line.isin):
+        return ""
+    if re.search(r"\b(e ?mini|futures?|fut)\b", name) and (not line.value or not known(line.value)):
+        return "future" if not known(line.price) or line.value == 0 else ""
+    return "other" if re.search(r"\b(swap|trs|cds|fx forward|fwd)\b", name) else ""
 
 
 def _cash(line: Line, code: str, kinds: list[str]) -> str | None:
@@ -103,7 +118,9 @@ def _cash(line: Line, code: str, kinds: list[str]) -> str | None:
     mentioned = words.CASH_WORD.search(said := words.plain(f"{code} {line.name}"))
     stable = line.price == 1 or (known(line.value) and line.quantity == line.value)
     unlisted = not has_ticker and not line.isin and not known(line.quantity)
-    if _MONEY_FUND.fullmatch(code) and at_par:
+    if not has_ticker and not line.isin and at_par and words.OWED.search(said):
+        return ""
+    if _MONEY_FUND.fullmatch(code) and (at_par or stable):
         return "USD" if not line.currency else ""
     if stable and at_par and words.PARKED.search(said) and not has_ticker:
         return ""
@@ -147,7 +164,7 @@ def _right_in(text: str) -> str:
 
 def _bond(line: Line, code: str, said: Said, kind: str) -> Terms | None:
     """A fund of bonds has a ticker and no maturity, and is an asset."""
-    listed = bool(line.symbol) and is_code(code)
+    listed = bool(line.symbol) and is_code(code) and _kind_by_name(line, code) != "bond"
     if kind == "fund" or (listed and not said.expiry and kind != "bond"):
         tesouro = re.fullmatch(r"LTN|LFT|NTN-?[BF]", code)
         return contracts.bond_in(f"{code} {line.name}", True) if tesouro else None
@@ -157,7 +174,7 @@ def _bond(line: Line, code: str, said: Said, kind: str) -> Terms | None:
     terms = max(
         filter(None, found), key=lambda t: (bool(t.underlying), bool(t.expiry)), default=None
     )
-    is_fund = re.search(r"\b(etf|ucits|fund|fonds)\b", words.plain(line.name))
+    is_fund = _A_FUND.search(words.plain(line.name))
     if terms is None or ((listed or is_fund) and not (said.expiry or terms.expiry)):
         return Terms("bond") if not texts and classed else None
     coupon = terms.coupon if said.coupon is None else said.coupon

@@ -76,6 +76,16 @@ def settle(lines: Sequence[Line], named: str, given: str) -> Iterator[Note]:
         if line.kind == "cash" and not line.currency:
             line.currency = line.worth_currency = min(usual_money)
     yield from _notes(misfits, unconverted)
+    empty = [
+        one for one in lines if one.kind == "asset" and not one.quantity and abs(one.value) > 1
+    ]
+    if empty:
+        yield Note(
+            f"The quantity is 0 for {listed(quoted(line.asset) for line in empty)}, and the value "
+            "is not. Check which column has the role of the quantity.",
+            "mismatch",
+            WARNING,
+        )
 
 
 def _notes(misfits: list[Line], unconverted: list[str]) -> Iterator[Note]:

@@ -9,9 +9,12 @@ from varcore.errors import InputError
 from varcore.portfolio.statements import words
 from varcore.portfolio.statements.answers import which_role
 from varcore.portfolio.statements.blocks import Row
+from varcore.portfolio.statements.currencies import currency_named
 from varcore.portfolio.statements.fields import Fields
 from varcore.portfolio.statements.figures import figure, is_figure
+from varcore.portfolio.statements.headings import ROLES
 from varcore.portfolio.statements.line import Entries, Line, Total, known
+from varcore.portfolio.statements.nesting import unnested
 from varcore.portfolio.statements.symbols import is_code
 from varcore.portfolio.statements.venues import is_a_market
 
@@ -33,8 +36,9 @@ class Rows:
         self._above = [*(row.filled[0] for row in block.titles[-1:]), *filter(None, [block.sheet])]
         self._titles = self._above
         self._apart = False  # a gap or a total stands between the last holding and this row
+        self._totals_follow = False
         self.entries += filter(None, map(self._total_beside, block.titles))
-        for row in self._without_lots():
+        for row in unnested(self._without_lots(), fields):
             self._take(row)
 
     @property
@@ -44,7 +48,7 @@ class Rows:
     def _take(self, row: Row) -> None:
         self._apart |= row.after_gap
         line = self._fields.line(row, self._titles)
-        if _is_total(row, line):
+        if self._is_under_totals(row, line) or _is_total(row, line):
             self.entries += filter(None, [self._total(row)])
             self._apart = True
         elif not any(map(known, line.sizes)):
@@ -56,7 +60,20 @@ class Rows:
             self._check_shape(row, line)
             self._fields.take_side(line, row, self._titles)
             self.entries.append(line)
-            self._apart = False
+            self._apart = self._is_a_pair(row, line)
+
+    def _is_under_totals(self, row: Row, line: Line) -> bool:
+        """Below a title that says Total, EUR heads the sum in that currency, and is no cash."""
+        if not row.has_figure:
+            self._totals_follow = bool(words.TOTAL.fullmatch(words.plain(_label(row))))
+        bare = not line.asset or currency_named(line.asset)
+        self._totals_follow &= not row.has_figure or (bool(bare) and not known(line.quantity))
+        return self._totals_follow
+
+    def _is_a_pair(self, row: Row, line: Line) -> bool:
+        """A label and its figure, below a wide table and out of line with its values."""
+        narrow = len(row.filled) == 2 and len(self._layout.all(*ROLES)) > _NARROW
+        return self._apart and narrow and not known(line.value) and not is_code(line.asset)
 
     def _total(self, row: Row) -> Total | None:
         fields, value = self._fields, self._fields.column("value")
@@ -106,7 +123,7 @@ class Rows:
     def _is_small_print(self, row: Row, line: Line) -> bool:
         if line.kind == "cash" or line.isin or not line.asset:
             return False
-        if is_date(line.asset) or line.asset.endswith(":"):
+        if is_date(line.asset) or line.asset.endswith(":") or self._is_a_pair(row, line):
             return True
         if is_code(line.asset) or line.terms or known(line.price):
             return False

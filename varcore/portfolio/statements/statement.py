@@ -68,7 +68,11 @@ def read_statement(content: bytes | pd.DataFrame, name: str, answers: Answers) -
     found = {
         layout: rows for layout, rows in found.items() if rows.lines or rows.unsized or rows.watched
     }
-    remarks += _drop_repeats(found)
+    sheets = {layout.block.sheet for layout in found}
+    if repeats := list(_drop_repeats(found, 2)):
+        # One table is known to gather others, so a lone line that it also has is no chance.
+        remarks += (*repeats, *_drop_repeats(found, 1))
+    sheets -= {layout.block.sheet for layout in found}
     if not any(rows.lines for rows in found.values()):
         raise NoPositions(
             f"No positions were found in {name}. Give one a line, as in AAPL 600000, or a table "
@@ -82,7 +86,9 @@ def read_statement(content: bytes | pd.DataFrame, name: str, answers: Answers) -
     if not any(isinstance(entry, Line) and entry.kind == "cash" for entry in entries):
         entries += [None, *tables.balances_in([b for b in summaries if len(b.body) < 60], marks)]
     if not any(isinstance(entry, Total) and entry.binding for entry in entries):
-        entries += tables.totals_in([b for b in summaries if len(b.body) < 30], marks)[:1]
+        short = [b for b in summaries if len(b.body) < 30]
+        short.sort(key=lambda block: block.sheet in sheets)  # that of a repeat covers only a part
+        entries += tables.totals_in(short, marks)[:1]
     lines = [entry for entry in entries if isinstance(entry, Line)]
     date = tables.date_of(list(found), blocks)
     for line in lines:
@@ -125,7 +131,7 @@ def _scale_weights(layout: Layout, lines: Sequence[Line]) -> None:
             line.weight /= 100
 
 
-def _drop_repeats(found: dict[Layout, Rows]) -> Iterator[str]:
+def _drop_repeats(found: dict[Layout, Rows], fewest: int) -> Iterator[str]:
     """Such as a sheet that combines the others, or the ten largest holdings."""
 
     def held(rows: Rows) -> Counter[object]:
@@ -136,8 +142,9 @@ def _drop_repeats(found: dict[Layout, Rows]) -> Iterator[str]:
             text for line in rows.lines for name, text in line.labels.items() if name != SECTION
         }
 
-    def worth(rows: Rows) -> float:
-        return sum(line.figures.get("value", 0) for line in rows.lines)
+    def worth(rows: Rows, cash: bool) -> float:
+        figures = (line.figures for line in rows.lines if cash or line.kind != "cash")
+        return sum(own.get("account", own.get("value", 0)) for own in figures)
 
     for layout in sorted(found, key=lambda one: -len(one.columns))[::-1]:
         rows, block = found[layout], layout.block
@@ -148,12 +155,16 @@ def _drop_repeats(found: dict[Layout, Rows]) -> Iterator[str]:
             and (one.block.sheet, one.block.headings) != (block.sheet, block.headings)
             if not layout.first("account") or owners(other) & owners(rows)
         ]
-        repeated = len(rows.lines) > 1 and held(rows) <= sum(map(held, rivals), Counter())
+        repeated = len(rows.lines) >= fewest and held(rows) <= sum(map(held, rivals), Counter())
         vague = not any(line.symbol or line.isin or known(line.quantity) for line in rows.lines)
-        whole = sum(map(worth, rivals))
+        sums_them_up = vague and any(
+            (whole := sum(worth(other, cash) for other in rivals))
+            and agree(worth(rows, cash), whole, len(rows.lines))
+            for cash in (True, False)
+        )
         counted = {line.asset for other in rivals for line in other.lines if known(line.quantity)}
         repeated |= not layout.first("quantity") and {line.asset for line in rows.lines} <= counted
-        if repeated or (vague and whole and agree(worth(rows), whole, len(rows.lines))):
+        if repeated or sums_them_up:
             del found[layout]
             yield f"The table at {block.place} repeats the others, and was not counted again."
 

@@ -95,7 +95,7 @@ def _spelled(code: str, venue: Venue | None, certain: bool) -> str:
         code = re.sub(r"-(EQ|BE|BZ)$", "", code)  # the trading series
     match = _CODE.fullmatch(code)
     if match is None:
-        return f"{code}.{suffix}".rstrip(".") if re.fullmatch(r"[\w&-]{1,20}", code) else ""
+        return f"{code}.{suffix}".rstrip(".") if re.fullmatch(r"[\w&-]{1,20}", code, re.A) else ""
     root, share_class = match[1], match[2]
     if " " in code and (len(root) > 6 or len(share_class or "") == 2):
         return ""  # a company's name, such as SAP AG

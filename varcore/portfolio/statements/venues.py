@@ -53,7 +53,7 @@ TW TWD|TT|taiwan,xtai,twse,tpe|tw,twn,taiwan
 NS INR|IN IS|nse,xnse,india|in,ind,india
 BO INR|IB|bse,xbom,bom,bombay|
 SI SGD|SP|singapore,xses,sgx|sg,sgp,singapore
-AX AUD|AU AT|asx,xasx,chess,australian|au,aus,australia
+AX AUD|AU AT|asx,xasx,chess,issuer sponsored( holdings)?,australian|au,aus,australia
 NZ NZD|NZ|nzx,xnze,nze,new zealand|nz,nzl,new zealand
 JO ZAR|SJ|johannesburg,xjse,jse|za,zaf,south africa
 MX MXN|MM MF|mexicana,xmex,bmv,mexi|mx,mex,mexico
@@ -77,7 +77,7 @@ BY_BLOOMBERG_CODE = {code: venue for venue, codes, *_ in _ROWS for code in codes
 UNITED_STATES = BY_SUFFIX[""]
 NUMBERED = ("T", "HK", "SS", "SZ", "KS", "KQ", "TW", "TWO", "KL", "SR")  # their codes are digits
 _EXCHANGES = [(re.compile(rf"\b({names.replace(',', '|')})\b"), v) for v, _, names, _ in _ROWS]
-_TELLING = {"India": r"\b(LTP|CMP|Scrip)\b|₹", "Japan": "銘柄", "China": "证券代码"}
+_TELLING = {"India": r"\b(LTP|CMP|Scrip)\b|₹", "Japan": "銘柄|評価額", "China": "证券代码"}
 _BY_COUNTRY = {land: venue for venue, *_, lands in _ROWS for land in lands if land}
 _BY_CURRENCY = {venue.currency: venue for venue in _BY_COUNTRY.values() if venue.currency != "EUR"}
 

@@ -58,12 +58,18 @@ _CASH = (
 CASH_WORD = _any(_CASH)
 # A holding that is always worth 1, and has one of these in its name, is cash.
 PARKED = _any(_CASH, r"deposits?|money|mmf|mmkt|liquidity|reserves?|trsy|treasury|govt|government")
+# What a fund is owed, owes or has lent overnight has no market risk.
+OWED = _any(
+    r"receivables?|payables?|(net )?(other|current) (net )?assets|treps|(reverse )?repos?",
+    r"repurchase agreements?|valores a (pagar|receber)|compromissadas?",
+)
 # Beside a word for cash, these leave it cash. Any other makes it a name, as in Cash Converters.
 _ABOUT_CASH = _any(
     _CASH,
     r"and|in|em|en|of|de|the|other|others|total|net|equivalents?|investments?|balances?|funds?|ftx",
     r"account|accounts|bank|deposits?|program|core|position|held|available|free|settled|ending",
     r"unsettled|margin|credit|debit|collateral|currency|foreign|base|fdic|insured|reserves?|conta",
+    r"vehicle",
     r"compte|solde|alternatives|at|on|hand|to|invest|uninvested|assets|liabilities|e|equivalentes",
 )
 _CLASSES = {
@@ -112,6 +118,12 @@ def is_class_name(text: str) -> bool:
     rest = _ABOUT_CLASSES.sub("", TOTAL.sub("", words)).split()
     said = class_of(text) or TOTAL.search(words)
     return bool(said) and all(word.isdigit() or currency_named(word) for word in rest)
+
+
+def names_one_class(title: str) -> bool:
+    """Under Equities and Equity Options, each line must show for itself which it is."""
+    parts = re.split(r" (?:and|e|und|et|y) |[&,/+]", title.lower())
+    return is_class_name(title) and len({*map(class_of, parts)} - {"", "cash"}) < 2
 
 
 def is_cash_word(text: str) -> bool:

@@ -1,0 +1,42 @@
+"""Each kind of row or heading that passes for something it is not, in its smallest file."""
+
+import io
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import varcore
+from tests.portfolio.statements.test_layouts import described
+
+_, *PARTS = Path(__file__).with_name("pitfalls.txt").read_text("utf-8").split("\n=== ")
+PITFALLS = dict(part.split("\n", 1) for part in PARTS)
+
+
+def warnings_of(listed):
+    return [n for n in listed.notes if n.severity == "warning" and n.kind != "unvalued"]
+
+
+@pytest.mark.parametrize("name", PITFALLS)
+def test_a_pitfall_is_avoided(name):
+    text, *lines = PITFALLS[name].split("\n--> ")
+    listed = varcore.load_positions(f"{text}\n".encode())
+    found = ["|".join(described(row)) for row in listed.table.itertuples()]
+    assert found == [line.strip() for line in lines]
+    assert warnings_of(listed) == []
+
+
+def test_a_sheet_of_one_line_is_not_added_to_the_sheet_that_combines_it():
+    shares = pd.DataFrame({"Symbol": ["KO", "PG"], "Quantity": [10, 20]})
+    funds = pd.DataFrame({"Symbol": ["VTI"], "Quantity": [5]})
+    both = pd.concat([shares, funds]).assign(Sector=["Drinks", "Soap", "All"])
+    with pd.ExcelWriter(file := io.BytesIO()) as book:
+        for sheet, table in {"Equity": shares, "Funds": funds, "Combined": both}.items():
+            table.to_excel(book, sheet_name=sheet, index=False)
+    table = varcore.load_positions(file.getvalue()).table
+    assert table.groupby("symbol").quantity.sum().to_dict() == {"KO": 10, "PG": 20, "VTI": 5}
+
+
+def test_a_value_without_a_quantity_to_match_is_a_warning():
+    listed = varcore.load_positions(b"Symbol,Quantity,Value\nKO,0,6200\nPG,10,1600\n")
+    assert [(note.kind, "'KO'" in note) for note in warnings_of(listed)] == [("mismatch", True)]
