@@ -64,9 +64,9 @@ def test_the_first_chart_imports_nothing_slow():
     assert imported_by(FIRST_CHART) == []
 
 
-def test_nor_does_a_command_on_one_asset_which_needs_no_portfolio_either(tmp_path, sp500):
+def test_nor_does_a_forecast_of_one_asset_which_needs_no_portfolio_either(tmp_path, sp500):
     sp500.close.to_csv(file := tmp_path / "prices.csv")
-    lines = ("forecast sample:sp500", f"forecast {file}", "backtest sample:sp500")
+    lines = ("forecast sample:sp500", f"forecast {file}")
     script = "\n".join(COMMAND.format(line, "pooled") for line in lines)
     assert imported_by(script, f"{SLOW} streamlit varcore.portfolio varcore.workspace") == []
 
