@@ -1,6 +1,7 @@
-// The browser's side of pages/ui/keeping. IndexedDB holds `blobs` by digest, and `records` that
-// list them by part: one per tab, and "latest", which has every tab's last change to each part.
+// The browser's side of pages/ui/keeping. IndexedDB holds `blobs` by digest, and lists of them by
+// part: in `tabs`, each tab's own, and in `latest`, the last change that any tab made to each.
 const VERSION = 1, PIECE = 6e6, LARGE = 1e4, MOST_TABS = 20, WEEK = 7 * 864e5, SHARED = "watched:";
+const STORES = ["tabs", "latest", "blobs"];
 const same = (a, b) => JSON.stringify(a) === JSON.stringify(b);
 const done = request => new Promise((resolve, reject) => {
   request.onsuccess = request.oncomplete = () => resolve(request.result);
@@ -34,19 +35,27 @@ async function obey(order, bytes, say, report) {
     retry = setInterval(send, 10000);
     return send();
   }
-  if (order.parts) await save(order, bytes, report);
+  if (!order.parts) return;
+  await save(order, bytes, report).catch(error => {
+    sessionStorage.varcoreBehind = 1;
+    if (!order.refused) throw error;
+  });
 }
 
 async function stores(mode) {
   if (!database) {
     const request = indexedDB.open("varcore" + owner, VERSION);
-    request.onupgradeneeded = () =>
-      ["records", "blobs"].forEach(name => request.result.createObjectStore(name));
+    request.onupgradeneeded = () => STORES.forEach(name => request.result.createObjectStore(name));
     database = await done(request);
     database.onclose = database.onversionchange = () => { database.close(); database = null; };
   }
-  const transaction = database.transaction(["records", "blobs"], mode);
-  return [transaction.objectStore("records"), transaction.objectStore("blobs"), transaction];
+  const transaction = database.transaction(STORES, mode);
+  return [...STORES.map(name => transaction.objectStore(name)), transaction];
+}
+
+async function entries(store) {
+  const [keys, values] = await Promise.all([done(store.getAllKeys()), done(store.getAll())]);
+  return keys.map((key, place) => [key, values[place]]);
 }
 
 // Cookies are shared between ports, and storage is not.
@@ -70,15 +79,15 @@ function names() {
 async function stored(awaited) {
   let parts = {}, problem = "", contents = [];
   try {
-    const mine = names(), [records, blobs] = await stores("readonly");
-    const [latest, own] = await Promise.all(["latest", mine].map(key => done(records.get(key))));
-    const pick = (record, shared) =>
-      Object.entries(record?.parts ?? {}).filter(([name]) => name.startsWith(SHARED) === shared);
-    parts = Object.fromEntries([...pick(own ?? latest, false), ...pick(latest, true)]);
+    const mine = names(), [tabs, shared, blobs] = await stores("readonly");
+    const [own, latest] = await Promise.all([done(tabs.get(mine)), entries(shared)]);
+    const pick = (list, common) => list.filter(([name]) => name.startsWith(SHARED) === common);
+    const ofTab = pick(own ? Object.entries(own.parts) : latest, false);
+    parts = Object.fromEntries([...ofTab, ...pick(latest, true)]);
     const digests = [...new Set(Object.values(parts).flat())];
     contents = await Promise.all(digests.map(async key => [key, await done(blobs.get(key))]));
     contents = contents.filter(([, content]) => content);
-    problem = sessionStorage.varcoreBehind ? "behind" : !latest && cookie() ? "lost" : "";
+    problem = sessionStorage.varcoreBehind ? "behind" : !digests.length && cookie() ? "lost" : "";
     delete sessionStorage.varcoreBehind;
   } catch (error) {
     problem = error?.name === "VersionError" ? "newer" : cookie() ? "lost" : "";
@@ -94,34 +103,38 @@ async function save(order, bytes, report) {
   base ??= Object.fromEntries(order.inherited.map(name => [name, outgoing?.parts[name]]));
   outgoing = null;
   cookie(400);
-  sessionStorage.varcoreBehind = 1;
-  if (order.refused) return;
-  const [records, blobs, transaction] = await stores("readwrite");
-  const finished = done(transaction);
+  if (order.refused) throw new Error("too large");
+  // Nothing is read before the commit, so that a reload in the next moment cannot undo it.
+  const [tabs, latest, blobs, transaction] = await stores("readwrite");
   let at = 0;
   for (const [digest, size] of order.sizes) blobs.put(bytes.slice(at, at += size), digest);
-  const held = await done(blobs.getAllKeys()), needed = Object.values(order.parts).flat();
-  // Another tab may have dropped or forgotten a blob. The server then sends it again.
-  if (!needed.every(digest => held.includes(digest))) return report(order.kept, held);
-  const kept = await done(records.get("latest")), latest = kept?.parts ?? {};
   for (const name of new Set([...Object.keys(base), ...Object.keys(order.parts)])) {
-    if (kept && same(base[name], order.parts[name])) continue;
-    if (name in order.parts) latest[name] = order.parts[name];
-    else delete latest[name];
+    if (!(name in order.parts)) latest.delete(name);
+    else if (!same(base[name], order.parts[name])) latest.put(order.parts[name], name);
   }
-  records.put({parts: latest, at: Infinity}, "latest");
-  records.put({parts: order.parts, at: Date.now()}, tab);
-  const [keys, all] = await Promise.all([done(records.getAllKeys()), done(records.getAll())]);
-  const ranked = keys.map((key, place) => ({key, ...all[place]})).sort((a, b) => b.at - a.at);
-  const recent = ranked.filter(record => record.at > Date.now() - WEEK).length;
-  ranked.splice(Math.min(recent, MOST_TABS + 1)).forEach(record => records.delete(record.key));
-  const inUse = new Set(ranked.flatMap(record => Object.values(record.parts).flat()));
-  held.filter(digest => !inUse.has(digest)).forEach(digest => blobs.delete(digest));
-  await finished;
-  base = order.parts;
+  tabs.put({parts: order.parts, at: Date.now()}, tab);
   sessionStorage.varcoreTab = tab;
+  transaction.commit();
+  await done(transaction);
   delete sessionStorage.varcoreBehind;
-  if (!order.kept || bytes.length > LARGE) report(true, needed);
+  const held = await tidy(), needed = Object.values(order.parts).flat();
+  // Another tab may have dropped or forgotten a blob. The server then sends it again.
+  const whole = needed.every(digest => held.has(digest));
+  base = whole ? order.parts : {};
+  if (!whole || !order.kept || bytes.length > LARGE) report(true, needed.filter(d => held.has(d)));
+}
+
+// Drops old tabs, and the blobs that nothing lists. Gives the digests of the rest.
+async function tidy() {
+  const [tabs, latest, blobs] = await stores("readwrite");
+  const [all, common, held] =
+    await Promise.all([entries(tabs), done(latest.getAll()), done(blobs.getAllKeys())]);
+  all.sort(([, a], [, b]) => b.at - a.at);
+  const recent = all.filter(([, record]) => record.at > Date.now() - WEEK).length;
+  all.splice(Math.min(recent, MOST_TABS)).forEach(([key]) => tabs.delete(key));
+  const inUse = new Set([common, all.map(([, record]) => Object.values(record.parts))].flat(3));
+  held.filter(digest => !inUse.has(digest)).forEach(digest => blobs.delete(digest));
+  return new Set(held);
 }
 
 async function forget() {

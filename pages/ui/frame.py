@@ -10,10 +10,10 @@ from pages.ui.choices import link_faults
 from pages.ui.keeping.keeper import keep_work, work_is_ready
 from pages.ui.login import require_login
 from pages.ui.remedies import with_remedy
+from pages.ui.scripts import run_page_script
 from pages.ui.sidebar import draw_sidebar, uses_of
 from pages.ui.sources import awaited_source, show_failure
 from pages.ui.text import escape
-from pages.ui.url import keep_back_button_working
 from pages.ui.warm_up import precompile_once
 from varcore.cases.job import Job
 from varcore.errors import InputError
@@ -40,8 +40,8 @@ def run_dashboard() -> None:
     st.html(ASSETS / "narrow.css")
     require_login()
     controls, keeper = st.sidebar.container(), st.sidebar.container(gap=None)
-    with st.sidebar:
-        keep_back_button_working()
+    with keeper:
+        run_page_script()
     if not work_is_ready(keeper):
         return
     lead_to_arrival(page.title)

@@ -2,19 +2,6 @@
 
 import streamlit as st
 
-# Streamlit adds a history entry whenever the parameters change. Back would step to one, the
-# settings would be written again, and the visitor could never leave the page.
-_ONE_ENTRY_PER_PAGE = """<script>
-history.pushState = function (state, title, address) {
-    const samePage = new URL(address, location.href).pathname === location.pathname;
-    History.prototype[samePage ? "replaceState" : "pushState"].call(history, state, title, address);
-};
-</script>"""
-
-
-def keep_back_button_working() -> None:
-    st.html(_ONE_ENTRY_PER_PAGE, unsafe_allow_javascript=True)
-
 
 def url_value(name: str) -> str | None:
     """What the visitor's link said. It is untrusted text: check it before use."""

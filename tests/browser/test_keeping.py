@@ -1,6 +1,7 @@
 """The visitor's work is kept in their browser."""
 
 import math
+import sys
 from urllib.parse import urlsplit
 
 import pytest
@@ -131,7 +132,8 @@ def test_damaged_work_is_said_in_place_of_the_figure(visit, price_file):
 
 def test_work_survives_a_long_cut_and_a_restart(visit, price_file):
     path = price_file("Acme")
-    with serve(STREAMLIT_SERVER_DISCONNECTED_SESSION_TTL="1") as server:
+    command = [sys.executable, "-m", "streamlit", "run", "app.py"]
+    with serve([*command, "--server.disconnectedSessionTTL=1", "--server.port"]) as server:
         visitor = visit(LINK, at=server)
         visitor.page.add_init_script(WATCH)
         shows(hold(uploaded(reload(visitor).settle(), path), "Acme 250k"), book_var(path, 25e4))

@@ -101,12 +101,26 @@ def test_a_marker_explains_itself_and_the_chart_zooms(visit, sp500):
     for text in (f"{row['target']:%Y-%m-%d}", f"Loss {loss:.2%}", f"Excess {loss - var:.2%}"):
         expect(plot.locator(".hoverlayer")).to_contain_text(text)
 
+    visitor.page.mouse.click(x + 5, y + 5)
+    story = visitor.page.locator(".st-key-violation")
+    expect(story).to_contain_text(f"{row['target']:%Y-%m-%d}: violation {worst + 1} of")
+    expect(story).to_contain_text(f"({loss:.2%}), against a VaR of")
+    expect(story).to_be_in_viewport(ratio=0.9)
+    visitor.settle()
+    y = plot.locator(".scatterlayer .point").nth(worst).bounding_box()["y"]
+
     visitor.page.mouse.move(x - 40, y - 100)
     visitor.page.mouse.down()
     visitor.page.mouse.move(x + 40, y - 100, steps=4)
     visitor.page.mouse.up()
     start, end = pd.to_datetime(visitor.settle().plot("bands_chart").evaluate(X_RANGE))
     assert start < row["target"] < end < start + pd.Timedelta(days=365)
+
+    assert "VaR 95%" in visitor.slide("Level", -2).traces("bands_chart")
+    assert list(pd.to_datetime(plot.evaluate(X_RANGE))) == [start, end]
+    visitor.page.mouse.dblclick(x, y - 150)
+    visitor.settle(700).slide("Level", 1)
+    assert plot.evaluate(X_RANGE)[1] == "2018-12-31"
 
 
 def test_a_long_run_shows_progress_and_gives_way_to_new_settings(visit, sp500):

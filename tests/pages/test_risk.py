@@ -5,7 +5,8 @@ import pandas as pd
 import pytest
 
 import varcore
-from pages.ui import compute, risk_view
+from pages.ui import compute
+from pages.ui.risk import summary
 from pages.ui.store import Store
 from varcore.methods.registry import METHODS
 
@@ -152,7 +153,7 @@ def test_an_unsupported_method_is_marked_with_its_reason(open_page, monkeypatch)
 
 
 def test_a_fault_shows_no_traceback(open_page, monkeypatch, caplog):
-    monkeypatch.setattr(risk_view, "bands_chart", lambda *_, **__: {}["secret"])
+    monkeypatch.setattr(summary, "bands_chart", lambda *_, **__: {}["secret"])
     app = open_page(method="normal")
     assert not app.exception
     assert "a fault in varcore" in app.error[0].value

@@ -36,16 +36,14 @@ def bands_chart(
     unit = theme.plain(currency or "money") if in_money else f"% of {scale.base}"
     span = horizon_text(run.horizon, run.run.subject.frequency)
     outcome = "worst point" if run.run.method.worst_point else "gain or loss"
-    figure = theme.new_figure(
-        theme.time_title(table.index), f"{span} {outcome} ({unit})", height=410
-    )
+    traces = []
     value = "%{y:,.0f}" if in_money else "%{y:.2f}%"
 
     def drawn(outcomes: pd.Series) -> np.ndarray:
         return scale.money(outcomes) if in_money else 100 * scale.share(outcomes)
 
     def add_line(name: str, values: pd.Series, line: dict[str, object], **more: object) -> None:
-        theme.add_line(figure, dates, drawn(values), name, line, value, **more)
+        traces.append(theme.line_trace(dates, drawn(values), name, line, value, **more))
 
     level, band = level_text(run.level), {"color": theme.VAR, "width": 1.8}
     shade = {"fill": "tozeroy", "fillcolor": theme.faded(theme.VAR, 0.1)}
@@ -61,31 +59,22 @@ def bands_chart(
     if upper:
         add_line(f"Upper band {level}", run.upper, band | {"width": 1.2}, **shade)
         gains = beyond_upper(run).to_numpy()
-        mark = {"color": theme.GREEN, "symbol": "circle-open", "size": 8, "line_width": 1.6}
-        theme.add_marks(figure, dates[gains], heights[gains], "Gains beyond the band", mark)
+        mark = {"color": theme.GREEN, "symbol": "circle-open", "size": 8, "line": {"width": 1.6}}
+        name = "Gains beyond the band"
+        traces.append(theme.marks_trace(dates[gains], heights[gains], name, mark))
     hits = table["violation"].to_numpy()
     hover = "<b>Violation</b><br>%{text}<extra></extra>"
+    more = {"cliponaxis": False, "text": _violation_texts(table[hits], currency)}
     mark = theme.VIOLATION_MARK
-    theme.add_marks(
-        figure,
-        dates[hits],
-        heights[hits],
-        "Violations",
-        mark,
-        hover,
-        cliponaxis=False,
-        text=_violation_texts(table[hits], currency),
-    )
-    return figure.update_layout(
+    traces.append(theme.marks_trace(dates[hits], heights[hits], "Violations", mark, hover, **more))
+    xaxis = {"title": {"text": theme.time_title(table.index)}, **theme.date_hover(dates)}
+    return theme.unchecked_figure(
+        traces,
+        xaxis | ({"range": dates[[0, -1]].tolist()} if len(dates) > 1 else {}),
+        {"title": {"text": f"{span} {outcome} ({unit})"}, "ticksuffix": "" if in_money else "%"},
+        height=410,
         hovermode="x unified",
-        # A marker joins the hover box only on its own date.
-        hoverdistance=1,
-        legend_traceorder="normal",
-        xaxis={
-            "hoverformat": "%Y-%m-%d" if dates.dtype.kind == "U" else "d",
-            "range": [dates[0], dates[-1]] if len(dates) > 1 else None,
-        },
-        yaxis={"ticksuffix": "" if in_money else "%"},
+        hoverdistance=1,  # a marker joins the hover box only on its own date
     )
 
 

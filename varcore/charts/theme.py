@@ -37,6 +37,18 @@ def faded(colour: str, opacity: float) -> str:
 DIVERGING = ((0.0, BLUE), (0.5, faded(GREY, 0.08)), (1.0, RED))
 
 
+_GRID = {"gridcolor": faded(GREY, 0.18), "zerolinecolor": faded(GREY, 0.45), "automargin": True}
+_LAYOUT: dict[str, Any] = {
+    "colorway": SERIES,
+    "paper_bgcolor": "rgba(0,0,0,0)",
+    "plot_bgcolor": "rgba(0,0,0,0)",
+    "margin": {"l": 8, "r": 8, "t": 36, "b": 8},
+    "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom"},
+    "modebar": {"bgcolor": "rgba(0,0,0,0)", "color": GREY, "activecolor": BLUE},
+    "hoverlabel": {"namelength": -1},
+}
+
+
 def series_line(index: int, width: float = 1.6) -> dict[str, Any]:
     """The line of the index-th of many series; the dash changes once the colours run out."""
     lap, place = divmod(index, len(SERIES))
@@ -66,25 +78,41 @@ def new_figure(x_title: str = "", y_title: str = "", *, height: int = 380) -> go
 
 def styled(figure: go.Figure, *, height: int = 380) -> go.Figure:
     """Give any figure, such as one from `make_subplots`, the shared layout."""
-    grid = {"gridcolor": faded(GREY, 0.18), "zerolinecolor": faded(GREY, 0.45), "automargin": True}
-    figure.update_layout(
-        height=height,
-        colorway=SERIES,
-        paper_bgcolor="rgba(0,0,0,0)",
-        plot_bgcolor="rgba(0,0,0,0)",
-        margin={"l": 8, "r": 8, "t": 36, "b": 8},
-        legend={"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom"},
-        modebar={"bgcolor": "rgba(0,0,0,0)", "color": GREY, "activecolor": BLUE},
-        hoverlabel={"namelength": -1},
-    )
-    return figure.update_xaxes(grid).update_yaxes(grid)
+    return figure.update_layout(_LAYOUT, height=height).update_xaxes(_GRID).update_yaxes(_GRID)
+
+
+def unchecked_figure(
+    traces: list[dict[str, Any]], xaxis: dict[str, Any], yaxis: dict[str, Any], **layout: Any
+) -> go.Figure:
+    """For charts that are drawn at every change of a setting: Plotly's checks take far longer than
+    the figures do. Keys must be nested, as in its JSON, and a test must run the checks."""
+    layout = _LAYOUT | {"xaxis": _GRID | xaxis, "yaxis": _GRID | yaxis} | layout
+    layout["legend"] = layout["legend"] | {"traceorder": "normal"}
+    return go.Figure({"data": traces, "layout": layout}, _validate=False)
+
+
+def line_trace(
+    x: Any, y: Any, name: str, style: Any, hover: str = "", **more: Any
+) -> dict[str, Any]:
+    trace = {"type": "scatter", "mode": "lines", "x": x, "y": y, "name": name}
+    trace |= {"hovertemplate": hover} if hover else {"hoverinfo": "skip"}
+    return trace | ({} if style is None else {"line": style}) | more
+
+
+def marks_trace(
+    x: Any, y: Any, name: str, marker: Any, hover: str = "", **more: Any
+) -> dict[str, Any]:
+    return line_trace(x, y, name, None, hover, mode="markers", marker=marker, **more)
+
+
+def date_hover(dates: np.ndarray) -> dict[str, str]:
+    return {"hoverformat": "%Y-%m-%d" if dates.dtype.kind == "U" else "d"}
 
 
 def add_line(
     figure: go.Figure, x: Any, y: Any, name: str, line: Any, hover: str = "", **more: Any
 ) -> go.Figure:
-    more = {"mode": "lines"} | ({"hovertemplate": hover} if hover else {"hoverinfo": "skip"}) | more
-    return figure.add_scatter(x=x, y=y, name=name, line=line, **more)
+    return figure.add_trace(line_trace(x, y, name, line, hover, **more))
 
 
 def add_marks(

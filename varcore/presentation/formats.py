@@ -30,6 +30,11 @@ def money(amount: float | None, currency: str = "") -> str:
     return text if text == MISSING else f"{text} {currency}".rstrip()
 
 
+def with_share(amount: float, share: float, currency: str = "") -> str:
+    """23,400 USD (2.34%). A P&L in money has no share."""
+    return money(amount, currency) + (f" ({percent(share)})" if math.isfinite(share) else "")
+
+
 def level_text(level: float) -> str:
     """0.975 as 97.5%."""
     return f"{100 * level:.10g}%"

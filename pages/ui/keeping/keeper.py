@@ -14,12 +14,12 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from pages.ui.keeping.parcels import unwrap, wrap
+from pages.ui.scripts import component
 from pages.ui.sources import last_upload
 from pages.ui.text import escape
 from pages.ui.url import url_value
 from varcore.errors import InputError
 from varcore.limits import MAX_UPLOAD_BYTES
-from varcore.locations import ASSETS
 
 if TYPE_CHECKING:
     from pages.ui.keeping.shelf import Shelf
@@ -32,9 +32,7 @@ _PROBLEMS = {
     "behind": "Your last changes could not be kept, since the browser had no room for them.",
     "newer": "It was kept by a newer varcore.",
 }
-_component = st.components.v2.component(
-    "keeper", js=(ASSETS / "keeper.js").read_text(encoding="utf-8")
-)
+_component = component("keeper")
 
 
 @dataclass

@@ -1,4 +1,4 @@
-"""The parts of the Risk page."""
+"""Risk's first screen: the figures, their record, the verdict and the downloads."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -74,7 +74,7 @@ def bands(run: Backtest, job: Job) -> None:
         )
         show.chart(figure, "bands_chart", alt="Outcomes over time against the VaR, with violations")
         remarks += [upper_sentence(run)] if upper else []
-        hint = "Drag to zoom; double-click to reset."
+        hint = "Click a violation to see what happened. Drag to zoom; double-click to reset."
         st.caption(escape(" ".join([count_sentence(run), *remarks, hint])))
 
 
@@ -107,6 +107,10 @@ def footer(outlook: Outlook, run: Backtest, job: Job) -> None:
             "varcore-forecasts.csv",
             help="A row per forecast: its dates, the outcome, VaR and ES, in shares and in money.",
         )
+        if st.button("Copy as code", "as_code", icon=":material/code:"):
+            from pages.ui.risk import code
+
+            code.draw(job)
         show.link("backtest", "See every test", "fact_check")
 
 
