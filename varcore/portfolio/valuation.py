@@ -84,11 +84,12 @@ class Valuation:
         """For outcomes, which may use every quote."""
         return self.market_on(self.today.item())
 
-    def parts_on(self, row: int) -> sparse.csr_array:
+    def parts_on(self, row: int) -> Sparse:
         """`parts`, on that row of the calendar."""
         money = self._money(slice(0, len(self.lines)), np.array([row]))[:, 0]
         sized = money * np.repeat(self.sizes, np.diff(self._starts))
-        return sparse.csr_array((sized, self._columns, self._starts), self.parts.shape, copy=True)
+        table = sized, self._columns, self._starts
+        return scipy.sparse.csr_array(table, self.parts.shape, copy=True)
 
     def exposures(self, rows: Ints) -> Floats:
         """Net money in each leg, on each of those rows of the calendar."""
