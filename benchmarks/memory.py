@@ -25,11 +25,16 @@ from benchmarks.common import peak_megabytes, show
 
 CAP_MB = 2000
 QUICK_SECONDS = 5.0
+_Choices = dict[str, tuple[object, ...]]
 _TAILS = ("model", "empirical", "evt")
 _PATHS = (100, 10_000, 200_000)
-_VOLATILITY = {"tail": _TAILS, "multiday": ("simulate", "simulate", "sum"), "paths": _PATHS}
-_GARCH = _VOLATILITY | {"dist": ("normal", "skewt"), "p": (1, 1, 10), "ar": (0, 0, 10)}
-_OPTIONS: dict[str, dict[str, tuple[object, ...]]] = {
+_VOLATILITY: _Choices = {
+    "tail": _TAILS,
+    "multiday": ("simulate", "simulate", "sum"),
+    "paths": _PATHS,
+}
+_GARCH: _Choices = _VOLATILITY | {"dist": ("normal", "skewt"), "p": (1, 1, 10), "ar": (0, 0, 10)}
+_OPTIONS: dict[str, _Choices] = {
     "pooled": {},
     "historical": {"decay": (1.0, 0.99)},
     "normal": {"covariance": ("equal", "ewma", "shrunk")},

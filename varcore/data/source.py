@@ -40,7 +40,7 @@ class Loaded:
 
 def load_source(source: Source, *, refresh: bool = False) -> Loaded:
     """Data fit to replace what a visitor has: it is refused if no price in it moves."""
-    items = (*source.names, *source.uploads)
+    items: list[str | Upload] = [*source.names, *source.uploads]
     loaded = gather(items, source.start, source.end, refresh, source.repair)
     close = loaded.prices.close
     if not (close.max() > close.min()).any():
