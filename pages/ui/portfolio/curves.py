@@ -122,7 +122,7 @@ def _conventions(name: str) -> Conventions:
     usual = terms.conventions
     if usual.source == TREASURY and name:
         usual = Conventions()
-    return terms.curve_conventions.get(name) or replace(usual, **implied_by(name))
+    return terms.curve_conventions.get(name) or replace(usual, yields="zero", **implied_by(name))
 
 
 def _set(name: str, conventions: Conventions) -> None:

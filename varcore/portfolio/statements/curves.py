@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from varcore.data.options import ReadOptions
 from varcore.data.source import Upload
 from varcore.data.tables.labels import normalised
 from varcore.data.tables.table import read_table
@@ -57,4 +58,5 @@ def as_file(curves: Mapping[str, pd.DataFrame]) -> Upload | None:
     if not curves:
         return None
     table = joined({name: yields.select_dtypes("number") for name, yields in curves.items()})
-    return Upload("curves.csv", table.rename_axis("Date").to_csv(float_format="%.10f").encode())
+    text = table.rename_axis("Date").to_csv(float_format="%.12g")
+    return Upload("curves.csv", text.encode(), ReadOptions(decimal="."))
