@@ -76,7 +76,8 @@ def to_prices(every: Sequence[Quotes]) -> Prices:
         except _Unusable as error:
             refused[quotes.name] = error
     if not series:
-        raise InputError(*next(iter(refused.values())).args)
+        first = next(iter(refused.values()))
+        raise InputError(str(first), first.option, first.choices)
     if len({one.stamps.dtype.kind for one in series}) > 1:
         raise InputError("Returns without dates cannot be set beside dated series. Add dates.")
     index = _index(np.unique(np.concatenate([one.stamps for one in series])))
@@ -166,7 +167,9 @@ def _drop_unpriced(series: _Series, order: Ints) -> None:
             raise _Unusable(
                 f"{quotes.name} has {counted(int(invalid.sum()), 'zero or negative value')}, the "
                 f"first on {first}, and prices must be positive. If they are returns, or "
-                "levels or yields that can be negative, set the option `values`."
+                "levels or yields that can be negative, set the option `values`.",
+                "values",
+                ("levels", "yields"),
             )
         series.flag("non-positive", series.stamps[invalid], [f"{v:.12g}" for v in close[invalid]])
         priced &= ~invalid

@@ -110,6 +110,7 @@ def as_log_returns(values: Floats, kind: str, name: str) -> Floats:
             f"{CHOICES['values'][kind].lower()}. Correct it, or set the option `values`. For "
             "profits and losses in money, that is `values=pnl`.",
             "values",
+            ("pnl",),
         )
     return returns if "log" in kind else np.log1p(returns)
 

@@ -22,7 +22,7 @@ Labels = tuple[tuple[str, str], ...]  # such as (("Sector", "Energy"),)
 
 def label(name: Any) -> Any:
     """Some exchanges' tickers are numbers, and the prices hold every name as text."""
-    return str(name) if isinstance(name, Integral) and not isinstance(name, bool) else name
+    return str(name) if not isinstance(name, str | bool) and isinstance(name, Integral) else name
 
 
 def named(value: object, needs: str) -> str:
@@ -88,11 +88,12 @@ def table(given: Any, what: str) -> dict[Any, Any]:
     if not hasattr(given, "items"):
         raise InputError(f"Give {what} as names with values, not as {quoted(given)}.")
     pairs = [(label(name), value) for name, value in given.items()]
-    if twice := [name for name, count in Counter(name for name, _ in pairs).items() if count > 1]:
+    if len(by_name := dict(pairs)) < len(pairs):
+        twice = [name for name, count in Counter(name for name, _ in pairs).items() if count > 1]
         raise InputError(
             f"{quoted(twice[0])} appears more than once in {what}. Merge its rows, or keep one."
         )
-    return dict(pairs)
+    return by_name
 
 
 def as_labels(given: Any, owner: str) -> Labels:

@@ -3,6 +3,7 @@
 import datetime
 from collections.abc import Iterable, Mapping
 from dataclasses import MISSING, dataclass, field, fields, replace
+from functools import cache
 from typing import Any, Self, TypeVar
 
 import pandas as pd
@@ -166,13 +167,19 @@ def _left_out(given: object) -> tuple[str, ...] | bool:
 
 def _known(kind: Any, data: object) -> dict[str, Any]:
     what = kind.__name__.lower()
-    given, names = table(data, f"the {what}"), [entry.name for entry in fields(kind)]
+    given, (names, required) = table(data, f"the {what}"), _field_names(kind)
     if unknown := [quoted(key) for key in given if key not in names]:
         raise InputError(f"{listed(unknown)} means nothing in the {what}. Use {listed(names, 20)}.")
-    required = [f.name for f in fields(kind) if f.default is f.default_factory is MISSING]
     if absent := [name for name in required if name not in given]:
         raise InputError(f"The {what} {quoted(given, 80)} lacks its {listed(absent)}. Add that.")
     return given
+
+
+@cache
+def _field_names(kind: Any) -> tuple[list[str], list[str]]:
+    """All of them, and those without a default."""
+    required = [f.name for f in fields(kind) if f.default is f.default_factory is MISSING]
+    return [entry.name for entry in fields(kind)], required
 
 
 def _changed(entry: Any) -> dict[str, Any]:

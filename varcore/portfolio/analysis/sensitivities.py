@@ -113,7 +113,7 @@ def scenarios(
         chosen = np.argsort(total, kind="stable")[: check_count("number of scenarios", worst)]
         moves, dates = moves[chosen], dates[chosen]
     table = valuation.parts @ market.table(moves, periods=horizon).T
-    return pd.DataFrame(table.T + 0.0, dates, pd.Index(valuation.names, name="position"))
+    return pd.DataFrame(table.T, dates, pd.Index(valuation.names, name="position"), copy=False)
 
 
 def _spans(valuation: Valuation, horizon: int, window: int | None) -> slice:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from varcore.arrays import Floats
+from varcore.forecasting.subject import Windows
 from varcore.methods.base import Prediction
 from varcore.methods.distributions import Scaled, StandardNormal
 from varcore.notes import Note, warning
@@ -27,10 +28,12 @@ class DeltaNormal(Approach):
     with_mean: bool = False
 
     def predict(self, exposures: Floats, progress: Progress) -> Prediction:
-        returns = self.market.simple_returns()
+        first = self.windows.starts.min()
+        returns = self.market.simple_returns(slice(first, self.windows.ends.max()))
         deltas = self.market.deltas(exposures, self.windows.ends)
         every = self.windows.refit_every
-        refits = self.windows.part(np.arange(len(deltas)) // every * every)
+        known = Windows(self.windows.starts - first, self.windows.ends - first)
+        refits = known.part(np.arange(len(deltas)) // every * every)
 
         def moments(rows: slice) -> Floats:
             # v'Sv is the variance of the P&L series, so only shrinking needs the matrix.

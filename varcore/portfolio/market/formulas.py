@@ -28,7 +28,7 @@ class State(NamedTuple):
     volatility: float = 0.0  # added to every implied volatility, as a decimal
 
 
-# From a row of terms per leg: what one unit of money in each is worth, a column per scenario.
+# From a row of terms per leg: a fresh table of what one unit of money in each is worth.
 Pricer = Callable[[Floats, State], Floats]
 
 
@@ -85,7 +85,9 @@ class Formulas:
     ) -> Floats:
         """Per unit of money, in the base currency: a row per leg, and a column per scenario."""
         after = batch.pricer(batch.terms, self._moved(batch, moves, rows, periods, volatility))
-        return after * self._exchange(batch, moves) - self.worth(batch, rows)
+        after *= self._exchange(batch, moves)
+        after -= self.worth(batch, rows)
+        return after
 
     def pnl(
         self, moves: Moves, exposures: Floats, row: int, periods: float, volatility: float = 0.0

@@ -141,10 +141,13 @@ class Market:
     ) -> Floats:
         """Every leg's gain per unit of money, with a row per scenario, `periods` after that row of
         the calendar. `volatility` is added to every implied one."""
-        table = self.revalued(moves)
+        if not self.formulas:
+            return self.revalued(moves)
+        by_leg = np.empty((len(self.price), len(moves)))
+        by_leg[~self.by_formula] = self.linear.revalued(moves).T
         for batch in self.formulas.batches:
-            table[:, batch.legs] = self.formulas.gains(batch, moves.T, row, periods, volatility).T
-        return table
+            by_leg[batch.legs] = self.formulas.gains(batch, moves.T, row, periods, volatility)
+        return by_leg.T
 
     def pnl(self, moves: Floats, exposures: Floats, row: int = -1, periods: float = 0) -> Floats:
         """`table` times one book's exposures, without the table."""
