@@ -18,7 +18,7 @@ import pandas as pd
 import QuantLib as ql
 
 import varcore
-from benchmarks.common import one_thread, peak_megabytes, show, timed
+from benchmarks.common import one_thread, peak_megabytes, reference_data, show, timed
 
 COUNT, SCENARIOS, ORIGINS = 1000, 1000, 250
 # It uses only what the release offers.
@@ -110,6 +110,36 @@ def bonds_backtest(method: str) -> list[object]:
     return [title, f"{seconds:.1f}", round(peak_megabytes()), "1,024 MB"]
 
 
+def violations() -> None:
+    """Of 99% VaRs on the S&P 500 and the VIX, over 5,000 days."""
+    close = {n: varcore.load(reference_data(f"{n}.csv")).close.iloc[:, 0] for n in ("sp500", "vix")}
+    prices = varcore.load(pd.concat(close, axis=1, sort=True).dropna())
+
+    def option(
+        right: str, held: int, strike: float = 1, years: float = 30 / 365
+    ) -> dict[str, object]:
+        terms = {"name": right, "underlying": "sp500", "right": right, "volatility": "vix"}
+        sizes = {
+            "contracts": held,
+            "multiplier": 1,
+            "strike": strike * prices.close["sp500"].iloc[-1],
+        }
+        return terms | sizes | {"expiry": years}
+
+    books = {
+        "Short straddle": ({}, [option("call", -1), option("put", -1)]),
+        "Long straddle": ({}, [option("call", 1), option("put", 1)]),
+        "Short put": ({}, [option("put", -1, 0.95)]),
+        "Protective put": ({"sp500": 1}, [option("put", 1, 0.95, 0.25)]),
+    }
+    runs, rows = [(method, days) for method in ("pooled", "historical") for days in (1, 10)], []
+    for name, (units, options) in books.items():
+        book = varcore.Portfolio(prices, quantities=units, options=options)
+        tested = (varcore.backtest(book, method, 0.99, days, 1000, 5000) for method, days in runs)
+        rows.append([name, *(f"{100 * run.forecasts['violation'].mean():.2f}" for run in tested)])
+    show("Percent of days beyond the VaR", ["", *(f"{m}, {days}" for m, days in runs)], rows)
+
+
 def linear_seconds(folder: Path) -> dict[str, float]:
     settings = os.environ | {"PYTHONPATH": str(folder), "OPENBLAS_NUM_THREADS": "1"}
     command = [sys.executable, "-c", LINEAR]
@@ -119,7 +149,11 @@ def linear_seconds(folder: Path) -> dict[str, float]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--release", type=Path, metavar="PATH")
-    release = parser.parse_args().release
+    parser.add_argument("--violations", action="store_true", help="count them, and time nothing")
+    arguments = parser.parse_args()
+    if arguments.violations:
+        return violations()
+    release = arguments.release
     with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
         title = "1,000 options over 1,000 scenarios, on one thread"
         columns = ["Seconds", "QuantLib's", "Ratio", "Target"]

@@ -119,6 +119,10 @@ class Portfolio(BookSubject):
         self.holdings, self._prices, self._curve = holdings, prices or NO_PRICES, curve
         self.valuation = Valuation.of(holdings, self._prices, curve)
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Its legs are closures, so another process values it afresh."""
+        return type(self).of, (self.holdings, self._prices, self._curve)
+
     def __repr__(self) -> str:
         names, dates = self.valuation.names, self.valuation.market.dates
         span = f"{day(dates[0])} to {day(dates[-1])}"
