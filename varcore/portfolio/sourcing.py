@@ -79,7 +79,8 @@ class Sourced:
         tables = {} if read is None else split(read)
         for name, conventions in holdings.curve_conventions.items():
             if conventions.source == TREASURY:
-                tables[name] = treasury_yields(self.span.start, self.span.end, self.refresh)
+                tables[name], old = treasury_yields(self.span.start, self.span.end, self.refresh)
+                notes = [*notes, *old]
         return joined(tables) if set(tables) - {""} else tables.get(""), warnings_in(notes)
 
 
