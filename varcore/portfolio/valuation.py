@@ -261,8 +261,10 @@ def _netted(money: Floats, gross: Floats) -> Floats:
 
 
 def _in_order(legs: list[_Leg]) -> list[_Leg]:
-    """Each once: the linear ones by their factors, and then the rest."""
-    distinct = list(dict.fromkeys(legs))
+    """Each once: the linear ones by their factors, and then the rest. Every underlying has a
+    linear one, in which an approach can hedge."""
+    underlyings = [(on.factors[0], rate) for on, rate in legs if isinstance(on, Formula)]
+    distinct = list(dict.fromkeys([*legs, *underlyings]))
     by_formula = [leg for leg in distinct if isinstance(leg[0], Formula)]
     return [*sorted(leg for leg in distinct if not isinstance(leg[0], Formula)), *by_formula]
 

@@ -282,3 +282,14 @@ def test_an_option_without_a_value_is_named_and_the_rest_stays(with_vix, change,
 def test_a_volatility_that_looks_like_a_fraction_is_a_warning(with_vix):
     book = varcore.Portfolio(with_vix, options=[PUT | {"volatility": 0.2}])
     assert any("fraction" in note for note in book.notes if note.severity == "warning")
+
+
+def test_options_hedged_in_another_series_have_the_risk_of_the_spread(with_vix):
+    """A call less a put is the index, so the book is a linear one in disguise."""
+    free = {"rate": 0, "dividend_yield": 0, "volatility": 20}
+    synthetic = [CALL | free, PUT | free | {"contracts": -1}]
+    book = varcore.Portfolio(with_vix, quantities={"nasdaq": -30}, options=synthetic)
+    linear = varcore.Portfolio(with_vix, quantities={"nasdaq": -30, "sp500": 100})
+    parts = varcore.decompose(book, "pooled")
+    assert parts.attrs["var"] == pytest.approx(varcore.forecast(linear, "pooled").var, rel=0.1)
+    assert parts.component.sum() == pytest.approx(varcore.forecast(book, "pooled").var)
