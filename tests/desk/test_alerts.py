@@ -3,6 +3,7 @@
 import datetime
 import json
 import logging
+import os
 import threading
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
@@ -112,6 +113,14 @@ def test_a_failed_delivery_loses_nothing_and_tells_no_address(
     for part in (SECRET, "127.0.0.1"):
         assert part not in said
         assert part.encode() not in custody.path.read_bytes()
+
+
+def test_a_positions_file_that_stops_arriving_is_a_stale_feed(custody, hooks, today):
+    os.utime(custody.deliver(0).folder / "held.csv", (0, 0))
+    run(custody, hooks[0])
+    assert "positions file was last changed" in hooks[0].received[0]["message"]
+    run(custody.deliver(0), hooks[0])
+    assert hooks[0].taken() == ["Stale data: Fund", "Stale data cleared: Fund"]
 
 
 def test_without_a_desk_each_run_sends_what_holds(custody, hooks):

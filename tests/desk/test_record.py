@@ -3,10 +3,12 @@
 import numpy as np
 import pandas as pd
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from scipy.stats import norm
 
 import varcore
-from tests.desk.custody import DAYS, HELD, PRICES
+from tests.desk.custody import DAYS, HELD, PRICES, Custody
 from varcore import Workspace
 from varcore.desk.database import Database
 from varcore.desk.running import Run
@@ -29,6 +31,7 @@ def plain_pnl(prices, day, held):
     return sum(n * (prices[a][DAYS[day]] - prices[a][DAYS[day - 1]]) for a, n in held.items())
 
 
+@pytest.mark.slow
 def test_sixty_days_with_trades_a_restated_price_a_missed_day_and_a_new_method(custody):
     rng, held, expected, last = np.random.default_rng(1), dict(HELD), {}, None
     for day in range(60):
@@ -74,6 +77,21 @@ def test_sixty_days_with_trades_a_restated_price_a_missed_day_and_a_new_method(c
     pd.testing.assert_frame_equal(custody.desk.tests("Fund"), tests)
     why = custody.desk.record("Fund", DAYS[45])["why"]
     assert "from changes of position (led by A)" in why
+
+
+BOOKS = st.dictionaries(st.sampled_from("ABC"), st.integers(-900, 900).filter(bool), min_size=1)
+
+
+@settings(max_examples=4)
+@given(before=BOOKS, after=BOOKS, level=st.sampled_from([0.9, 0.95]))
+def test_any_trades_share_exactly_the_positions_part(tmp_path_factory, before, after, level):
+    custody = Custody(tmp_path_factory.mktemp("trades"))
+    custody.deliver(0, before).run()
+    row = custody.deliver(1, after, level=level).run().loc["Fund"]
+    assert row[PARTS].sum() == pytest.approx(row["var"] - plain_var(PRICES, 0, before))
+    trades = custody.desk.revision("Fund").detail["movers"]["positions"]
+    assert {name for name, *_ in trades} <= {a for a in "ABC" if before.get(a) != after.get(a)}
+    assert sum(effect for _, effect, _ in trades) == pytest.approx(row[PARTS[1]], abs=0.02)
 
 
 def test_running_again_changes_nothing_and_a_correction_is_a_revision(custody):

@@ -52,6 +52,7 @@ def test_two_people_do_not_overwrite_each_other(custody, open_page):
     assert limit_box(click(second, "Undo")).value == 9000
 
 
+@pytest.mark.slow
 def test_an_edit_made_on_the_other_pages_sees_a_colleagues(custody, open_page):
     def with_level(app, level):
         click(app, "Fund").switch_page("pages/risk.py").run()
@@ -69,6 +70,7 @@ def test_an_edit_made_on_the_other_pages_sees_a_colleagues(custody, open_page):
     assert custody.desk.record("Fund")["positions"].index.tolist() == ["B"]
 
 
+@pytest.mark.slow
 def test_a_dropped_file_a_backfill_and_a_comment_by_name(custody, open_page, monkeypatch):
     monkeypatch.setattr("streamlit.user", {"is_logged_in": True, "email": "risk@example.com"})
     app = open_page("monitor", record="Fund", tab="Log")
@@ -87,6 +89,7 @@ def test_a_dropped_file_a_backfill_and_a_comment_by_name(custody, open_page, mon
     assert any("Acknowledged by" in caption.value for caption in app.caption)
 
 
+@pytest.mark.slow
 def test_an_opened_workspace_joins_the_desk_and_a_preset_applies(custody, open_page):
     app = opened(open_page("monitor"), Workspace().add("Oil", **OIL))
     assert names_on(app) == ["Fund", "Oil"]

@@ -20,7 +20,7 @@ from varcore.desk.wording import breach_text, stale_text, violation_text
 from varcore.errors import InputError
 from varcore.notes import WARNING, Note
 from varcore.parallel import Progress, no_progress, part_of
-from varcore.workspace.deliveries import Load, afresh, with_files_reread
+from varcore.workspace.deliveries import OLD_POSITIONS, Load, afresh, with_files_reread
 from varcore.workspace.entries import Entry
 from varcore.workspace.standing import BREACH, ERROR, UNCHECKED, failure_note, is_stale
 
@@ -157,7 +157,9 @@ class Run:
             book.observe(log.BREACH, record.status == BREACH, breach_text(record), date)
         day = datetime.date.fromisoformat(record.date)
         stale = is_stale(day, self.today, record.detail["frequency"])
-        book.observe(log.STALE, stale, stale_text(record, stale), date)
+        old = next((str(note) for note in entry.notes if note.kind == OLD_POSITIONS), None)
+        text = old if old and not stale else stale_text(record, stale)
+        book.observe(log.STALE, stale or bool(old), text, date)
 
     def _backfill(self, id: int, job: Job, progress: Progress) -> tuple[Note, ...]:
         if not self.backfill:

@@ -13,6 +13,7 @@ from varcore.desk.wording import change_sentence, signed
 from varcore.monitoring.status import Snapshot, Status
 from varcore.notes import Note
 from varcore.presentation.formats import MISSING, date_text, money, number, percent
+from varcore.workspace.deliveries import OLD_POSITIONS
 from varcore.workspace.mandate import MEASURES, MONEY
 from varcore.workspace.standing import BREACH, ERROR, NEAR, WITHIN
 from varcore.workspace.wording import STATE_TITLES, benchmark_text, limit_text
@@ -104,11 +105,12 @@ def present_alerts(statuses: Sequence[Status]) -> list[Alert]:
     for status in statuses:
         snapshot, used = status.snapshot, percent(status.used, 1)
         date = date_text(snapshot.origin) if snapshot else None
+        old = next((note for note in status.notes if note.kind == OLD_POSITIONS), None)
         conditions = {
             log.BREACH: status.state == BREACH and f"{used} of the limit is used.",
             log.VIOLATION: snapshot and snapshot.violation and "The last loss passed its VaR.",
             log.FAILURE: status.state == ERROR and status.notes[0],
-            log.STALE: status.stale and f"The data stops at {date}.",
+            log.STALE: f"The data stops at {date}." if status.stale else old,
         }
         held = {kind: str(text) for kind, text in conditions.items() if text}
         alerts += [Alert(status.entry.name, kind, False, date, text) for kind, text in held.items()]

@@ -20,6 +20,7 @@ from varcore.workspace.entries import Entry
 
 Load = Callable[[Source], Loaded]
 
+OLD_POSITIONS = "old positions"  # the kind of the note
 _OLD_AFTER_WEEKDAYS = 3
 
 
@@ -32,7 +33,7 @@ def afresh(entry: Entry, load: Load = load_source) -> Entry:
     changed = datetime.date.fromtimestamp(path.stat().st_mtime)
     if np.busday_count(changed, datetime.date.today()) <= _OLD_AFTER_WEEKDAYS:
         return entry
-    old = Note(f"The positions file was last changed on {changed}.", "old positions")
+    old = Note(f"The positions file was last changed on {changed}.", OLD_POSITIONS)
     return replace(entry, notes=(old, *entry.notes))
 
 
@@ -46,10 +47,10 @@ def with_positions(entry: Entry, file: Upload, load: Load = load_source) -> Entr
     named = entry.positions_file
     answers = json.loads(named.answers) if named else {}
     stated = (named.beside if named else case.holdings or Holdings()).to_data()
-    terms = {key: value for key, value in stated.items() if not is_lines(value)}
+    terms = Holdings.from_data({key: v for key, v in stated.items() if not is_lines(v)})
     listing = read_positions(file.content, file.name, prices.assets if prices else (), **answers)
-    has_curve = case.curve is not None
-    held = listing.holdings(prices, Holdings.from_data(terms), curve=has_curve).to_data()
+    fetched = any(curve.source != "file" for curve in terms.curve_conventions.values())
+    held = listing.holdings(prices, terms, curve=bool(case.curve or fetched)).to_data()
     for key, lines in stated.items():
         if is_lines(lines) and (named or (key == "bonds" and key not in held)):
             held[key] = [*held.get(key, ()), *lines]

@@ -150,7 +150,7 @@ def _from_browser(entry: Entry, name: str) -> Entry:
     text = (
         "These are the positions as the workspace was saved: a browser follows no positions file."
     )
-    return replace(detached(entry), notes=(Note(text, "old positions"),))
+    return replace(detached(entry), notes=(Note(text, "saved positions"),))
 
 
 def _as_last_read(entry: Entry) -> Entry:
