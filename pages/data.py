@@ -17,9 +17,11 @@ with st.container(), show.boundary():
 everything = current_loaded().prices
 prices = job.prices or everything.select(everything.assets[0])
 st.subheader(escape(prices.title(prices.assets[0])), anchor=False)
-series.headline(prices, everything, chosen=job.prices is not None)
+series.headline(prices, everything)
 
 several = len(everything.assets) > 1
+if several and not job.case.portfolio:
+    show.link("risk", "The risk of each asset", "table", tab="All assets")
 label, tab = show.lazy_tabs(["Prices and flags", "Statistics", *["All assets"] * several])
 with tab, show.boundary():
     if label == "Prices and flags":

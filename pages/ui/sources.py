@@ -91,7 +91,7 @@ def restore_sources(shown: Source | None, upload: Source | None, follow_link: bo
         if not (linked and linked.names == _UPLOADED and own):
             return
         shown = replace(own, start=linked.start, end=linked.end)
-    if shown:
+    if shown and shown.names != _UPLOADED:
         visit.pending, visit.awaited, visit.failure = Request(shown), shown, None
 
 

@@ -102,6 +102,7 @@ def test_work_survives_a_reload_and_stays_in_its_browser_until_forgotten(visit, 
     expect(visitor.open(link).main).to_contain_text("which this browser does not have")
 
 
+@pytest.mark.slow
 def test_a_link_wins_and_two_tabs_spoil_nothing(visit, price_file):
     acme, bolt = price_file("Acme"), price_file("Boltzmann")
     first = uploaded(visit(LINK), acme)
@@ -120,6 +121,7 @@ def test_a_link_wins_and_two_tabs_spoil_nothing(visit, price_file):
     shows(reload(first), book_var(acme, 25e4))
 
 
+@pytest.mark.slow
 def test_damaged_work_is_said_in_place_of_the_figure(visit, price_file):
     visitor = uploaded(visit(LINK), price_file("Acme"))
     visitor.page.evaluate(DAMAGE)
@@ -130,6 +132,7 @@ def test_damaged_work_is_said_in_place_of_the_figure(visit, price_file):
     shows(reload(uploaded(visitor, path)), var_of(path))
 
 
+@pytest.mark.slow
 def test_work_survives_a_long_cut_and_a_restart(visit, price_file):
     path = price_file("Acme")
     command = [sys.executable, "-m", "streamlit", "run", "app.py"]
@@ -152,15 +155,32 @@ def test_work_survives_a_long_cut_and_a_restart(visit, price_file):
         shows(visitor.go_to("Risk"), var_of(path))
 
 
+@pytest.mark.slow
 def test_a_redraw_does_not_send_an_upload_again(visit, price_file):
     visitor, frames = visit(LINK), []
     visitor.page.on("websocket", lambda socket: socket.on("framereceived", frames.append))
-    path = price_file("Acme", 3000)
+    path = price_file("Acme")
+    # Large enough to come back in two pieces.
+    path.write_text("".join(f"{row},{'remark ' * 900}\n" for row in path.read_text().splitlines()))
     uploaded(reload(visitor).settle(), path)
-    line = path.read_bytes().splitlines()[5]
+    line = path.read_bytes().splitlines()[5][:30]
     assert any(line in frame for frame in frames)
     frames.clear()
     shows(visitor.slide("Level", -2), var_of(path, 0.95))
     shows(reload(visitor), var_of(path, 0.95))
     assert frames
     assert not any(line in frame for frame in frames)
+
+
+@pytest.mark.slow
+def test_each_tabs_watched_portfolios_are_kept(visit):
+    first = visit("monitor").click("Clear the example")
+    expect(first.sidebar).to_contain_text("Kept in this browser")
+    second = visit("monitor", context=first.page.context)
+    for visitor, name in ((first, "Pension"), (second, "Treasury")):
+        expect(visitor.main).to_contain_text("Nothing is watched yet")
+        visitor.click("Add").page.get_by_role("textbox", name="Name", exact=True).fill(name)
+        visitor.click("Add to the monitor")
+        expect(visitor.main.get_by_role("button", name=name).first).to_be_visible()
+    for name in ("Pension", "Treasury"):
+        expect(reload(first).main.get_by_role("button", name=name).first).to_be_visible()

@@ -114,8 +114,9 @@ def test_data_that_cannot_be_fetched_is_not_replaced_by_a_sample(open_page, web)
         ({"method": "montecarlo:dist=t", "test_size": "20", "start": "2016-03-01"}, None),
         ({**QUICK, "position": "-250000.5", "window": "expanding", "level": "0.95"}, "it's -a.csv"),
         ({**QUICK, "portfolio": "true", "horizon": "5", "level": "0.9"}, None),
+        ({**QUICK, "data": "sample:wti", "moves": "levels", "quantity": "-5000"}, None),
     ],
-    ids=["defaults", "a short history", "short in a file", "portfolio"],
+    ids=["defaults", "a short history", "short in a file", "portfolio", "differences"],
 )
 def test_the_copied_code_gives_the_pages_figure(
     open_page, link, file, tmp_path, monkeypatch, capsys

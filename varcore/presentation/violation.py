@@ -15,7 +15,7 @@ from varcore.portfolio.analysis.stress import CRISES
 from varcore.portfolio.portfolio import Portfolio
 from varcore.presentation.daily import daily_figures
 from varcore.presentation.fan import price_text
-from varcore.presentation.formats import date_text, horizon_text, money, period_name, with_share
+from varcore.presentation.formats import date_text, horizon_text, money, periods, with_share
 
 _MOST_NAMED = 3
 _LONGEST_ODDS = 1e6
@@ -87,7 +87,7 @@ def _company(table: pd.DataFrame, place: int, job: Job) -> str:
     rank = f"Of the {len(table):,} outcomes, {larger or 'none'} {'were' if larger > 1 else 'was'}"
     if not len(earlier):
         return f"{rank} worse. It was the first violation."
-    wait = counted(place - int(earlier[-1]), period_name(job.frequency))
+    wait = periods(place - int(earlier[-1]), job.frequency)
     return f"{rank} worse. It came {wait} after the violation before."
 
 

@@ -22,13 +22,9 @@ from varcore.presentation.description import (
 )
 
 
-def headline(prices: Prices, everything: Prices, chosen: bool) -> None:
-    """`chosen` is false while the sidebar measures the portfolio, and has no box of assets."""
+def headline(prices: Prices, everything: Prices) -> None:
     others = len(everything.assets) > 1
-    how = (
-        "the sidebar chooses another" if chosen else "for another, choose One asset in the sidebar"
-    )
-    hint = f" It is one of {len(everything.assets):,} assets; {how}."
+    hint = f" It is one of {len(everything.assets):,} assets; the sidebar chooses another."
     st.markdown(escape(contents_sentence(prices) + hint * others))
     # Remarks on assets that were left out belong to no asset that can be chosen.
     gone = [r for r in everything.remarks if set(r.assets).isdisjoint(everything.assets)]
