@@ -143,7 +143,9 @@ class Backtest:
         }
         table = pd.DataFrame(columns, index=run.origins)
         shortest = int(run.windows.ends[0] - run.windows.starts[0])
-        notes = negative_vars(var, run.method, run.horizon, shortest) + run.notes
+        notes = (
+            negative_vars(var, run.method, run.horizon, shortest, run.subject.linear) + run.notes
+        )
         return cls(str(run.method), level, run.horizon, table, notes, run)
 
     def at_level(self, level: float) -> Self:

@@ -1,3 +1,5 @@
+import pickle
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -293,3 +295,22 @@ def test_options_hedged_in_another_series_have_the_risk_of_the_spread(with_vix):
     parts = varcore.decompose(book, "pooled")
     assert parts.attrs["var"] == pytest.approx(varcore.forecast(linear, "pooled").var, rel=0.1)
     assert parts.component.sum() == pytest.approx(varcore.forecast(book, "pooled").var)
+
+
+def test_a_var_that_decay_makes_negative_says_so(with_vix):
+    far = PUT | {"strike": 2000, "expiry": 0.05, "volatility": 25, "contracts": -1}
+    result = varcore.forecast(varcore.Portfolio(with_vix, options=[far]), "historical", 0.99, 20)
+    assert result.var < 0
+    assert [note.kind for note in result.cautions] == ["decay"]
+
+
+def test_a_book_with_options_can_be_sent_to_another_process(with_vix):
+    book = varcore.Portfolio(with_vix, options=[PUT])
+    assert pickle.loads(pickle.dumps(book)).digest == book.digest
+
+
+def test_a_report_has_the_sensitivities(with_vix, tmp_path):
+    book = varcore.Portfolio(with_vix, options=[PUT])
+    varcore.report(book, tmp_path / "r.xlsx", method="historical", window=250, test_size=20)
+    sheet = pd.read_excel(tmp_path / "r.xlsx", "Greeks", index_col=0, engine="calamine")
+    np.testing.assert_allclose(sheet, book.greeks())

@@ -9,7 +9,7 @@ from varcore.methods.base import Method
 from varcore.methods.distributions.pareto import SHORTEST_SAMPLE
 from varcore.methods.filtered import Filtered
 from varcore.methods.historical import Historical
-from varcore.notes import Note
+from varcore.notes import WARNING, Note
 
 _MUCH_DRIFT = 0.25
 _FEWEST_BEYOND = 2.5  # what Basel's 250 days leave at 99%
@@ -20,6 +20,8 @@ _ENOUGH_PATHS_BEYOND = 100
 def drift(figure: Figure) -> Note | None:
     """The expected gain offsets much of the distance from the median to the VaR."""
     evidence, method = figure.evidence, figure.method
+    if not evidence.linear:
+        return _by_decay("") if figure.var < -1e-12 else None
     if figure.var < -1e-12:
         cause = (
             "The VaR is negative: the window's average gain, carried forward, outweighs the risk."
@@ -37,10 +39,14 @@ def drift(figure: Figure) -> Note | None:
     return _without_drift(cause, method, evidence.horizon, evidence.window)
 
 
-def negative_vars(var: Floats, method: Method, horizon: int, window: int) -> tuple[Note, ...]:
+def negative_vars(
+    var: Floats, method: Method, horizon: int, window: int, linear: bool
+) -> tuple[Note, ...]:
     """For a backtest."""
     if not (gains := int((var < -1e-12).sum())):
         return ()
+    if not linear:
+        return (_by_decay(f" at {gains:,} of {len(var):,} origins"),)
     cause = (
         f"The VaR is negative at {gains:,} of {len(var):,} origins: the window's average gain, "
         "carried forward, outweighs the risk."
@@ -93,6 +99,15 @@ def few_paths(figure: Figure) -> Note | None:
         advice = f"Simulate {wanted:,.0f} paths"
         return with_options(cause, "few paths", advice, method, paths=int(wanted))
     return with_steadier_method(cause, "few paths", method, figure.evidence.window)
+
+
+def _by_decay(where: str) -> Note:
+    """Options sold far from the money gain in nearly every scenario, and ruin in the rest."""
+    text = (
+        f"The VaR is negative{where}: what the options earn with time outweighs all but the rarest "
+        "losses. Go by the expected shortfall and the stress tests."
+    )
+    return Note(text, "decay", WARNING)
 
 
 def _drifting_options(method: Method, horizon: int) -> dict[str, object]:
