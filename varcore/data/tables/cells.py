@@ -87,8 +87,8 @@ class Cells:
         return parts
 
     def take(self, rows: Ints) -> Self:
-        typed = self.numbers, self.stamps, self.percent
-        numbers, stamps, percent = (None if a is None else a[rows] for a in typed)
+        numbers, stamps = (None if a is None else a[rows] for a in (self.numbers, self.stamps))
+        percent = None if self.percent is None else self.percent[rows]
         return type(self)(self.text.take(rows), numbers, stamps, self.in_utc, percent)
 
     def shown(self, row: int) -> str:

@@ -182,7 +182,7 @@ def _texts(cells: Cells) -> list[str]:
             texts[at] = Typed.of(cells.numbers[at], percent)
     if cells.stamps is not None:
         for at in np.flatnonzero(~np.isnat(cells.stamps)):
-            texts[at] = cells.shown(at)
+            texts[at] = cells.shown(int(at))
     return texts
 
 

@@ -169,6 +169,9 @@ def _notes(layout: Layout, rows: list[Row], totals: list[Row]) -> Iterator[str]:
         yield Note(text, "face", WARNING)
     if not layout.first("coupon", "coupon_fraction") and any(coupons(layout, rows)):
         yield "The coupons were read from the bonds' names."
+    coupon = layout.first("coupon", "coupon_fraction")
+    if coupon and (blank := [row.line for row in rows if not row.cells[coupon.at]]):
+        yield f"With no coupon given, line {listed(blank)} is a single payment."
     if totals:
         yield f"Left out, as a total: line {listed(total.line for total in totals)}."
     for before, total in pairwise([None, *totals]):

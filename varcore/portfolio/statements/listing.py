@@ -28,7 +28,7 @@ from varcore.portfolio.statements.symbols import is_code
 from varcore.portfolio.statements.tables import is_a_book
 from varcore.portfolio.statements.typed_lines import entries_in, typed_line
 
-_COLUMNS = ("asset", "symbol", "kind", "quantity", "value", "currency")
+_COLUMNS: tuple[str, ...] = ("asset", "symbol", "kind", "quantity", "value", "currency")
 _COLUMNS += ("price", "name", "isin", "weight", "line")
 _LONGEST_TYPED_FILE = 100_000
 _LONGEST_GLANCE = 2 * 2**20

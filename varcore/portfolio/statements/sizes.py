@@ -30,11 +30,11 @@ def settle(layout: Layout) -> None:
     chosen = _choose(layout, spare)
     others = [c for c in layout.all("value") if c is not chosen[2] and c.rank < 3]
     layout.account_value = next(filter(_is_converted, others), None)
-    for role, column in zip(_TRIPLE, chosen, strict=True):
+    for role, best in zip(_TRIPLE, chosen, strict=True):
         for rival in layout.all(role):
             rival.role = "ignore"
-        if column:
-            column.role = role
+        if best:
+            best.role = role
     if chosen[0] is None or chosen[0].rank < 2:  # only an available quantity has other parts
         for column in layout.all("part"):
             column.role = "ignore"
@@ -95,11 +95,9 @@ def _choose(layout: Layout, spare: list[Column]) -> list[Column | None]:
         best = max(product(*options), key=lambda columns: _fit(layout, columns))
         if _fit(layout, best) > 0:
             return list(best)
-    role, (first, *others) = (
-        ("quantity", rivals[0]) if rivals[0] else ("value", rivals[2] or [None])
-    )
-    for other in others:
-        if first and other and _are_alike(first, other) and first.cells != other.cells:
+    role, sizes = ("quantity", rivals[0]) if rivals[0] else ("value", rivals[2])
+    for first, other in product(sizes[:1], sizes[1:]):
+        if _are_alike(first, other) and first.cells != other.cells:
             raise which_role(
                 f"{quoted(first.name)} and {quoted(other.name)} may each be the {role}.",
                 [(first.name, role), (other.name, role)],

@@ -108,10 +108,12 @@ def _is_day(cell: str) -> bool:
 def keep_latest(layout: Layout, answers: Answers) -> Iterator[str]:
     """A table may hold the book on several days, whose lines must not add up."""
     block, identity = layout.block, layout.first("symbol", "isin", "name")
-    for column in layout.all("date", "when") if identity else ():
+    if identity is None:
+        return
+    for column in layout.all("date", "when"):
         held = defaultdict(set)
         for row in block.body:
-            held[row.cells[column.at]].add(row.cells[identity.at])  # type: ignore[union-attr]
+            held[row.cells[column.at]].add(row.cells[identity.at])
         held.pop("", None)
         seen = Counter(asset for assets in held.values() for asset in assets)
         repeats = sum(count > 1 for count in seen.values())
@@ -162,7 +164,7 @@ def date_of(layouts: Sequence[Layout], blocks: Sequence[Block]) -> datetime.date
     rows = [row for block in blocks for row in (*block.titles, *block.rows[:12], *block.rows[-6:])]
     said = [" ".join(row.filled) for row in rows if len(row.filled) < 4]
     texts = [*dated, *(text for text in said if _AS_OF.search(words.plain(text)))]
-    found = (last_date_in(text) or (text.isdigit() and date_ahead(text, "ymd")) for text in texts)
+    found = (date_ahead(text, "ymd") if text.isdigit() else last_date_in(text) for text in texts)
     return next(filter(None, found), None)
 
 

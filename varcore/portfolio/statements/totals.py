@@ -27,7 +27,7 @@ def without_subtotals(entries: Entries) -> Entries:
     """A group's row, such as Energy with its value, is a title and a total, and no holding."""
     lines = [entry for entry in entries if isinstance(entry, Line)]
     detailed = [line for line in lines if _is_detailed(line)]
-    changed: dict[Line, list[Total | None]] = {}
+    changed: dict[object, Entries] = {}
     groups = [at for at, line in enumerate(lines) if _may_be_group(line, bool(detailed))]
     for before, at, after in zip([-1, *groups], groups, [*groups[1:], len(lines)], strict=False):
         line = lines[at]
@@ -42,7 +42,7 @@ def without_subtotals(entries: Entries) -> Entries:
                 for member in run if run is not rest and line.asset else ():
                     member.labels["Group"] = line.asset
                 break
-    return [new for entry in entries for new in changed.get(entry, [entry])]  # type: ignore[arg-type]
+    return [new for entry in entries for new in changed.get(entry, [entry])]
 
 
 def _is_detailed(line: Line) -> bool:
