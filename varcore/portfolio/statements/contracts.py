@@ -21,6 +21,10 @@ _DAY = re.compile(
 _OCC = re.compile(r"[-+.]?([A-Z][A-Z.]{0,5})\d? *(\d\d)(\d\d)(\d\d) ?([CP]) ?(\d+(?:\.\d+)?)")
 _CODED = re.compile(rf"(\w+)/(\d\d)([{_MONTH_CODES}])(\d\d)([CP])([\d.]+)(?::\w+)?")
 _B3_OPTION = re.compile(r"[A-Z]{4}[A-X]\d{2,4}(?:W\d|E)?")
+# India's: the year, then a month's name, or a week's month and day, then the strike.
+_INDIAN = re.compile(
+    rf"([A-Z&-]+)(\d\d)(?:{_MONTHS}|([1-9OND])(\d\d))(?:(\d+(?:\.\d+)?)([CP])E|FUT)"
+)
 _RIGHT = re.compile(r"(?<![A-Z])(CALL|PUT|CE|PE|C|P)S?(?![A-Z])")
 _FUTURE = re.compile(
     rf"/?([A-Z0-9]{{1,4}}?) ?([{_MONTH_CODES}]\d\d?)(?: (?:INDEX|COMDTY)|[:.]\w+)?"
@@ -63,6 +67,10 @@ def option_in(text: str, order: str = "mdy") -> Terms | None:
         root, day, code, year, right, digits = match.groups()
         expiry = date_ahead(f"20{year}-{_MONTH_CODES.index(code) + 1}-{day}", order)
         return _option(root, right, float(digits.rstrip(".") or 0), expiry)
+    if (match := _INDIAN.fullmatch(text)) and match[6]:
+        root, year, month, day, digits, right = match.groups()
+        expiry = month and date_ahead(f"20{year}-{'123456789OND'.index(month) + 1}-{day}", order)
+        return _option(root, right, float(digits), expiry or None)
     if not (day := _DAY.search(text)):
         return None
     rest = f"{text[: day.start()]} {text[day.end() :]}".strip()
@@ -96,6 +104,8 @@ def is_brazilian(terms: Terms, code: str) -> bool:
 def future_in(text: str, said: bool) -> Terms | None:
     """ESZ5, /ESZ25 or WINJ25. Unless the file has `said` so, only a known contract is a future."""
     text = " ".join(text.upper().split())
+    if text.endswith("FUT") and _INDIAN.fullmatch(text):
+        return Terms("future", text)
     if match := _FUTURE.fullmatch(text):
         code = match[1] + match[2]
     elif match := _DATED_FUTURE.fullmatch(text):

@@ -26,6 +26,7 @@ _SIGNS |= {"S$": "SGD", "MX$": "MXN", "€": "EUR", "£": "GBP", "₹": "INR", "
 _SIGNS |= {"₩": "KRW", "₽": "RUB", "₺": "TRY", "₪": "ILS", "zł": "PLN", "Kč": "CZK", "$": DOLLAR}
 _WORDS = {"GBp": "GBX", "ZAc": "ZAC", "RMB": "CNY", "CNH": "CNY", "Rs": "INR", "Fr": "CHF"}
 _WORDS |= {"kr": CROWN, "Kr": CROWN, "Ft": "HUF", "p": "GBX", "pence": "GBX", "Pence": "GBX"}
+_WORDS |= {"台幣": "TWD", "新台幣": "TWD", "港幣": "HKD", "港币": "HKD", "人民币": "CNY"}
 _NAMES = {
     "CAD": "canadian dollars?",
     "AUD": "australian dollars?",

@@ -80,6 +80,7 @@ class Fields:
         typed = "short" in map(
             words.plain, (*self._texts("class", row), *self._texts("account", row))
         )
+        typed |= any(words.BORROWED.search(words.plain(cell)) for cell in self._texts("class", row))
         signed = line.quantity < 0 or (line.value < 0 and line.kind != "future")
         said = any(is_short(column, row, self.answers) for column in sides)
         if said or typed or signed or (titled and not any(row.cells[c.at] for c in sides)):
@@ -150,8 +151,8 @@ class Fields:
         line.worth_currency = layout.currency(layout.account_value, row)
         money = layout.currency(self.column("value"), row)
         # Beside a market's currency, a plain Currency is the value's.
-        own, *others = self._by_role.get("currency") or [None]
-        plainer = [row.cells[c.at] for c in others if own and c and c.rank > own.rank]
+        columns = self._by_role.get("currency", [])
+        plainer = [row.cells[c.at] for c in columns if c.rank > columns[0].rank]
         beside = currency_named(plainer[0]) if plainer and len(money) != 3 else ""
         line.value_currency = self.currency("value_currency", row) or beside or money
 

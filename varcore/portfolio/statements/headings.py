@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from unicodedata import normalize
 
 from varcore.data.tables.labels import normalised
 from varcore.portfolio.statements.currencies import currency_in
@@ -38,15 +39,17 @@ ROLES = {
 }
 
 _CURRENCY = r"currency|ccy|curr?|crncy|moeda|moneda|divisa|\w*wahrung|devise|\w*valuta|waluta|munt"
-_CURRENCY += r"|whrg|whg|valuutta|通貨|币种|валюта"
-_QUANTITY = r"quanti\w+|qty|qnty|shares|shrs|shs|units|contracts|qtde?|quant|qte|cantidad|anzahl"
+_CURRENCY += r"|whrg|whg|valuutta|通貨|币种|幣別|통화|валюта"
+_QUANTITY = r"quanti\w+|qty|qnty|shares|shrs|shs|units|contracts|qtd?e?|quant|qte|cantidad|anzahl"
 _QUANTITY += r"|stuck\w*|stueck\w*|stk|menge|aantal|antall?|ilosc|liczba|maara|kpl|titulos|acciones"
 _QUANTITY += r"|cotas|anteile|parts|stuks|pocet|adet|\w*数量|\w*株数|\w*股数|количество|кол во"
+_QUANTITY += r"|\w*股數|\w*數量|\w*수량"
 _VALUE = r"values?|val|valor|valore|valeur|valori[sz]\w+|controvalore|\w*wert|\w*waarde|\w*varde"
 _VALUE += r"|\w*verdi|\w*vaerdi|\w*værdi|\w*arvo|wartosc|valuation|valoracion|evaluation|mv|hodnota"
-_VALUE += r"|financeiro|\w*評価額|\w*市值|стоимость|bewertung"
+_VALUE += r"|financeiro|\w*評価額|\w*市值|стоимость|bewertung|vl merc|現值|평가금액"
 _PRICE = r"price|px|prc|preco|precio|prix|cours|\w*kurs|\w*koers|prezzo|cena|cotacao|cotizacion"
 _PRICE += r"|quotazione|p zo|premium|\w*preis|pris|\w*kurssi|hinta|pu|現在値|现价|市价|最新价|цена"
+_PRICE += r"|市價|現價|현재가"
 _LAST = r"last|ltp|cmp|close|closing|mark|ultimo|ultima|dernier|senaste?|siste|seneste|nav|quote"
 _LAST += r"|fechamento|cierre|laatste"
 
@@ -56,14 +59,16 @@ _LAST += r"|fechamento|cierre|laatste"
 _RULES = rf"""
 ignore 0 ^(fund|etf|parent|index|composite) (ticker|symbol)$|^(fund|etf)$
 ignore 0 ^(underlying|und) .*(price|last|value)
+ignore 0 ^(qt|vl) .* negoc$
 ignore 0 (holding|tax) (period|term)|^term$|(long|short) term|^lot( id| no| number)?$
 date 0 cob date|as of|as at|report date|position date|valuation date|holdings? date|stichtag
+date 0 ^dt comptc$|기준일자?
 date 0 data (base|de referencia|da posicao)|effective date|business date|snapshot
 expiry 0 expir\w+|^exp( date)?$|maturity|vencimi?ento|echeance|falligkeit|scadenza
 flow 0 settle(ment)? date|transaction|trans (code|type)|order (id|no|number|type)
 flow 0 proceeds|net amount|^action$|^activity|movimentacao|tipo de (operacao|negocio)
 flow 0 transaktion\w*|buchung\w*|^operation$|execution|t price|trade price|ex date
-when 0 dates?|data|datum|fecha|dato|time|zeit|hora|acquired|opened|^dia$|^day$
+when 0 dates?|data|datum|fecha|dato|time|zeit|hora|acquired|opened|^dia$|^day$|日期
 strike 0 strike|exercise price|preco de exercicio|basispreis
 right 0 put call|call put|^(right|p c|c p|option type|tipo de opcao)$
 ignore 0 (cambio|rate|kurs) .*(carico|cost|purchase|compra)|(cost|purchase|einstand\w*) .*(rate|fx)
@@ -73,6 +78,7 @@ ignore 0 change|chn?g|gains?|loss|p l|pn?l|g l|u?pnl|profit|returns?|u?n?reali[s
 ignore 0 \w*varia[czt]\w+|var|rentab\w+|rendim\w+|rendite|rendement|result\w*|lucro
 ignore 0 gewinn\w*|verlust|diff|\w*entwicklung|perf\w*|avkast\w*|afkast|utveckling|w v
 ignore 0 \w*plus ?val\w+|pv|ganancia|utile|zysk|veranderung|\w*損益|\w*盈亏|i dag|today
+ignore 0 報酬率|\w*손익|수익률
 ignore 0 yield|ytm|ytw|ytd|dividends?|div|income(?! class)|accru\w+|interest|proventos
 ignore 0 52|high|low|^open$|bid|ask|limit|target|stop|p e|eps|beta|delta|gamma|theta
 ignore 0 recommend\w*|signal|analysts?|outlook|horizon|consensus|sentiment|trend
@@ -86,7 +92,8 @@ cost 0 buy (price|value|avg)|avg|average|medio|moyen|gav|gak|pru|pm|pmc|revient|
 cost 0 einst(and|ieg)\w*|kauf(kurs|wert|preis)|\w*anschaff\w+|anskaff\w+|inkop\w+|aankoop\w*
 cost 0 aplicado|invest(ed|ido)|invertido|(de|d) (compra|achat)|open(ing)? (price|rate)
 cost 0 entry|aquisicao|acquisition|break even|bep|kostpris|zakupu|取得\w*|\w*成本\w*|acb
-weight 0 weight\w*|wgt|wt|peso|alloc\w+|alocacao|\w*gewicht\w*|poids|ponderac\w+|vikt
+cost 0 \w*均價|평균\w*|매입\w*
+weight 0 weight\w*|wgt|wt|peso|alloc\w+|alocacao|\w*gewicht\w*|權重|비중|poids|ponderac\w+|vikt
 weight 1 (%|percent\w*|pct).*(of|net|assets|portf\w+|port|fund|acc\w+|nav|total|value)
 weight 1 %.*(carteira|cartera|part|holdings?|pl)|(portf\w+|part|holding|assets) %
 weight 1 participacao|\w*anteil|andel|weging|udzial|diversity
@@ -101,12 +108,12 @@ multiplier 0 mult|multipl\w+|(contract|unit) size|point value|kontraktgr\w+
 underlying 0 underlying( symbol| ticker| security)?$|ativo objeto|basiswert|sous jacent
 side 0 side|lado|direction|long short|short long|buy sell|compra venda|richtung|sens
 side 0 ^(pay receive|l s|b s|c v|ls|sign|position type|sentido|natureza|is short|achat vente)$
-name 0 short name|^name of|issuer name
+name 0 short name|^name ?of(issuer)?|^ds ativo|issuer name
 short 0 ^(short|vendid[oa])\b|\b(short|vendid[oa])$
 isin 0 isin
 isin 1 cusip(?!.*symbol)(?<!symbol cusip)
 isin 3 sedol|wkn|valoren\w*|valor nr
-class 1 (class|type) of (shares|security)|title of class|share class
+class 1 (class|type) of (shares|security)|title ?of ?class|share class
 price 0 (share|unit) (price|value)|(price|value|nav) per|valor (da cota|unitario)
 price 0 liquidati(ve|vo)
 part 0 ({_QUANTITY}) (pledged|blocked|indisponivel|bloqueada|discrepant|locked)
@@ -114,7 +121,7 @@ part 0 冻结\w*|(pledged|blocked|locked|frozen) ({_QUANTITY})
 quantity 2 可用\w*|可卖\w*
 quantity 0 (股票|股份|证券)余额|当前持仓
 quantity 2 ({_QUANTITY}) (avail\w*|disponi\w+|free)|(avail\w*|free) ({_QUANTITY})
-quantity 0 {_QUANTITY}|number of|no of|nombre de|numero de|share balance|prn ?amt
+quantity 0 {_QUANTITY}|number of|no of|nombre de|numero de|share balance|(ssh)?prn ?amt
 size 1 face|par|nominale?|principal|nennwert
 value 3 notional|nocional|exposure|exposicao|(valor|saldo) liquido
 value 0 (market|mkt|current|cur|present|closing|fair|position|total) ({_VALUE})
@@ -123,33 +130,35 @@ value 1 {_VALUE}|net liq
 price 2 (prev\w*|anterior) .*({_PRICE}|{_LAST})
 price 0 {_PRICE}
 price 1 {_LAST}
-account 0 acc(oun)?t|conta|cuenta|compte|konto\w*|depot\w*|depa|rekening|conto|口座
+account 0 acc(oun)?t|conta|cuenta|compte|konto\w*|depot\w*|depa|rekening|conto|口座|계좌\w*
 account 1 broker|custodian|instituicao|corretora|client|owner|entity
 sector 0 \w*sector|setor|secteur|settore|sektor|branche|bransch|industry|gics|segmento
 desk 0 desk|book|strategy|estrategia|trader|portfolio|carteira|sleeve|mesa|manager
 label 0 region|theme|tag|group|grupo|bucket|style|issuer$|emissor
-exchange 0 exchange|exch|mic|bolsa|borsa|borse|bourse|beurs|venue|handelsplatz|listing
+exchange 0 exchange|exch|mic|bolsa|borsa|borse|bourse|beurs|venue|handelsplatz|gie[lł]da|listing
 exchange 1 ^(market|mercado|marknad|marked|markt|marche|mercato|place|市場)$
 country 0 country|location|pais|land|pays|paese|domicile|kraj
 class 0 (asset|security|instrument|product|investment|sec|holding) (class|type|category)
+class 0 ^tp (aplic|ativo)$
 class 0 classe|anlageklasse|wertpapierart|gattung|tipo de (ativo|activo|produto)
 class 1 class|type|tipo|typ|art|category|categori[ae]|kategorie|kind|soort|sh prn
 symbol 0 \w*ticker\w*|slice|symbols?|symbool|simbolo|symbole|epic|tidm|ric|kortnamn|\w*kurzel
 symbol 1 code|codigo|cod|codice|papel|mnemo\w*|scrip|tradingsymbol|\w*コート|\w*代码|тикер
+symbol 1 \w*代[號碼]|종목코드|cd ativo
 isin 2 identifier|security id|sec id|security no
 size 0 amount|amt|montante?|importe|importo|betrag|bedrag|belopp|saldo|balance|flow
 name 0 \w*name|nome|nombre|nom|\w*namn|navn|naam|nimi|nazwa|descri\w+|\w*bezeichnung
-name 0 libelle|company|empresa|omschrijving|designation|denominazione|銘柄名?|\w*名称
+name 0 libelle|company|empresa|omschrijving|designation|denominazione|銘柄名?|\w*名[称稱]|종목명
 size 2 positions?|pos|posicao|posicion|posizione|positie|holdings?|bestand|^size|held
 size 2 ^(long|comprad[oa]|total|net|equity|current|innehav|beholdning|fluxo|lots?)$
 name 1 assets?|ativos?|activo|instrument\w*|security|securities|stocks?|investments?
 name 1 produ[ck]?to?|produit|prodotto|titulo|titolo|titre|wertpapier|aktie|acao|accion
-name 1 vardepapper|verdipapir|fund|fundo|fonds?|bond|share|walor|emisora|especie|coin
+name 1 vardepapper|verdipapir|fund|fundo|fonds?|bond|share|walor|papier|emisora|especie|coin
 size 3 ^(volume?|volym|volumen|wolumen|number|nombre|numero)$
 unit 0 ^(unit|unidade|units? of \w+)$
 """
 _COMPILED = [
-    (role, int(rank), re.compile(rf"(?<!\w)(?:{rule})(?!\w)"))
+    (role, int(rank), re.compile(rf"(?<!\w)(?:{normalize('NFKD', rule)})(?!\w)"))
     for role, rank, rule in (line.split(" ", 2) for line in _RULES.strip().splitlines())
 ]
 _CAMEL_JOINT = re.compile(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})")

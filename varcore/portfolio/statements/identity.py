@@ -20,6 +20,7 @@ from varcore.portfolio.statements.venues import BY_SUFFIX, UNITED_STATES, exchan
 _SEDOL = re.compile(r"[0-9B][0-9B-DF-HJ-NP-TV-Z]{5}\d")
 _MONEY_FUND = re.compile(r"[A-Z]{3}XX")
 _A_FUND = re.compile(r"\b(etf|ucits|fund|fonds)\b")
+_A_FUTURE = re.compile(r"\b(e ?mini|mini e|futures?|fut)\b")
 _NO_TICKER = ("N/A", "NA", "NONE", "NO NUMBER", "UNASSIGNED")
 
 
@@ -86,7 +87,7 @@ def _kind_by_name(line: Line, code: str) -> str:
         return "bond"
     if is_code(code) or ISIN.fullmatch(line.isin):
         return ""
-    if re.search(r"\b(e ?mini|futures?|fut)\b", name) and (not line.value or not known(line.value)):
+    if _A_FUTURE.search(name) and (not line.value or not known(line.value)):
         return "future" if not known(line.price) or line.value == 0 else ""
     return "other" if re.search(r"\b(swap|trs|cds|fx forward|fwd)\b", name) else ""
 
@@ -147,9 +148,7 @@ def _derivative(line: Line, code: str, said: Said, kind: str) -> Terms | None:
             said.strike or option.strike,
             said.expiry or option.expiry,
         )
-    named = kind == "future" or bool(
-        re.search(r"\b(fut|future)\b", words.plain(line.name)) and line.value == 0
-    )
+    named = kind == "future" or bool(_A_FUTURE.search(words.plain(line.name)))
     future = contracts.future_in(code or line.name, named)
     if future or kind == "future":
         root = future.underlying if future else code.lstrip("/") or line.name

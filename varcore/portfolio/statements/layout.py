@@ -170,6 +170,8 @@ def _by_content(column: Column) -> str:
         return "currency" if column.at else role and "name"
     if role in _NUMERIC:
         return "name" if role in ("size", "value", "quantity") and heading.rank else "ignore"
+    if role == "" and {cell.lower() for cell in distinct} <= {"call", "put"}:
+        return "right"
     if role == "" and column.mostly(is_date):
         return "when"
     return role

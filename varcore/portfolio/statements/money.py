@@ -186,7 +186,7 @@ def _times(line: Line) -> float:
     if known(line.multiplier):
         return line.multiplier
     if line.kind == "option":
-        return 1.0 if line.currency == "BRL" else 100.0 if not known(line.value) else 1.0
+        return 1.0 if line.currency in ("BRL", "INR") else 100.0 if not known(line.value) else 1.0
     return 0.01 if line.kind == "bond" and not known(line.value) and line.price < 200 else 1.0
 
 

@@ -1,5 +1,6 @@
 """A table's rows, told apart: holdings, totals, titles of sections, and small print."""
 
+import math
 import re
 from statistics import median
 
@@ -48,7 +49,7 @@ class Rows:
     def _take(self, row: Row) -> None:
         self._apart |= row.after_gap
         line = self._fields.line(row, self._titles)
-        if self._is_under_totals(row, line) or _is_total(row, line):
+        if self._is_under_totals(row, line) or _is_total(row, line) or self._sums_up(line):
             self.entries += filter(None, [self._total(row)])
             self._apart = True
         elif not any(map(known, line.sizes)):
@@ -69,6 +70,15 @@ class Rows:
         bare = not line.asset or currency_named(line.asset)
         self._totals_follow &= not row.has_figure or (bool(bare) and not known(line.quantity))
         return self._totals_follow
+
+    def _sums_up(self, line: Line) -> bool:
+        """A total may add up the prices too, and then looks like a share called Total."""
+        if not words.TOTAL.fullmatch(words.plain(line.asset)) or len(above := self.lines) < 2:
+            return False
+        return any(
+            math.isclose(size, sum(one.figures.get(key, 0) for one in above), rel_tol=1e-4)
+            for key, size in line.figures.items()
+        )
 
     def _is_a_pair(self, row: Row, line: Line) -> bool:
         """A label and its figure, below a wide table and out of line with its values."""

@@ -68,11 +68,9 @@ def read_statement(content: bytes | pd.DataFrame, name: str, answers: Answers) -
     found = {
         layout: rows for layout, rows in found.items() if rows.lines or rows.unsized or rows.watched
     }
-    sheets = {layout.block.sheet for layout in found}
     if repeats := list(_drop_repeats(found, 2)):
         # One table is known to gather others, so a lone line that it also has is no chance.
         remarks += (*repeats, *_drop_repeats(found, 1))
-    sheets -= {layout.block.sheet for layout in found}
     if not any(rows.lines for rows in found.values()):
         raise NoPositions(
             f"No positions were found in {name}. Give one a line, as in AAPL 600000, or a table "
@@ -86,9 +84,9 @@ def read_statement(content: bytes | pd.DataFrame, name: str, answers: Answers) -
     if not any(isinstance(entry, Line) and entry.kind == "cash" for entry in entries):
         entries += [None, *tables.balances_in([b for b in summaries if len(b.body) < 60], marks)]
     if not any(isinstance(entry, Total) and entry.binding for entry in entries):
-        short = [b for b in summaries if len(b.body) < 30]
-        short.sort(key=lambda block: block.sheet in sheets)  # that of a repeat covers only a part
-        entries += tables.totals_in(short, marks)[:1]
+        entries += _nearest(
+            tables.totals_in([b for b in summaries if len(b.body) < 30], marks), entries
+        )
     lines = [entry for entry in entries if isinstance(entry, Line)]
     date = tables.date_of(list(found), blocks)
     for line in lines:
@@ -114,6 +112,16 @@ def read_statement(content: bytes | pd.DataFrame, name: str, answers: Answers) -
         shown[n] for n in dict.fromkeys(c.name for one in found for c in one.columns)
     ]
     return statement
+
+
+def _nearest(totals: list[Total], entries: Entries) -> list[Total]:
+    """A summary may also give the cost, or the total of one part."""
+    whole = sum(
+        next(filter(known, (line.worth, line.value, line.quantity * line.price)), 0)
+        for line in entries
+        if isinstance(line, Line)
+    )
+    return sorted(totals, key=lambda total: abs(total.figures["value"] - whole))[:1]
 
 
 def _scale_weights(layout: Layout, lines: Sequence[Line]) -> None:

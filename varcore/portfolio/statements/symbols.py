@@ -68,7 +68,7 @@ def is_code(text: str) -> bool:
 
 def _split(text: str) -> tuple[str, Venue | None]:
     """The local code, and the market that is written beside it."""
-    match = re.fullmatch(r"(\S{1,10}(?: [A-C])?) (\w\w)( EQUITY)?", text)
+    match = re.fullmatch(r"(\S{1,10}(?: [A-C])?) (\w\w)( EQUITY| ETF)?", text)
     if match and match[2] in BY_BLOOMBERG_CODE:
         return match[1], BY_BLOOMBERG_CODE[match[2]]
     if match := re.fullmatch(r"(\w+?)_US_EQ|US\.([A-Z.]+)", text):

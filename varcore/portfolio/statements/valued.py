@@ -14,6 +14,7 @@ from varcore.portfolio.statements.symbols import ticker
 FROM_STATEMENT = ("_source", "statement")
 _INDICES = {"SPX": "^GSPC", "SPXW": "^GSPC", "XSP": "^XSP", "NDX": "^NDX", "NDXP": "^NDX"}
 _INDICES |= {"RUT": "^RUT", "RUTW": "^RUT", "DJX": "^DJX", "NIFTY": "^NSEI", "IBOV": "^BVSP"}
+_INDICES |= {"BANKNIFTY": "^NSEBANK"}
 _TITLE = 1000  # the face value of one bond, where they are counted
 
 Curves = Mapping[str, Conventions]  # by their currency
@@ -42,7 +43,7 @@ def _option(line: Line, terms: Terms, column: Column, labels: tuple) -> Option |
     times = line.multiplier if known(line.multiplier) else usual
     paid = abs(line.value / line.quantity / times) if line.quantity else 0
     price = line.price if line.price > 0 else paid
-    index = _INDICES.get(terms.underlying)
+    index = _INDICES.get(terms.underlying.removesuffix(".NS"))
     return Option(
         " ".join(line.asset.lstrip("-+.").split()),
         column(contract.series if contract else index or terms.underlying),

@@ -78,6 +78,7 @@ UNITED_STATES = BY_SUFFIX[""]
 NUMBERED = ("T", "HK", "SS", "SZ", "KS", "KQ", "TW", "TWO", "KL", "SR")  # their codes are digits
 _EXCHANGES = [(re.compile(rf"\b({names.replace(',', '|')})\b"), v) for v, _, names, _ in _ROWS]
 _TELLING = {"India": r"\b(LTP|CMP|Scrip)\b|₹", "Japan": "銘柄|評価額", "China": "证券代码"}
+_TELLING |= {"Korea": "종목"}
 _BY_COUNTRY = {land: venue for venue, *_, lands in _ROWS for land in lands if land}
 _BY_CURRENCY = {venue.currency: venue for venue in _BY_COUNTRY.values() if venue.currency != "EUR"}
 

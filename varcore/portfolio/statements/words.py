@@ -23,10 +23,13 @@ _LONG = _any(
 )
 _SIGNED = {"+": 1, "1": 1, "+1": 1, "-1": -1, "-": -1}
 SHORT_TITLE = _any(r"short(?! (term|duration|dated))|shorts|vendid[oa]s|written|leerverkaufe?")
+# How Brazilian funds report what they have sold short or written.
+BORROWED = _any("obrigacoes por acoes", "posicoes lancadas", "posicoes vendidas")
 YES, NO = _any("y|yes|true|x|1|s|sim|si|ja|oui"), _any("n|no|false|0|nao|nein|non")
 TOTAL = _any(
     r"(sub ?|grand )?tota(l|ls|le|les|is|al|alt|ux)|sum|summe|summa|\w*gesamt\w*|\w+summe|soma",
-    r"suma|razem|yhteensa|i alt|celkem|\w*合計|\w*合计|总计|итого|net (assets|liquidation|worth)",
+    r"suma|razem|yhteensa|i alt|celkem|\w*合計|\w*合计|总计|總計|итого",
+    r"net (assets|liquidation|worth)",
     r"(account|portfolio|stock|market|present|current|closing) (value|balance)|depotwert",
     "patrimonio",
 )
@@ -51,7 +54,8 @@ TRADE = _any(
 )
 _CASH = (
     r"cash|caixa|dinheiro|efectivo|especes|liquidites?|liquidita|liquiditat|liquidez|bargeld|kasse"
-    r"|\w*guthaben|barbestand|(verrechnungs|geld)konto|kontosaldo|kontant\w*|likvid\w*|kassa|saldo"
+    r"|\w*guthaben|barbestand|\w*(verrechnungs|geld|giro|spar)konto|kontosaldo|kontant\w*|likvid\w*|kassa|saldo"
+    r"|tagesgeld|festgeld"
     r"|gotowka|contanti|conta corrente|disponivel|disponibilidades?|geldrekening|sweep|sweeps"
     r"|money (market|accounts?)|pending activity|fcash|現金|现金|預り金"
 )
@@ -91,7 +95,7 @@ _ABOUT_CLASSES = _any(
     *_CLASSES.values(),
     r"and|of|e|de|us|u s|common|preferred|international|domestic|foreign|closed|end|index|other",
     r"positions?|holdings?|corporate|government|account|portfolio|all|value|market|geral|in|for",
-    "overall|posicao|depot|em|ira|isa|sipp|tfsa|rrsp|roth|pea|isk",
+    "current|overall|posicao|depot|em|ira|isa|sipp|tfsa|rrsp|roth|pea|isk",
 )
 
 
