@@ -97,6 +97,7 @@ def test_work_survives_a_reload_and_stays_in_its_browser_until_forgotten(visit, 
     with visitor.page.expect_navigation():
         visitor.page.get_by_role("button", name="Forget my work").click()
     expect(visitor.page.locator(".st-key-headline")).to_contain_text("S&P 500")
+    visitor.page.wait_for_function("window.varcoreSession")
     assert visitor.page.evaluate(f"async () => {{ {BLOBS} return all.length }}") == 0
     assert "varcore_kept" not in visitor.page.evaluate("document.cookie")
     expect(visitor.open(link).main).to_contain_text("which this browser does not have")

@@ -1,5 +1,7 @@
 """A method and its options in words. Method strings are for links, commands and code."""
 
+from typing import Any
+
 from varcore.errors import InputError
 from varcore.methods.base import Method
 from varcore.methods.garch.family import GarchFamily
@@ -7,7 +9,7 @@ from varcore.methods.options import Option, Value
 from varcore.methods.ranges.series import TITLES as ESTIMATORS
 from varcore.methods.registry import parse_method
 
-_CHOICES: dict[str, dict[Value | None, str]] = {
+_CHOICES: dict[str, dict[Any, str]] = {
     "dist": {"normal": "normal", "t": "Student t", "skewt": "skewed t", "ged": "GED"},
     "tail": {"model": "model tails", "empirical": "own tails", "evt": "Pareto tails"},
     "multiday": {
