@@ -23,7 +23,7 @@ from varcore.notes import Note, as_notes
 from varcore.portfolio.holdings import Holdings
 from varcore.presentation.formats import date_text
 from varcore.presentation.outlook import Outlook
-from varcore.workspace.deliveries import Load, is_lines
+from varcore.workspace.deliveries import Load
 from varcore.workspace.standing import cut, dates_of, finite_outlook, job_until
 
 _MOVERS = 5
@@ -114,7 +114,12 @@ def _positions(case: Case) -> dict[str, Any]:
     if case.holdings is None:
         return {"asset": case.asset, **{n: v for n, v in case.settings.items() if n in SIZES}}
     held = case.holdings.to_data().items()
-    return {key: value for key, value in held if is_lines(value) or key == "value"}
+    return {key: value for key, value in held if _is_lines(value) or key == "value"}
+
+
+def _is_lines(value: object) -> bool:
+    """Whether that value of `Holdings.to_data` lists things held, of whatever kind."""
+    return isinstance(value, list) and all(isinstance(line, dict) for line in value)
 
 
 def _after_trades(old: Case, currency: str | None, record: Record, job: Job, load: Load) -> Job:

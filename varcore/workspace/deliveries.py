@@ -38,30 +38,23 @@ def afresh(entry: Entry, load: Load = load_source) -> Entry:
 
 
 def with_positions(entry: Entry, file: Upload, load: Load = load_source) -> Entry:
-    """The file takes the place of all that is held, but for bonds and for what the workspace
-    states beside a positions file."""
+    """The file takes the place of the positions, and of all that an earlier file brought. Typed
+    bonds and derivatives stay, as does what the workspace states beside a positions file."""
     case = entry.case
     if not case.portfolio:
         raise InputError("This watches one asset, so it takes no positions. Add a portfolio.")
     prices = load(case.source).prices if case.source.names or case.source.uploads else None
     named = entry.positions_file
     answers = json.loads(named.answers) if named else {}
-    stated = (named.beside if named else case.holdings or Holdings()).to_data()
-    terms = Holdings.from_data({key: v for key, v in stated.items() if not is_lines(v)})
+    terms = named.beside if named else case.holdings or Holdings()
     listing = read_positions(file.content, file.name, prices.assets if prices else (), **answers)
     fetched = any(curve.source != "file" for curve in terms.curve_conventions.values())
-    held = listing.holdings(prices, terms, curve=bool(case.curve or fetched)).to_data()
-    for key, lines in stated.items():
-        if is_lines(lines) and (named or (key == "bonds" and key not in held)):
-            held[key] = [*held.get(key, ()), *lines]
-    holdings = Holdings.from_data(held)
-    notes = as_notes(listing.notes, "reading")
+    holdings = listing.holdings(prices, terms, curve=bool(case.curve or fetched))
+    if named and (stated := terms.to_data().get("positions")):
+        held = holdings.to_data()
+        holdings = Holdings.from_data(held | {"positions": [*held.get("positions", ()), *stated]})
+    notes = as_notes(listing.reading_notes, "reading")
     return replace(entry, case=replace(case, holdings=holdings), notes=notes)
-
-
-def is_lines(value: object) -> bool:
-    """Whether that value of `Holdings.to_data` lists things held, of whatever kind."""
-    return isinstance(value, list) and all(isinstance(line, dict) for line in value)
 
 
 def with_files_reread(entry: Entry) -> Entry:
