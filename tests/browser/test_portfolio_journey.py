@@ -62,7 +62,7 @@ def test_a_panel_of_stocks(visit, shared, tmp_path, name, amounts, late):
     upload_list(page, "Upload", tmp_path / "book.csv")
     page.click("Use these positions")
     book = varcore.Portfolio(varcore.load(shared / "data" / name), amounts)
-    assert page.metric("VaR") == shown_var(book)
+    assert page.metric("VaR").removesuffix(" BRL") == shown_var(book)
     assert book.coverage.at[late, "quotes"] < book.coverage["quotes"].max()
     assert f"lose {money(-book.crises().pnl.min())}" in stress_reading(page)
     assert not page.errors()
