@@ -69,8 +69,8 @@ def option_in(text: str, order: str = "mdy") -> Terms | None:
         return _option(root, right, float(digits.rstrip(".") or 0), expiry)
     if (match := _INDIAN.fullmatch(text)) and match[6]:
         root, year, month, day, digits, right = match.groups()
-        expiry = month and date_ahead(f"20{year}-{'123456789OND'.index(month) + 1}-{day}", order)
-        return _option(root, right, float(digits), expiry or None)
+        weekly = f"20{year}-{'123456789OND'.index(month) + 1}-{day}" if month else ""
+        return _option(root, right, float(digits), date_ahead(weekly, order) if weekly else None)
     if not (day := _DAY.search(text)):
         return None
     rest = f"{text[: day.start()]} {text[day.end() :]}".strip()

@@ -87,7 +87,10 @@ def _kind_by_name(line: Line, code: str) -> str:
         return "bond"
     if is_code(code) or ISIN.fullmatch(line.isin):
         return ""
-    if _A_FUTURE.search(name) and (not line.value or not known(line.value)):
+    if len(name.split()) < 3:
+        return ""  # a company may be called Future plc
+    dated = re.search(r"\d", name)
+    if dated and _A_FUTURE.search(name) and (not line.value or not known(line.value)):
         return "future" if not known(line.price) or line.value == 0 else ""
     return "other" if re.search(r"\b(swap|trs|cds|fx forward|fwd)\b", name) else ""
 
@@ -119,7 +122,7 @@ def _cash(line: Line, code: str, kinds: list[str]) -> str | None:
     mentioned = words.CASH_WORD.search(said := words.plain(f"{code} {line.name}"))
     stable = line.price == 1 or (known(line.value) and line.quantity == line.value)
     unlisted = not has_ticker and not line.isin and not known(line.quantity)
-    if not has_ticker and not line.isin and at_par and words.OWED.search(said):
+    if (unlisted or (stable and not has_ticker)) and at_par and words.OWED.search(said):
         return ""
     if _MONEY_FUND.fullmatch(code) and (at_par or stable):
         return "USD" if not line.currency else ""
