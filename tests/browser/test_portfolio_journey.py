@@ -83,3 +83,11 @@ def test_a_bond_ladder_on_the_treasury_curve(visit, shared, tmp_path):
     page.main.get_by_text("Shocks", exact=True).click()
     assert f"lose {money(-book.shock({'All yields': 0.01}).pnl)}" in stress_reading(page.settle())
     assert not page.errors()
+
+
+def test_a_question_about_a_list_of_bonds_is_answered_with_a_click(visit, tmp_path):
+    (tmp_path / "bonds.csv").write_text("Name,Amount,Term,Coupon\nNote,1000,18,\nTotal,1000,,\n")
+    page = visit(f"{LINK}&tab=Bonds", height=1200)
+    upload_list(page, "Upload bonds", tmp_path / "bonds.csv")
+    page.click("Term: months")
+    assert page.main.get_by_text("Left out, as a total: line 3").is_visible()

@@ -15,6 +15,10 @@ from varcore.portfolio.statements.answers import NAMES
 from varcore.portfolio.statements.bonds import read_bonds
 from varcore.portfolio.statements.listing import read_positions
 
+_BY_VALUE = (
+    "Lines that have both a value and a quantity are held at the file's value. For the quantity at "
+    "the latest price, as on the dashboard, add --positions-answer hold=quantity."
+)
 _REPEATABLE = ("roles", "short")
 _SEPARATORS = {"tab": "\t", "space": " "}
 
@@ -35,6 +39,9 @@ def with_lists(
             )
             holdings = listing.holdings(prices, terms, curve=bool(arguments.curve))
             notes += listing.reading_notes
+            sized = listing.table.quantity.notna() & (listing.table.kind == "asset")
+            if "hold" not in answers and sized.any() and "value" in set(listing.columns.role):
+                notes.append(_BY_VALUE)
     with _answers(arguments, "bonds") as answers:
         if arguments.bonds:
             file = read(arguments.bonds)

@@ -54,6 +54,6 @@ def answer_label(option: str, choice: object) -> str:
     """A button's text for one of a question's choices."""
     if option == "roles":
         heading, _, role = str(choice).rpartition("=")
-        return f"{heading}: {ROLES[role].lower()}"
+        return f"{heading}: {ROLES.get(role, role.replace('_', ' ')).lower()}"
     usual = f"{choice} is short" if option == "short" else str(choice)
     return _ANSWERS.get(option, {}).get(choice, usual)

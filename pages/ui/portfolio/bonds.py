@@ -1,5 +1,8 @@
 """Cash flows and bonds: their table, and where they land on the yield curves."""
 
+from functools import partial
+from typing import Any
+
 import streamlit as st
 
 from pages.ui import show
@@ -9,9 +12,15 @@ from pages.ui.portfolio.measured import Measured
 from pages.ui.portfolio.sheets import bond_row
 from pages.ui.text import escape
 from varcore.charts.portfolio import vertex_chart
+from varcore.notes import warnings_in
 from varcore.portfolio.example import LADDER
 from varcore.portfolio.instruments.bond import COUPONS_PER_YEAR, KINDS
+from varcore.portfolio.statements.answers import NAMES
 from varcore.portfolio.statements.bonds import read_bonds
+from varcore.presentation.statements import answer_label
+
+_LAST_FILE = "bond_file"
+_MOST_ANSWERS = 12
 
 
 def draw(measured: Measured | None) -> None:
@@ -52,6 +61,7 @@ def _table() -> None:
         "Currency": column.TextColumn(max_chars=3, help="Leave it empty to take the curve's."),
     }
     sheet.draw(columns, ["Amount", "Coupon", "Coupons a year", "Index", "Spread"])
+    _answers()
     with st.container(horizontal=True, gap="xsmall"):
         with st.popover("Upload bonds", icon=":material/upload:", key=f"bond_list_{sheet.edition}"):
             sheet.file_box(
@@ -61,8 +71,9 @@ def _table() -> None:
             )
         st.button("Example ladder", on_click=lambda: sheet.fill(map(bond_row, LADDER)))
         st.button("No bonds", on_click=sheet.fill, args=((),), disabled=not sheet.rows)
-    if sheet.notes:
-        st.caption(escape(" ".join(sheet.notes)))
+    show.warnings(sheet.notes, "bond_remedy")
+    if remarks := [note for note in sheet.notes if note not in warnings_in(sheet.notes)]:
+        st.caption(escape(" ".join(remarks)))
 
 
 def _mapping(measured: Measured) -> None:
@@ -74,6 +85,22 @@ def _mapping(measured: Measured) -> None:
     show.table(table, column_config={name: measured.money_column(name) for name in table})
 
 
-def _take_bonds(content: bytes, name: str) -> None:
-    bonds, notes = read_bonds(content, name)
+def _take_bonds(content: bytes, name: str, answers: tuple[tuple[str, Any], ...] = ()) -> None:
+    st.session_state[_LAST_FILE] = content, name, answers
+    several = {key: [v for k, v in answers if k == key] for key in ("roles", "short")}
+    bonds, notes = read_bonds(content, name, **(dict(answers) | several))
     draft().bonds.fill(map(bond_row, bonds), notes)
+    del st.session_state[_LAST_FILE]
+
+
+def _answers() -> None:
+    """A button for each answer to the reader's question about the last file."""
+    sheet, last = draft().bonds, st.session_state.get(_LAST_FILE)
+    if last is None or sheet.fault is None or sheet.fault.option not in NAMES:
+        return
+    (content, name, given), option = last, str(sheet.fault.option)
+    with st.container(horizontal=True):
+        for place, choice in enumerate(sheet.fault.choices[:_MOST_ANSWERS]):
+            again = partial(_take_bonds, content, name, (*given, (option, choice)))
+            label = escape(answer_label(option, choice))
+            st.button(label, f"bond_answer_{place}", on_click=sheet.attempt, args=(again,))

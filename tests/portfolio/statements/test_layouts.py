@@ -57,3 +57,17 @@ def test_no_file_of_prices_is_taken_for_positions():
         pytest.skip("needs ../shared")
     prices = [file for file in files if file.name != "expected.csv"]
     assert [file.name for file in prices if is_positions(file.read_bytes(), file.name)] == []
+
+
+@pytest.mark.skipif(not EXPECTED, reason="needs ../shared")
+@pytest.mark.parametrize(
+    ("file", "prices", "net", "currency"),
+    [
+        ("b3_posicao.xlsx", "prices_b3.csv", 72_330, "BRL"),
+        ("ishares_foreign_stocks.csv", "prices_brl.csv", 5 * 175_680, "BRL"),
+    ],
+)
+def test_a_shared_statement_is_worth_its_own_total(file, prices, net, currency):
+    listed = varcore.load_positions(CASES / file, hold="value")
+    book = varcore.Portfolio(varcore.load(CASES / prices), positions=listed, base="BRL")
+    assert (book.net, book.currency) == (pytest.approx(net, rel=1e-4), currency)

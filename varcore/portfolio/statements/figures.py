@@ -49,8 +49,13 @@ def _is_written_figure(cell: str) -> bool:
 
 def figure(cell: str, mark: str) -> float:
     """NaN where the cell holds none. A percent sign is dropped, not applied."""
-    if isinstance(cell, Typed):
-        return cell.value
+    value = cell.value if isinstance(cell, Typed) else _written_figure(cell, mark)
+    # Beyond these, products and ratios of a row's figures would overflow.
+    return math.nan if abs(value) > 1e30 else 0.0 if abs(value) < 1e-30 else value
+
+
+@lru_cache(maxsize=4096)
+def _written_figure(cell: str, mark: str) -> float:
     if not _is_written_figure(cell):
         return math.nan
     word = _AFTERWORD.search(cell)
