@@ -158,7 +158,7 @@ class Portfolio(BookSubject):
     @property
     def notes(self) -> tuple[Note, ...]:
         """What was assumed, left out or flagged."""
-        flagged = flag_notes(self.valuation.factors.flags, several_assets=True)
+        flagged = flag_notes(self.valuation.factors.flags, several_assets=True, held=True)
         return *self._coverage.notes(), *self._assumptions, *flagged
 
     @property
