@@ -11,7 +11,6 @@ from unittest import mock
 
 import pandas as pd
 import psutil
-from threadpoolctl import threadpool_limits
 
 Result = TypeVar("Result")
 
@@ -38,6 +37,8 @@ def timed(work: Callable[[], Result], repeats: int = 1) -> tuple[float, Result]:
 @contextmanager
 def one_thread() -> Iterator[None]:
     """For varcore's pool, and for the linear algebra of both it and its peer."""
+    from threadpoolctl import threadpool_limits  # the tests import this module without it
+
     with mock.patch.dict(os.environ, VARCORE_THREADS="1"), threadpool_limits(1):
         yield
 
