@@ -21,7 +21,7 @@ def read_yields(upload: Upload) -> tuple[pd.DataFrame, list[Note]]:
     table = read_table(upload.content, name=upload.name, options=upload.options)
     frame, notes = table.to_frame(), list(as_notes(table.notes, "reading"))
     numeric = [label for label in frame if table.kinds[label] == "number"]
-    order = np.argsort(table.dates, kind="stable")
+    order = np.argsort(np.asarray(table.dates), kind="stable")
     marked = False
     for label in numeric:
         if (percent := table.columns[label].percent) is not None:
