@@ -50,7 +50,10 @@ class Carried:
         if self.then is None or not len(later := dates[dates > dates_of(self.then)[-1]]):
             return None
         then, now = self.then.subject, self.now.subject
-        if not (isinstance(then, Portfolio) and isinstance(now, Portfolio)):
+        # A backtest's outcome serves, and is quicker, unless it would strike an option anew.
+        if not (
+            isinstance(then, Portfolio) and isinstance(now, Portfolio) and _marks(then.holdings)
+        ):
             subject, ends = as_subject(now), np.array([len(dates) - len(later)])
             scale = Scale(self.now.case.position, subject.gross_exposure(ends))
             return later[0], scale.money(subject.outcomes(ends, 1, False)).item()
