@@ -12,7 +12,8 @@ from pages.ui.login import require_login
 from pages.ui.remedies import with_remedy
 from pages.ui.scripts import run_page_script
 from pages.ui.sidebar import draw_sidebar, uses_of
-from pages.ui.sources import awaited_source, show_failure
+from pages.ui.source_picker import show_failure
+from pages.ui.sources import awaited_source
 from pages.ui.text import escape
 from pages.ui.warm_up import precompile_once
 from varcore.cases.job import Job

@@ -8,7 +8,8 @@ import streamlit as st
 from pages.ui.choices import choose, current_case
 from pages.ui.controls import bound
 from pages.ui.method_picker import edit_options, pick_method, show_method_fault
-from pages.ui.sources import own_prices_box, source_picker, write_link
+from pages.ui.source_picker import own_prices_box, source_picker
+from pages.ui.sources import write_link
 from pages.ui.subject_picker import asset_job, pick_subject
 from pages.ui.url import keep_in_url
 from pages.ui.workspace.hooks import workspace_box

@@ -7,13 +7,8 @@ from typing import Any
 import streamlit as st
 
 from pages.ui.controls import bound
-from pages.ui.sources import (
-    NAMED_SOURCES,
-    current_source,
-    request_source,
-    show_failure,
-    upload_box,
-)
+from pages.ui.source_picker import NAMED_SOURCES, show_failure, upload_box
+from pages.ui.sources import current_source, request_source
 from varcore.data.lookup import split_names
 from varcore.data.source import Source, Upload
 

@@ -8,13 +8,8 @@ import streamlit as st
 from pages.ui import show
 from pages.ui.controls import bound
 from pages.ui.data.loader import PLACE
-from pages.ui.sources import (
-    current_loaded,
-    current_source,
-    last_failure,
-    request_source,
-    with_options,
-)
+from pages.ui.source_picker import with_options
+from pages.ui.sources import current_loaded, current_source, last_failure, request_source
 from pages.ui.text import escape
 from varcore.data.files import FileError, Reading, Upload
 from varcore.data.options import CHOICES

@@ -53,7 +53,7 @@ def describe_fit(method: Specification, history: History, dates: pd.Index) -> Ga
     estimated = fitted.estimated
     if estimated.status[0] != OK:
         raise InputError(
-            f"{method} could not be fitted to these {len(dates):,} returns from any start. "
+            f"{method.title} could not be fitted to these {len(dates):,} returns from any start. "
             "Try a longer window, fewer lags, or a method without parameters such as historical."
         )
     scale = float(estimated.scales[0])

@@ -51,7 +51,7 @@ def memory_by_horizon(
         found = method.coefficients(last, inputs, horizon)
         if found.status[0] == FAILED:
             raise InputError(
-                f"{method.name} could not be fitted to these {size:,} returns. Choose a longer "
+                f"{method.title} could not be fitted to these {size:,} returns. Choose a longer "
                 "window, or a period in which prices move."
             )
         sigma = method.latest(last, inputs, found)[1][0, 0]
