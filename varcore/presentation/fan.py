@@ -67,7 +67,8 @@ class Fan:
             gains = (one.run.distribution.quantile(level)[0] for one in forecasts)
             outcomes["gain"] = np.array([0.0, *gains])
         count = min(_PAST_PER_AHEAD * int(horizons[-1]), len(dates) - 1)
-        in_prices = job.prices is not None and run.gross_exposure is None
+        quoted = job.prices is not None and job.prices.given_returns is None
+        in_prices = quoted and run.gross_exposure is None
         if job.prices is not None and in_prices:
             past = job.prices.close.iloc[-count - 1 :, 0]
             side = -1 if job.short else 1

@@ -12,7 +12,8 @@ from varcore.presentation.controls import in_words
 from varcore.presentation.outlook import Outlook
 from varcore.validation.tests.traffic_light import BASEL_DAYS, traffic_light
 
-_COLUMNS = ["name", "date", "var", "es", "zone", "violations", "tested", "warnings"]
+_FIGURES = ["var", "es", "var_money", "es_money"]
+_COLUMNS = ["name", "date", *_FIGURES, "zone", "violations", "tested", "warnings"]
 
 
 def overview(prices: Prices, case: Case, progress: Progress = no_progress) -> pd.DataFrame:
@@ -26,6 +27,7 @@ def overview(prices: Prices, case: Case, progress: Progress = no_progress) -> pd
             job = Job.of(prices.select(asset), case)
             now = Outlook.of_job(job)
             cells |= {"date": now.forecast.origin, "var": now.var_share, "es": now.es_share}
+            cells |= {"var_money": now.var_money, "es_money": now.es_money}
             said += warnings_in(now.forecast.notes)
             # With rarer refits the first origin sets their dates, so the test size must stay.
             size = min(case.test_size, BASEL_DAYS) if case.refit_every == 1 else case.test_size
@@ -37,5 +39,5 @@ def overview(prices: Prices, case: Case, progress: Progress = no_progress) -> pd
 
     rows = parallel_map(row, prices.assets, progress, "Measuring each asset")
     table = pd.DataFrame(rows, pd.Index(prices.assets, name="asset"), _COLUMNS)
-    kinds = {"var": float, "es": float, "violations": "Int64", "tested": "Int64"}
-    return table.astype(kinds).sort_values("var", ascending=False, kind="stable")
+    kinds = dict.fromkeys(_FIGURES, "float64") | {"violations": "Int64", "tested": "Int64"}
+    return table.astype(kinds).sort_values(["var", "var_money"], ascending=False, kind="stable")

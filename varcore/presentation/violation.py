@@ -49,7 +49,7 @@ class Violation:
         if job.prices is not None:
             close = job.prices.close.iloc[:, 0]
             before, after = (price_text(close[day]) for day in (origin, row["target"]))
-            if "pnl" not in job.prices.moves.values():
+            if job.moves != "pnl" and job.prices.given_returns is None:
                 said.append(f"{job.name} went from {before} to {after}.")
         elif isinstance(job.subject, Portfolio):
             positions = by_position(job.subject.valuation, end, run.horizon, job.method.worst_point)

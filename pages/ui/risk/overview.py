@@ -42,12 +42,16 @@ def table(job: Job) -> None:
     shown = found.assign(var=100 * found["var"], es=100 * found["es"]).replace({"zone": _ZONES})
     if (shown["name"] == shown.index).all():
         shown = shown.drop(columns="name")
+    if found["var"].count() == found["var_money"].count():  # only a P&L has no share
+        shown = shown.drop(columns=["var_money", "es_money"])
     columns = {
         "_index": column.TextColumn("Asset"),
         "name": "Name",
         "date": column.DateColumn("As of", format="YYYY-MM-DD") if _dated(job) else "As of",
         "var": column.NumberColumn("VaR", format="%.2f%%"),
         "es": column.NumberColumn("ES", format="%.2f%%"),
+        "var_money": column.NumberColumn("VaR in money", format="%,.0f"),
+        "es_money": column.NumberColumn("ES in money", format="%,.0f"),
         "zone": "Traffic light",
         "violations": "Violations",
         "tested": "Of forecasts",
