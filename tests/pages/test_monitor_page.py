@@ -109,7 +109,7 @@ def test_a_link_that_names_a_server_file_reads_nothing(open_page, tmp_path):
     for name in (str(path), path.as_uri()):
         app = open_page(data=name, method="normal")
         assert "neither a sample nor a ticker" in app.error[0].value
-        assert "in S&P 500" in text_of(app)
+        assert not app.metric
 
 
 def test_one_broken_portfolio_sinks_no_other(app):
@@ -145,5 +145,5 @@ def test_a_refused_addition_keeps_the_form_and_clearing_keeps_ones_own(app):
 def test_an_opened_portfolio_can_be_left_after_other_changes(open_page):
     app = click(open_page("monitor", method="normal", position="777"), "Currency reserves")
     click(app.switch_page("pages/monitor.py").run(), "Remove")
-    assert click(app, "Bring back").number_input("sidebar_position").value == 777
+    assert click(app, "Bring back").session_state["case"].position == 777
     assert len(names_on(app)) == 3
