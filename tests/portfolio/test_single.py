@@ -10,6 +10,7 @@ from varcore.cases.job import Job
 from varcore.cli import main
 from varcore.presentation.cards import outlook_cards
 from varcore.presentation.outlook import Outlook
+from varcore.presentation.pooled import Explanation
 
 DATES = pd.bdate_range(end="2020-04-21", periods=300)
 STEPS = np.random.default_rng(3).normal(0, 0.05, 300)
@@ -84,3 +85,11 @@ def test_the_command_line_takes_options_futures_and_several_curves(tmp_path, cap
     )
     result = command(capsys, *flags, "--yields", "par")
     assert result["var"] == pytest.approx(varcore.forecast(book, "historical").var)
+
+
+def test_the_pooled_steps_of_a_pnl_are_told_in_money(tmp_path):
+    job = Job.of(varcore.load(saved(tmp_path, 1e5 * STEPS, "P&L"), values="pnl"), Case("pooled"))
+    forecast = job.forecast()
+    found = Explanation.of(forecast, job.case.position)
+    assert found.sentence.startswith(f"Today's VaR is {forecast.var:,.0f}, against")
+    assert found.steps["share"].sum() == pytest.approx(1)

@@ -75,6 +75,9 @@ class BookSubject:
         dates = self.return_dates[windows.starts[-1] : windows.ends[-1]]
         fit = method.fit(self.history(windows), dates)
         note = "The model is of the portfolio's own return: its P&L over its gross exposure."
+        if self.has_differences:
+            size = self.valuation.market.size(self.valuation.whole)
+            note = f"The model is of the P&L divided by {size:,.6g}, which makes it like a return."
         if self.valuation.market.formulas:
             note += " The forecast itself fits it to each underlying, and revalues the options."
         return replace(fit, notes=(note, *fit.notes))
@@ -90,6 +93,10 @@ class BookSubject:
     def past_results(self, start: int, end: int) -> Floats:
         market, (exposures,) = self.valuation.market, self.valuation.exposures(np.array([end]))
         return market.pnl(market.log_returns(1, slice(start, end)), exposures, end, 1)
+
+    @property
+    def has_differences(self) -> bool:
+        return bool(self.valuation.market.steps.any())
 
     @property
     def linear(self) -> bool:

@@ -26,6 +26,7 @@ _TITLES = {
     "trend": "The trend",
     "echo": "Quarterly jumps",
 }
+_ITSELF = "final figure"  # the base of a P&L, which has no exposure
 _OCCASIONAL = ("still", "echo")
 _SLIGHT, _NOTABLE = 0.005, 0.03  # of the VaR
 _CLEAR_TRAIT, _CLEAR_ECHO = 0.3, 0.15
@@ -53,17 +54,24 @@ class Explanation:
         scale = Scale.of(forecast, position)
         # A book whose positions cancel never reaches the formula.
         readings = _readings(seen[-1], run.subject.frequency, scale.base) if seen else {}
+        if not run.subject.linear:
+            readings = {}  # The formula read several series, and none of them is the portfolio.
+        elif readings and getattr(run.subject, "has_differences", False):
+            readings["usual"] = "The size of an average change, over about a year."
         # An occasional group that adds next to nothing is counted with the one before it.
         slight = np.abs(np.diff(var, prepend=0)) <= _SLIGHT * var[-1]
         shown = np.flatnonzero(~(slight & np.isin(list(GROUPS), _OCCASIONAL)))
         groups, var = np.array(list(GROUPS))[shown], var[np.append(shown[1:] - 1, -1)]
         columns = {
-            "share": np.diff(scale.loss_share(var), prepend=0),
+            "share": np.diff(
+                scale.loss_share(var) if scale.has_base else var / (var[-1] or 1), prepend=0
+            ),
             "money": np.diff(scale.loss_money(var), prepend=0),
             "reading": [readings.get(group, "") for group in groups],
         }
         steps = pd.DataFrame(columns, [_TITLES[group] for group in groups])
-        return cls(steps, scale.base, float(seen[-1].sound[0]) if seen else 0.0)
+        base = scale.base if scale.has_base else _ITSELF
+        return cls(steps, base, float(seen[-1].sound[0]) if seen else 0.0)
 
     @property
     def sentence(self) -> str:
@@ -73,6 +81,10 @@ class Explanation:
             f"Today's VaR is {percent(shares.sum())} of the {self.base}, against "
             f"{percent(usual)} in ordinary times."
         )
+        if self.base == _ITSELF:
+            amounts = self.steps["money"]
+            today, ordinary = money(amounts.sum()), money(amounts.iloc[0])
+            opening = f"Today's VaR is {today}, against {ordinary} in ordinary times."
         if not (changes.abs() > _NOTABLE * usual).any():
             return f"{opening} No input moves it much."
         name = str(changes.abs().idxmax())

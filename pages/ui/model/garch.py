@@ -112,8 +112,15 @@ def show_selection(job: Job) -> None:
 
 
 def show_horizons(job: Job) -> None:
+    book = job.subject
+    if not getattr(book, "linear", True) or getattr(book, "has_differences", False):
+        st.info(
+            "This view adds up daily log returns, which does not hold for options or for a series "
+            "that moves by differences. Change the horizon in the sidebar instead."
+        )
+        return
     fitted, period = _garch_fit(job), period_name(job.frequency)
-    level, base = job.case.level, "position" if job.prices and not job.moves else "gross exposure"
+    level, base = job.case.level, "position" if job.prices else "gross exposure"
     side = SHORT if job.short else LONG
     *_, usual, longest = usual_spans(job.frequency)
     longest = max(longest, job.case.horizon)

@@ -314,3 +314,13 @@ def test_a_report_has_the_sensitivities(with_vix, tmp_path):
     varcore.report(book, tmp_path / "r.xlsx", method="historical", window=250, test_size=20)
     sheet = pd.read_excel(tmp_path / "r.xlsx", "Greeks", index_col=0, engine="calamine")
     np.testing.assert_allclose(sheet, book.greeks())
+
+
+@pytest.mark.parametrize("symbol", ["KO 19SEP25 55 P", "KO250919P00055000"])
+def test_a_brokers_line_is_valued_at_its_own_price(symbol):
+    dates = pd.bdate_range(end="2025-06-02", periods=4)
+    prices = varcore.load(pd.Series([58.0, 57, 59, 56], dates, name="KO"))
+    listed = varcore.load_positions(f"Symbol,Quantity,Price\nKO,200,56\n{symbol},2,1.85\n")
+    book = varcore.Portfolio(prices, positions=listed)
+    assert list(book.values) == pytest.approx([11_200, 370])
+    assert book.shock({"KO": -0.5}).pnl == pytest.approx(-200 - 370, abs=1)
