@@ -37,6 +37,7 @@ def test_a_table_row_gives_its_bond_back():
     assert bonds_in([bond_row(bond)]) == (bond,)
 
 
+@pytest.mark.slow
 def test_volatility_can_be_shocked(open_page):
     app = open_page("portfolio", method="historical", tab="Stress")
     put = Option("Put", "sp500", "put", 2400, 0.25, 4, volatility=20)
@@ -57,6 +58,7 @@ def test_the_treasurys_curve_is_one_click_away(open_page, web, sp500):
     assert list(book.values[-6:]) == pytest.approx([200_000] * 6)
 
 
+@pytest.mark.slow
 def test_a_yield_is_measured_by_duration_until_the_data_changes(open_page, web, sp500):
     web.fred["DGS10"] = (sp500.close.iloc[-600:, 0] / 1000).round(2)
     app = open_page("risk", data="fred:DGS10", moves="yields", duration="5", method="normal")

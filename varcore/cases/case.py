@@ -71,7 +71,7 @@ def _size(name: str, most: float) -> Callable[[Any], float | None]:
             raise InputError(
                 f"The {name} must be a number other than zero, up to {most:g}, not {value!r}.", name
             )
-        return value and float(value)
+        return None if value is None else float(value)
 
     return check
 

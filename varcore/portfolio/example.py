@@ -24,8 +24,7 @@ def equal_weights(assets: Sequence[str]) -> tuple[Position, ...]:
 
 def suggested_put(book: Portfolio | None) -> Option:
     """Terms to start from: three months, 5% out of the money, on all of the largest holding."""
-    deltas = book.greeks()["delta"] if book else ()
-    if book is None or not len(deltas):
+    if book is None or not len(deltas := book.greeks()["delta"]):
         return Option("Put", "sp500", "put", 2400, 0.25, 4, volatility="vix")
     name = str(deltas.idxmax())
     spot = abs(book.valuation.spot(book.valuation.market.factors.index(name))) or 1.0

@@ -99,7 +99,7 @@ class Holdings:
 
     def to_data(self) -> dict[str, Any]:
         """Strings, numbers, lists and dictionaries only, without what has its default."""
-        data = _changed(self) | {
+        data: dict[str, Any] = _changed(self) | {
             "exchange_rates": dict(self.exchange_rates),
             "conventions": _changed(self.conventions),
             "symbols": dict(self.symbols),
@@ -183,7 +183,7 @@ def _field_names(kind: Any) -> tuple[list[str], list[str]]:
 
 
 def _changed(entry: Any) -> dict[str, Any]:
-    data = {
+    data: dict[str, Any] = {
         item.name: value.isoformat() if isinstance(value, datetime.date) else value
         for item in fields(entry)
         if (value := getattr(entry, item.name)) != item.default

@@ -13,22 +13,24 @@ from varcore.data.prices import Prices
 from varcore.data.quality import flag_notes
 from varcore.data.wording import counted, day, listed, quoted
 from varcore.errors import InputError
-from varcore.notes import Note, warnings_in
+from varcore.notes import Note
 from varcore.portfolio.analysis import carrying, sensitivities, stress, stressed_var
 from varcore.portfolio.analysis.stressed_var import StressedVar
 from varcore.portfolio.checks import table
 from varcore.portfolio.coverage import Shares
 from varcore.portfolio.holdings import CASH, DEFAULT_VALUE, FILLED, Holdings
-from varcore.portfolio.market.columns import find_column
-from varcore.portfolio.market.conventions import implied_by
-from varcore.portfolio.market.curve import joined, split
+from varcore.portfolio.keywords import (
+    NO_PRICES,
+    conventions_by_curve,
+    one_table,
+    position_rows,
+    with_listing,
+)
+from varcore.portfolio.market.curve import split
 from varcore.portfolio.market.history import NO_FACTOR
 from varcore.portfolio.statements.listing import Listing
 from varcore.portfolio.subject import BookSubject
 from varcore.portfolio.valuation import Valuation
-
-NO_PRICES = Prices(pd.DataFrame())
-_PLURALS = {"amount": "the amounts", "weight": "the weights", "quantity": "the quantities"}
 
 
 class Portfolio(BookSubject):
@@ -76,12 +78,12 @@ class Portfolio(BookSubject):
     ) -> None:
         sizes = {"amount": amounts, "weight": weights, "quantity": quantities}
         data = {
-            "positions": _position_rows(sizes, cash, currencies, prices, positions),
+            "positions": position_rows(sizes, cash, currencies, prices, positions),
             "base": base,
             "value": value,
             "exchange_rates": exchange_rates,
             "bonds": bonds,
-            **_conventions(conventions, curve),
+            **conventions_by_curve(conventions, curve),
             "futures": futures,
             "options": options,
             "durations": durations,
@@ -92,9 +94,9 @@ class Portfolio(BookSubject):
             "leave_out": leave_out,
         }
         given = {name: value for name, value in data.items() if value is not None}
-        holdings, yields = Holdings.from_data(given), _one_table(curve)
+        holdings, yields = Holdings.from_data(given), one_table(curve)
         if positions is not None:
-            holdings, prices = _with_listing(positions, holdings, prices, yields, currencies)
+            holdings, prices = with_listing(positions, holdings, prices, yields, currencies)
         self._open(holdings, prices, yields)
 
     @classmethod
@@ -300,72 +302,3 @@ class Portfolio(BookSubject):
     ) -> StressedVar:
         """Variance-covariance VaR with every volatility and every correlation multiplied."""
         return stressed_var.scaled(self.valuation, volatility, correlation, level, horizon, window)
-
-
-def _one_table(curve: Any) -> Any:
-    if isinstance(curve, Mapping) and all(isinstance(t, pd.DataFrame) for t in curve.values()):
-        return joined({str(name): yields for name, yields in curve.items()}) if curve else None
-    return curve
-
-
-def _conventions(given: Any, curve: object) -> dict[str, Any]:
-    """Under a curve's name stand its own; the rest hold for every curve."""
-    shared = {} if given is None else table(given, "the conventions")
-    names = list(curve) if isinstance(curve, Mapping) else []
-    own = {name: table(shared.pop(name), "the conventions") for name in names if name in shared}
-    curves = {name: shared | implied_by(name) | own.get(name, {}) for name in names}
-    return {"conventions": shared, "curves": curves}
-
-
-def _with_listing(
-    listing: object, beside: Holdings, prices: Any, curve: object, currencies: Any
-) -> tuple[Holdings, Any]:
-    """The listing's warnings join the prices' remarks, and so reach every result."""
-    if not isinstance(listing, Listing):
-        raise InputError(
-            f"`positions` takes what varcore.load_positions returns, not a "
-            f"{type(listing).__name__}. For names with sizes, use `amounts` or `quantities`."
-        )
-    priced = prices if isinstance(prices, Prices) else NO_PRICES
-    terms = beside.on_curves(split(curve)) if isinstance(curve, pd.DataFrame) else beside
-    holdings = listing.holdings(priced, terms, curve=curve is not None)
-    stated = {} if currencies is None else table(currencies, "the currencies")
-    codes = {find_column(str(asset), priced) or asset: code for asset, code in stated.items()}
-    lines = (
-        replace(
-            line, currency=codes.get(find_column(line.asset, priced) or line.asset, line.currency)
-        )
-        for line in holdings.positions
-    )
-    if (warnings := warnings_in(listing.reading_notes)) and isinstance(prices, Prices):
-        prices = replace(prices, remarks=(*prices.remarks, *warnings))
-    return replace(holdings, positions=(*lines, *beside.positions)), prices
-
-
-def _position_rows(
-    sizes: Mapping[str, Any], cash: Any, currencies: Any, prices: object, listing: object
-) -> list[dict[str, Any]]:
-    priced = prices if isinstance(prices, Prices) else NO_PRICES
-
-    def column(asset: Any) -> Any:
-        return (isinstance(asset, str) and find_column(asset, priced)) or asset
-
-    stated = {} if currencies is None else table(currencies, "the currencies")
-    codes = {column(asset): code for asset, code in stated.items()}
-    rows = [
-        {"asset": asset, "size": size, "unit": unit, "currency": codes.get(column(asset), "")}
-        for unit, given in sizes.items()
-        if given is not None
-        for asset, size in table(given, _PLURALS[unit]).items()
-    ]
-    known = {row["asset"] for row in rows}.union(priced.assets)
-    known.update(line.asset for line in getattr(listing, "positions", ()))
-    if strays := [quoted(asset) for asset in codes if asset not in known]:
-        raise InputError(
-            f"A currency is given for {listed(strays)}, which the portfolio does not hold. Spell "
-            "it as the position is spelled."
-        )
-    if cash is not None:
-        balances = cash.items() if hasattr(cash, "items") else [("", cash)]
-        rows += [{"asset": CASH, "size": size, "currency": code} for code, size in balances]
-    return rows

@@ -108,7 +108,7 @@ def _new_option(measured: Measured | None) -> None:
         row = instrument_row(usual)
         with st.container(horizontal=True):
             for name in _ASKED:
-                given = {"key": keys[name], "help": _HELP.get(name), "width": 170}
+                given: dict[str, Any] = {"key": keys[name], "help": _HELP.get(name), "width": 170}
                 title = _TITLES.get(name, name.capitalize())
                 if name in _CHOICES:
                     st.selectbox(title, RIGHTS, RIGHTS.index(usual.right), **given)

@@ -132,7 +132,7 @@ def test_put_call_parity_holds_in_every_scenario(with_vix, method):
         assert abs(varcore.forecast(book, method, 0.99, horizon, 500).es) < 1e-7
 
 
-@pytest.mark.parametrize("method", ["pooled", "garch:dist=t,paths=20000"])
+@pytest.mark.parametrize("method", ["pooled", pytest.param("garch:dist=t", marks=pytest.mark.slow)])
 @pytest.mark.parametrize("horizon", [1, 10])
 def test_a_series_method_revalues_an_option_at_the_underlyings_own_var(with_vix, method, horizon):
     index = varcore.forecast(varcore.Portfolio(with_vix, {"sp500": 1}), method, 0.99, horizon)

@@ -43,7 +43,7 @@ class Filtering(Approach):
             moves = moves_for(rows)
             kept = {factor: moves(factor) for factor in {*market.rate[held], *formulas.factors}}
             total = moves(NO_FACTOR)
-            for leg, price in zip(held, market.price[held].tolist(), strict=True):
+            for leg, price in zip(held.tolist(), market.price[held].tolist(), strict=True):
                 own = kept if price in kept else kept | {price: moves(price)}
                 total += exposures[rows, leg, None] * market.leg_returns(leg, own)
             for row, origin in enumerate(range(len(sizes))[rows] if formulas else ()):

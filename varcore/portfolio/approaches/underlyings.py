@@ -143,7 +143,7 @@ class Underlyings(Approach):
         legs = legs[room[legs] > 0]
         columns = np.cumsum(~self.market.by_formula)[legs] - 1
         # The cut-off keeps two that nearly repeat each other from taking wild betas.
-        return legs, np.linalg.pinv(returns[:, columns], 0.02)
+        return legs, np.asarray(np.linalg.pinv(returns[:, columns], 0.02), np.float64)
 
     def _days(self, origin: int) -> slice:
         return slice(self.windows.starts[origin], self.windows.ends[origin] - self._spans + 1)

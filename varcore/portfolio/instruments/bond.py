@@ -175,7 +175,7 @@ class Bond(Instrument):
             sizes[next_one] += (
                 1 / mapper.discounts(np.full((len(rows), 1), 1 / per_year), rows)[:, 0]
             )
-        return sizes
+        return np.asarray(sizes, np.float64)
 
     def _notes(self, view: View) -> Iterator[Note]:
         if view.mapper is None:

@@ -79,7 +79,9 @@ class Market:
     @cached_property
     def _is_direct(self) -> bool:
         """Whether each factor is a leg, in the same order."""
-        return np.array_equal(self.price, np.arange(len(self.steps))) and (self.rate < 0).all()
+        return np.array_equal(self.price, np.arange(len(self.steps))) and bool(
+            (self.rate < 0).all()
+        )
 
     def only(self, factor: int) -> "Market":
         """With a single leg, on that factor."""
@@ -120,7 +122,7 @@ class Market:
     def revalued(self, moves: Floats) -> Floats:
         """The linear legs' simple returns, given the factors' moves. The rest have zero."""
         returns = simple(self.combined(moves))
-        for leg in np.flatnonzero(self.by_differences):
+        for leg in np.flatnonzero(self.by_differences).tolist():
             returns[..., leg] = self.leg_returns(leg, np.moveaxis(moves, -1, 0))
         return returns
 
