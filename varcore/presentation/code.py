@@ -33,7 +33,8 @@ class Code:
         """`case` names the data and the holdings, which a job has only in loaded form."""
         method = job.method
         options = ",".join(f"{o.name}={as_text(getattr(method, o.name))}" for o in method.options())
-        settings = job.case.settings | {
+        settings: dict[str, Any] = {
+            **job.case.settings,
             "method": f"{method.name}:{options}" if options else method.name,
             "window": job.window or EXPANDING,
         }

@@ -65,7 +65,7 @@ def current_parts() -> dict[str, Workspace]:
 def restore_parts(parts: dict[str, Workspace]) -> None:
     view, upload, book = (parts.get(name, Workspace()).view for name in (VIEW, _UPLOAD, _BOOK))
     linked = any(url_value(name) is not None for name in (*PARAMETERS, *LINK_PARAMETERS))
-    restore_sources(view and view.source, upload and upload.source, linked)
+    restore_sources(view.source if view else None, upload.source if upload else None, linked)
     if view and not linked:
         names = (entry.name for entry in fields(Case) if entry.name not in _HELD_ELSEWHERE)
         choose(**{name: getattr(view, name) for name in names})
