@@ -12,7 +12,7 @@ import sys
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 from pathlib import Path
-from typing import cast
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -20,7 +20,6 @@ import QuantLib as ql
 
 import varcore
 from benchmarks.common import one_thread, peak_megabytes, reference_data, show, timed
-from varcore.portfolio.instruments.option import Option
 
 COUNT, SCENARIOS, ORIGINS = 1000, 1000, 250
 # It uses only what the release offers.
@@ -68,7 +67,7 @@ def by_quantlib(book: varcore.Portfolio) -> np.ndarray:
     close = book.valuation.factors.close
     after = (close.iloc[-1] * (close / close.shift()))[-SCENARIOS:]
     pnl = np.empty((SCENARIOS, COUNT))
-    for place, option in enumerate(cast(tuple[Option, ...], book.holdings.derivatives)):
+    for place, option in enumerate(cast(Any, book.holdings.derivatives)):
         payoff = ql.PlainVanillaPayoff(getattr(ql.Option, option.right.title()), option.strike)
         values = []
         for years, levels in ((option.expiry, close[-1:]), (option.expiry - 1 / 252, after)):
