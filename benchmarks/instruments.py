@@ -70,7 +70,8 @@ def by_quantlib(book: varcore.Portfolio) -> np.ndarray:
     for place, option in enumerate(cast(Any, book.holdings.derivatives)):
         payoff = ql.PlainVanillaPayoff(getattr(ql.Option, option.right.title()), option.strike)
         values = []
-        for years, levels in ((option.expiry, close[-1:]), (option.expiry - 1 / 252, after)):
+        expiry = cast(float, option.expiry)
+        for years, levels in ((expiry, close[-1:]), (expiry - 1 / 252, after)):
             forwards = (levels[option.underlying] * np.exp(0.005 * years)).tolist()
             spreads, discount = (levels["vix"] / 100 * years**0.5).tolist(), np.exp(-0.025 * years)
             pairs = zip(forwards, spreads, strict=True)

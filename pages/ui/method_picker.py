@@ -64,7 +64,7 @@ def _option_widget(method: Method, option: Option) -> None:
         st.toggle(**arguments)
     elif option.choices:
         words = {choice: option_words(option, choice) for choice in option.choices}
-        st.selectbox(options=option.choices, format_func=words.get, **arguments)
+        st.selectbox(options=option.choices, format_func=words.__getitem__, **arguments)
     else:
         whole = option.kind is int
         st.number_input(

@@ -16,6 +16,7 @@ from pages.ui.portfolio.sheets import (
     positions_in,
 )
 from pages.ui.sources import current_prices, current_source
+from pages.ui.text import escape
 from varcore.cases.remedies import held_otherwise
 from varcore.data.source import Upload
 from varcore.errors import InputError
@@ -53,9 +54,13 @@ def current_portfolio() -> Portfolio:
     if state.built is None or state.built[0] != _inputs(holdings):
         with st.spinner("Finding the portfolio's prices", show_time=True):
             bar = st.empty()
+
+            def show_progress(share: float, step: str) -> None:
+                bar.progress(share, escape(step))
+
             try:
                 sourced = source_prices(
-                    holdings, current_prices(), current_source(), progress=bar.progress
+                    holdings, current_prices(), current_source(), progress=show_progress
                 )
                 state.unreachable = sourced.unreachable
                 state.built = _inputs(holdings), sourced.book(state.curve, leave_out=True)
