@@ -19,6 +19,7 @@ import varcore
 from benchmarks.common import show
 from benchmarks.visitor import Visitor
 from tests.browser.driver import serve
+from varcore.cases.case import DASHBOARD_METHOD
 from varcore.methods.precompile import precompile
 from varcore.methods.registry import DEFAULT_METHOD
 
@@ -32,6 +33,7 @@ METHODS = (
     "garch:dist=t",
     "egarch",
     DEFAULT_METHOD,
+    DASHBOARD_METHOD,
 )
 LEVELS, HORIZONS = (0.9, 0.95, 0.975, 0.99), (1, 5, 10)
 
@@ -58,7 +60,7 @@ def expected_var(seat: int | None, method: str, level: float, horizon: int) -> s
 
 def attend(url: str, seat: int, together: threading.Barrier) -> Log:
     rng, log = random.Random(seat), Log()
-    data, method, level, horizon = None, DEFAULT_METHOD, 0.99, 1
+    data, method, level, horizon = None, DASHBOARD_METHOD, 0.99, 1
     with Visitor(url) as visitor:
         together.wait()
         log.seconds.append(visitor.open())
@@ -67,7 +69,7 @@ def attend(url: str, seat: int, together: threading.Barrier) -> Log:
             change = rng.choice(["method", "method", "level", "level", "horizon", "page"])
             if action == 0 and seat < UPLOADERS:
                 data, file = seat, own_prices(seat).close.to_csv().encode()
-                seconds = visitor.upload("Upload prices", "prices.csv", file)
+                seconds = visitor.upload("Upload prices or positions", "prices.csv", file)
             elif change == "method":
                 seconds = visitor.set("Method string", string_value=(method := rng.choice(METHODS)))
             elif change == "level":
@@ -120,7 +122,7 @@ def main() -> None:
         ["errors", sum(len(log.errors) for log in logs), "0"],
         ["VaRs unlike the engine's", f"{wrong} of {len(seen)}", "0"],
         ["median redraw", f"{np.median(seconds):.2f} s", ""],
-        ["95th percentile", f"{np.quantile(seconds, 0.95):.2f} s", "under 5 s"],
+        ["95th percentile", f"{np.quantile(seconds, 0.95):.2f} s", "under 2 s"],
         ["slowest", f"{seconds.max():.2f} s", ""],
         ["server memory", f"{memory / 2**20:.0f} MB", "under 2,000 MB"],
         [

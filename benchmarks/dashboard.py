@@ -1,22 +1,39 @@
-"""What a visitor waits for, timed in a real browser, and the server's memory."""
+"""What a visitor waits for in a real browser, in turns with a bare Streamlit page.
 
-import statistics
+The bare page has the same server settings and draws the same figures, which it reads from files.
+"""
+
+import argparse
 import sys
 import tempfile
 import time
-from collections.abc import Callable
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import partial
+from pathlib import Path
+from statistics import median
 
 import psutil
 from playwright.sync_api import Browser, sync_playwright
 
+import varcore
 from benchmarks.common import show
 from tests.browser.driver import Dashboard, find_browser, serve
+from varcore.cases.case import DASHBOARD_METHOD, Case
+from varcore.cases.job import Job
+from varcore.charts.bands import bands_chart
+from varcore.methods.precompile import precompile
 from varcore.methods.registry import METHODS
+from varcore.presentation.formats import level_text
 
 COMMAND = [sys.executable, "-m", "varcore", "--port"]
+BARE = [sys.executable, "-m", "streamlit", "run", "benchmarks/bare_page.py", "--server.port"]
+LEVELS = (0.99, 0.975, 0.95, 0.9, 0.85, 0.8)  # each is new to the server
+PAGES = ("Data", "Model", "Backtest", "Compare", "Portfolio", "Monitor", "Learn", "Risk")
 CHANGED_METHODS = ("historical", "ewma", "student", "garch", "egarch", "aparch")
-LEVEL_KEYS = ("ArrowLeft",) * 5  # 99% down to 80%, each level new to the server
+
+Samples = defaultdict[str, list[float]]
 
 _BAND = """() => {
     const plot = document.querySelector('.st-key-bands_chart .js-plotly-plot');
@@ -52,69 +69,103 @@ def open_first_chart(browser: Browser, url: str) -> Dashboard:
     return visitor
 
 
-def first_ever_start(browser: Browser, cache: str) -> list[tuple[str, str, str]]:
-    start = time.perf_counter()
-    with serve(COMMAND, VARCORE_KERNEL_CACHE=cache, VARCORE_PRECOMPILE="1") as server:
-        visitor = open_first_chart(browser, server.url)
-        seconds = time.perf_counter() - start
-        process, most = psutil.Process(server.pid), 0.0
-        busy = sum(process.cpu_times()[:2])
-        visitor.settle().page.context.close()
-        while not process.children():  # it starts after a pause
-            time.sleep(0.5)
-        while compilers := process.children():
-            most = max(most, *map(megabytes, compilers))
-            time.sleep(0.5)
-    return [
-        ("First chart, first time ever", f"{seconds:.1f} s", "1.5 times a later start"),
-        ("  the server's processor time", f"{busy:.1f} s", ""),
-        ("  every other method compiled", f"{time.perf_counter() - start:.0f} s", ""),
-        ("  memory of that compiler process", f"{most:.0f} MB", ""),
-    ]
+def seconds_to_open(visitor: Dashboard, title: str) -> float:
+    """From the click until the script has ended and every chart is drawn."""
+    visitor.page.evaluate("onpointerdown = () => { window.clicked = performance.now() }; null")
+    visitor.go_to(title)
+    if errors := visitor.errors():
+        sys.exit(f"{title}: {errors[0]}")
+    return visitor.page.evaluate("(window.stillSince - window.clicked) / 1000")
 
 
-def later_start(browser: Browser, cache: str) -> list[tuple[str, str, str]]:
+@contextmanager
+def started(
+    browser: Browser, samples: Samples, name: str, command: list[str], **environment: str
+) -> Iterator[tuple[Dashboard, psutil.Process]]:
     start = time.perf_counter()
-    with serve(COMMAND, VARCORE_KERNEL_CACHE=cache) as server:
+    with serve(command, **environment) as server:
         visitor = open_first_chart(browser, server.url)
-        first_chart = time.perf_counter() - start
-        process = psutil.Process(server.pid)
-        busy = sum(process.cpu_times()[:2])
-        visitor.settle()
-        handle = visitor.widget("stSlider", "Level").get_by_role("slider")
-        levels = [seconds_to_redraw(visitor, partial(handle.press, key)) for key in LEVEL_KEYS]
+        samples[name].append(time.perf_counter() - start)
+        yield visitor.settle(), psutil.Process(server.pid)
+        visitor.page.context.close()
+
+
+def change_levels(visitor: Dashboard) -> list[float]:
+    handle = visitor.widget("stSlider", "Level").get_by_role("slider")
+    return [seconds_to_redraw(visitor, partial(handle.press, "ArrowLeft")) for _ in LEVELS[1:]]
+
+
+def one_round(browser: Browser, samples: Samples, figures: str, last: bool) -> None:
+    start = partial(started, browser, samples)
+    with start("bare start", BARE, FIGURES=figures) as (visitor, _):
+        samples["bare level"] += change_levels(visitor)
+    with (
+        tempfile.TemporaryDirectory() as empty,
+        start("first start", COMMAND, VARCORE_KERNEL_CACHE=empty, VARCORE_PRECOMPILE="1"),
+    ):
+        pass
+    with start("later start", COMMAND, VARCORE_PRECOMPILE="1") as (visitor, server):
+        samples["level"] += change_levels(visitor)
         visitor.open()
-        methods, memory = [], []
-        for name in CHANGED_METHODS:
-            choose = partial(visitor.select, "Method", METHODS[name].title)
-            methods.append(seconds_to_redraw(visitor, choose))
-            memory.append(megabytes(process))
-    return [
-        ("First chart, later starts", f"{first_chart:.1f} s", "5 s"),
-        ("  the server's processor time", f"{busy:.1f} s", ""),
-        (f"Changed level, median of {len(levels)}", f"{statistics.median(levels):.2f} s", "0.5 s"),
-        ("Changed level, slowest", f"{max(levels):.2f} s", "0.5 s"),
-        *(
-            (f"Changed method to {name}", f"{seconds:.2f} s", "1.5 s")
-            for name, seconds in zip(CHANGED_METHODS, methods, strict=True)
-        ),
-        ("Server memory, most seen", f"{max(memory):.0f} MB", "600 MB"),
-    ]
+        for title in PAGES:
+            samples[title].append(seconds_to_open(visitor, title))
+        if last:
+            visitor.open()
+            for title in PAGES:
+                samples[f"{title} again"].append(seconds_to_open(visitor, title))
+            for name in CHANGED_METHODS:
+                choose = partial(visitor.select, "Method", METHODS[name].title)
+                samples[name].append(seconds_to_redraw(visitor, choose))
+        samples["megabytes"].append(server.memory_info().rss / 2**20)
 
 
-def megabytes(process: psutil.Process) -> float:
-    try:
-        return process.memory_info().rss / 2**20
-    except psutil.NoSuchProcess:
-        return 0.0
+def write_figures(folder: str) -> None:
+    job = Job.of(varcore.load("sample:sp500"), Case(DASHBOARD_METHOD))
+    run = job.backtest()
+    for level in LEVELS:
+        figure = bands_chart(run.at_level(level), currency=job.currency)
+        Path(folder, f"{level_text(level)}.json").write_text(figure.to_json(), encoding="utf-8")
+
+
+def report(samples: Samples) -> None:
+    def seconds(name: str) -> str:
+        return f"{median(samples[name]):.2f}"
+
+    def against(wait: str, own: str, peer: str, peer_name: str) -> list[str]:
+        ratio = median(samples[own]) / median(samples[peer])
+        return [wait, seconds(own), peer_name, seconds(peer), f"{ratio:.2f}"]
+
+    show(
+        f"Risk on sample:sp500, medians of {len(samples['later start'])} rounds (target: 1.5)",
+        ["Wait", "Seconds", "Peer", "Its seconds", "Ratio"],
+        [
+            against("First chart ever", "first start", "later start", "a later start"),
+            against("A later start", "later start", "bare start", "the bare page"),
+            against("A changed level", "level", "bare level", "the bare page"),
+        ],
+    )
+    show(
+        "Seconds to open a page (target: 1)",
+        ["Page", "The server's first time", "Another visit"],
+        [[title, seconds(title), seconds(f"{title} again")] for title in PAGES],
+    )
+    show("A changed method", ["Method", "Seconds"], [[m, seconds(m)] for m in CHANGED_METHODS])
+    print(f"\nThe server held at most {max(samples['megabytes']):.0f} MB.")
 
 
 def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--rounds", type=int, default=3)
+    rounds = parser.parse_args().rounds
     executable = find_browser() or sys.exit("This benchmark needs Chromium or Chrome.")
-    with sync_playwright() as playwright, tempfile.TemporaryDirectory() as cache:
+    precompile()
+    samples: Samples = defaultdict(list)
+    with sync_playwright() as playwright, tempfile.TemporaryDirectory() as figures:
+        write_figures(figures)
         browser = playwright.chromium.launch(executable_path=executable)
-        rows = [*first_ever_start(browser, cache), *later_start(browser, cache)]
-    show("The Risk page on sample:sp500, 1,000 daily refits", ["Wait", "Measured", "Target"], rows)
+        for done in range(1, rounds + 1):
+            one_round(browser, samples, figures, last=done == rounds)
+    report(samples)
 
 
 if __name__ == "__main__":
