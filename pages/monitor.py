@@ -13,6 +13,7 @@ from pages.ui.workspace import rows, toolbar
 from pages.ui.workspace.board import board, edit, example, record_shown, watched
 from pages.ui.workspace.desk import shared_desk
 from pages.ui.workspace.statuses import statuses
+from varcore.data.wording import listed
 from varcore.monitoring.wording import stale_sentence, summary_sentence
 from varcore.presentation.formats import percent
 from varcore.workspace.standing import BREACH, ERROR, NEAR, NEAR_SHARE, UNLIMITED
@@ -56,6 +57,15 @@ with summary:
         elif workspace == example():
             remedy = "This example runs on samples, which end there; tickers stay current."
         st.markdown(f":orange[:material/schedule:] {escape(stale)} {remedy}")
+    examples = [entry for entry in workspace.entries if entry in example().entries]
+    if examples and not desk:
+        kept = tuple(entry for entry in workspace.entries if entry not in examples)
+        with st.container(horizontal=True, vertical_alignment="center"):
+            if kept:
+                names = listed([entry.name for entry in examples])
+                st.caption(f"From the example: {escape(names)}.", width="content")
+            cleared = (partial(replace, entries=kept), "Cleared the example.")
+            st.button("Clear the example", on_click=edit, args=cleared)
 if len(found) > ROWS_A_PAGE:
     with st.container(horizontal=True, vertical_alignment="center"):
         wanted = st.text_input(
@@ -79,7 +89,3 @@ st.caption(
     "loss beyond the VaR that was forecast for it, and the **traffic light** counts them. The "
     f"dashed line is the limit. {source}"
 )
-kept = tuple(entry for entry in workspace.entries if entry not in example().entries)
-if kept != workspace.entries and not desk:
-    cleared = partial(replace, entries=kept)
-    st.button("Clear the example", on_click=edit, args=(cleared, "Cleared the example."))

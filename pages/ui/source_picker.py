@@ -54,7 +54,7 @@ def source_picker() -> None:
     if not visit.awaited:
         _offer_matches(visit)
         _offer_live(visit)
-    upload_box("sidebar", label_visibility="collapsed")
+    upload_box("sidebar")
     if source.start or source.end:
         st.caption(f"From {source.start or 'the start'} to {source.end or 'the end'}.")
     # One that has a remedy stands beside the figure, with its button.

@@ -5,8 +5,10 @@ import re
 import pytest
 
 import varcore
+from pages.ui.portfolio.sheets import position_row
 from tests.workspace.examples import live_listing, simulated_prices, zipped
 from varcore import Workspace
+from varcore.portfolio.holdings import Position
 from varcore.workspace.workspace import as_bytes
 
 OIL = {"data": "sample:wti", "method": "normal"}
@@ -69,6 +71,15 @@ def test_adding_an_asset_and_the_portfolio(open_page, sp500):
     assert names_on(click(app, "Add to the monitor")) == ["Portfolio", "S\\&P 500"]
     book = app.session_state["board"].workspace.subject("Portfolio")
     assert f"{varcore.forecast(book, 'normal', 0.95, 1, 1000).var:,.0f} USD" in text_of(app)
+
+
+def test_ones_own_positions_are_what_add_offers_first(app):
+    assert field(app.selectbox, "What to watch").value == "sp500"
+    app.session_state["draft"].positions.fill([position_row(Position("wti", 1000.0))])
+    field(app.run().text_input, "Name").set_value("Mine")
+    click(app, "Add to the monitor")
+    assert app.session_state["board"].workspace.subject("Mine").exposures.to_dict() == {"wti": 1000}
+    assert any(text.value.startswith("From the example: US technology") for text in app.caption)
 
 
 @pytest.mark.parametrize(

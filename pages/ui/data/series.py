@@ -90,6 +90,9 @@ def statistics(prices: Prices) -> None:
 def all_assets(everything: Prices) -> None:
     show.table(coverage_table(everything))
     note = everything.aligned().note
-    st.markdown("**In a portfolio**")
+    st.markdown("**Dates in common**")
     st.markdown(escape(note or "All the assets are quoted on the same dates, so none is lost."))
-    st.caption("A portfolio aligns only the assets that it holds. One asset keeps all its dates.")
+    st.caption(
+        "One asset keeps all its dates. A portfolio fills a short history rather than cut the "
+        "others, and its **Prices** tab says where."
+    )

@@ -77,6 +77,15 @@ def typed_holdings() -> Holdings:
     return replace(beside_positions(draft().terms), positions=positions)
 
 
+def has_own_positions() -> bool:
+    """Whether the tables hold something whole, other than the example."""
+    try:
+        typed = typed_holdings()
+    except InputError:
+        return False
+    return bool(typed.instruments) and typed.instruments != EXAMPLE.instruments
+
+
 def beside_positions(terms: Holdings) -> Holdings:
     """With the tables of bonds and derivatives."""
     state = draft()

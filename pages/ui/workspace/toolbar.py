@@ -6,6 +6,7 @@ import streamlit as st
 
 from pages.ui import show
 from pages.ui.choices import current_case
+from pages.ui.portfolio.draft import has_own_positions
 from pages.ui.sources import current_prices
 from pages.ui.workspace import files
 from pages.ui.workspace.board import PAGE, board, bring_back, edit, refresh, refresh_is_due
@@ -74,7 +75,7 @@ def _tick(minutes: int) -> None:
 
 def _add_form() -> None:
     options = [_WHOLE, *current_prices().assets]
-    shown = _WHOLE if current_case().portfolio else asset_case().asset
+    shown = _WHOLE if current_case().portfolio or has_own_positions() else asset_case().asset
     with st.form("add_form", border=False, width=340):
         st.selectbox(
             "What to watch",
@@ -87,7 +88,7 @@ def _add_form() -> None:
         st.number_input(
             "VaR limit, in money", MIN_LIMIT, MAX_LIMIT, None, format="%.2f", key=_field("limit")
         )
-        st.caption("It keeps the data, position, method, level and horizon that Risk shows.")
+        st.caption("It keeps the method, level and horizon of the other pages.")
         if shared_desk():
             st.caption("All who may enter will see it, with any files that it uses.")
         st.form_submit_button("Add to the monitor", type="primary", on_click=_add, args=(shown,))

@@ -149,6 +149,12 @@ def test_a_candidate_says_what_and_where_it_is(companies):
     assert search("BRPETRACNPR6") == (Candidate("PETR4.SA", name, "São Paulo", "equity"),)
 
 
+def test_an_outage_is_told_once_and_not_logged_as_well(web, caplog):
+    web.fail("offline")
+    assert "cannot be reached" in str(refusal("yahoo:AAPL"))
+    assert [record.message for record in caplog.records if record.name == "yfinance"] == []
+
+
 @pytest.mark.parametrize("fault", [500, 401, "page", "offline", 429])
 def test_a_failed_search_is_no_empty_one(web, companies, fault):
     apple = search("Apple")

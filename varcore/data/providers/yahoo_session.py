@@ -4,6 +4,7 @@ Left alone, yfinance keeps error replies until the process ends, reads a server'
 missing symbol, and answers each error with several more requests.
 """
 
+import logging
 import threading
 from collections.abc import Callable
 from functools import cache
@@ -73,6 +74,8 @@ def _session() -> Any:
                 _judge(reply.status_code)
             return reply
 
+    # The refusal says what went wrong; yfinance would also print a line for each attempt.
+    logging.getLogger("yfinance").addFilter(lambda _: getattr(_call, "unknown", None) is None)
     return Watched(impersonate="chrome")
 
 
