@@ -13,10 +13,11 @@ from dataclasses import dataclass, field
 from functools import cache
 
 import numpy as np
+import pandas as pd
 import psutil
 
 import varcore
-from benchmarks.common import show
+from benchmarks.common import show, wait_for_warm_up
 from benchmarks.visitor import Visitor
 from tests.browser.driver import serve
 from varcore.cases.case import DASHBOARD_METHOD
@@ -40,7 +41,7 @@ LEVELS, HORIZONS = (0.9, 0.95, 0.975, 0.99), (1, 5, 10)
 
 @dataclass
 class Log:
-    seconds: list[float] = field(default_factory=list)
+    seconds: list[tuple[str, float]] = field(default_factory=list)
     errors: list[str] = field(default_factory=list)
     seen: list[tuple[tuple[int | None, str, float, int], str]] = field(default_factory=list)
 
@@ -63,11 +64,12 @@ def attend(url: str, seat: int, together: threading.Barrier) -> Log:
     data, method, level, horizon = None, DASHBOARD_METHOD, 0.99, 1
     with Visitor(url) as visitor:
         together.wait()
-        log.seconds.append(visitor.open())
+        log.seconds.append(("arrival", visitor.open()))
         for action in range(ACTIONS):
             time.sleep(rng.uniform(1, 4))
             change = rng.choice(["method", "method", "level", "level", "horizon", "page"])
             if action == 0 and seat < UPLOADERS:
+                change = "upload"
                 data, file = seat, own_prices(seat).close.to_csv().encode()
                 seconds = visitor.upload("Upload prices or positions", "prices.csv", file)
             elif change == "method":
@@ -80,10 +82,11 @@ def attend(url: str, seat: int, together: threading.Barrier) -> Log:
                     "Horizon (days)", double_value=(horizon := rng.choice(HORIZONS))
                 )
             else:
-                log.seconds.append(visitor.go_to(rng.choice(["backtest", "model", "data"])))
+                page = rng.choice(["backtest", "model", "data"])
+                log.seconds.append((page, visitor.go_to(page)))
                 time.sleep(rng.uniform(1, 4))
                 seconds = visitor.go_to("")
-            log.seconds.append(seconds)
+            log.seconds.append((change, seconds))
             shown = [text for label, text in visitor.metrics.items() if label.startswith("VaR")]
             log.seen.append(((data, method, level, horizon), shown[0] if shown else "nothing"))
         log.errors = visitor.errors
@@ -103,19 +106,23 @@ def processor_seconds(url: str, server: psutil.Process, query: str, visitors: in
 
 def main() -> None:
     precompile()
-    with serve() as server, ThreadPoolExecutor(VISITORS) as pool:
+    with serve(VARCORE_PRECOMPILE="1") as server, ThreadPoolExecutor(VISITORS) as pool:
         process, together, memory = psutil.Process(server.pid), threading.Barrier(VISITORS), 0
         processor_seconds(server.url, process, "", 1)  # the teacher has the page open
+        wait_for_warm_up(process)
+        before = sum(process.cpu_times()[:2])
         seats = [pool.submit(attend, server.url, seat, together) for seat in range(VISITORS)]
         while not all(seat.done() for seat in seats):
             memory = max(memory, process.memory_info().rss)
             time.sleep(0.1)
         logs = [seat.result() for seat in seats]
+        busy = sum(process.cpu_times()[:2]) - before
         one, thirty = (
             processor_seconds(server.url, process, f"method=aparch:seed={count}&horizon=63", count)
             for count in (1, VISITORS)
         )
-    seconds = np.concatenate([log.seconds for log in logs])
+    waits = pd.DataFrame([wait for log in logs for wait in log.seconds], columns=["by", "seconds"])
+    seconds = waits["seconds"].to_numpy()
     seen = [entry for log in logs for entry in log.seen]
     wrong = sum(shown != expected_var(*settings) for settings, shown in seen)
     rows: list[list[object]] = [
@@ -124,6 +131,7 @@ def main() -> None:
         ["median redraw", f"{np.median(seconds):.2f} s", ""],
         ["95th percentile", f"{np.quantile(seconds, 0.95):.2f} s", "under 2 s"],
         ["slowest", f"{seconds.max():.2f} s", ""],
+        ["processor time a redraw", f"{1000 * busy / len(seconds):.0f} ms", ""],
         ["server memory", f"{memory / 2**20:.0f} MB", "under 2,000 MB"],
         [
             "processor time of one long run: 1 visitor, 30",
@@ -132,6 +140,8 @@ def main() -> None:
         ],
     ]
     show(f"{VISITORS} visitors, {len(seconds)} redraws", ["measure", "result", "target"], rows)
+    kinds = waits.groupby("by")["seconds"].agg(["size", "median", "max"]).round(2).reset_index()
+    show("Seconds by kind of redraw", list(kinds), kinds.to_numpy().tolist())
 
 
 if __name__ == "__main__":

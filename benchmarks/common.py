@@ -53,5 +53,13 @@ def peak_megabytes() -> float:
     return peak / (2**20 if sys.platform == "darwin" else 2**10)
 
 
+def wait_for_warm_up(server: psutil.Process) -> None:
+    """Until the compiler's process has come and gone, and the server has loaded its kernels."""
+    while not server.children():
+        time.sleep(0.1)
+    while server.children() or server.cpu_percent(0.5) > 5:
+        time.sleep(0.1)
+
+
 def show(title: str, columns: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
     print(f"\n{title}\n{pd.DataFrame(rows, columns=columns).to_string(index=False)}", flush=True)

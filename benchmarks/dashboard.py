@@ -18,7 +18,7 @@ import psutil
 from playwright.sync_api import Browser, sync_playwright
 
 import varcore
-from benchmarks.common import show
+from benchmarks.common import show, wait_for_warm_up
 from tests.browser.driver import Dashboard, find_browser, serve
 from varcore.cases.case import DASHBOARD_METHOD, Case
 from varcore.cases.job import Job
@@ -105,6 +105,9 @@ def one_round(browser: Browser, samples: Samples, figures: str, last: bool) -> N
     ):
         pass
     with start("later start", COMMAND, VARCORE_PRECOMPILE="1") as (visitor, server):
+        drawn = time.perf_counter()
+        wait_for_warm_up(server)
+        samples["warm-up"].append(time.perf_counter() - drawn)
         samples["level"] += change_levels(visitor)
         visitor.open()
         for title in PAGES:
@@ -150,7 +153,8 @@ def report(samples: Samples) -> None:
         [[title, seconds(title), seconds(f"{title} again")] for title in PAGES],
     )
     show("A changed method", ["Method", "Seconds"], [[m, seconds(m)] for m in CHANGED_METHODS])
-    print(f"\nThe server held at most {max(samples['megabytes']):.0f} MB.")
+    print(f"\nLevels and pages are timed after the warm-up, {seconds('warm-up')} s from the chart.")
+    print(f"The server held at most {max(samples['megabytes']):.0f} MB.")
 
 
 def main() -> None:

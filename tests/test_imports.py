@@ -61,7 +61,7 @@ def imported_by(script, watched=SLOW):
 
 
 def test_the_first_chart_imports_nothing_slow():
-    assert imported_by(FIRST_CHART) == []
+    assert imported_by(FIRST_CHART, f"{SLOW} varcore.desk") == []
 
 
 def test_nor_does_a_forecast_of_one_asset_which_needs_no_portfolio_either(tmp_path, sp500):
@@ -74,6 +74,11 @@ def test_nor_does_a_forecast_of_one_asset_which_needs_no_portfolio_either(tmp_pa
 def test_a_portfolio_on_the_pooled_method_needs_only_sparse_tables(tmp_path):
     (held := tmp_path / "held.csv").write_text("asset,amount\nsp500,1000\nwti,500\n")
     assert imported_by(COMMAND.format(f"forecast --positions {held}", "pooled")) == ["scipy.sparse"]
+
+
+def test_ranking_methods_needs_no_arch():
+    script = "import varcore as v; v.compare(v.load('sample:sp500'), ['normal', 'historical'])"
+    assert imported_by(script, "arch statsmodels scipy.stats") == []
 
 
 def test_a_compiled_method_brings_numba():

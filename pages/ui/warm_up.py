@@ -1,14 +1,17 @@
-"""Compile the methods that need it in the background, so that choosing one later is quick."""
+"""After the first chart, get the other methods and pages ready in the background."""
 
 import atexit
 import contextlib
+import importlib
 import os
+import pkgutil
 import subprocess
 import sys
 import threading
 from pathlib import Path
 
 import varcore
+from varcore.forecasting.contest import DEFAULT_METHODS
 
 _PAUSE_SECONDS = 5.0  # for the browser, often on this machine, to draw the first chart
 _once = threading.Lock()
@@ -35,6 +38,16 @@ def _start() -> None:
             creationflags=getattr(subprocess, "IDLE_PRIORITY_CLASS", 0),
         )
         atexit.register(process.terminate)
-        threading.Thread(target=process.wait, daemon=True).start()
         if sys.platform != "win32":
             os.setpriority(os.PRIO_PROCESS, process.pid, 19)
+        if process.wait() == 0:
+            _load()
+
+
+def _load() -> None:
+    """What the first visit to each page would otherwise wait for."""
+    for module in pkgutil.walk_packages([str(Path(__file__).parent)], "pages.ui."):
+        importlib.import_module(module.name)
+    prices = varcore.load("sample:sp500")
+    for method in DEFAULT_METHODS:  # for their kernels
+        varcore.backtest(prices, method, window=1000, test_size=2)

@@ -141,6 +141,20 @@ def test_diebold_mariano_keeps_its_size_under_overlap():
     assert 0.03 < np.mean([diebold_mariano(row, 21)[1] <= 0.05 for row in sums]) < 0.1
 
 
+@pytest.mark.parametrize(("size", "horizon", "block"), [(1000, 1, 31), (250, 10, 20), (12, 1, 3)])
+def test_the_confidence_set_against_arch(size, horizon, block):
+    from arch.bootstrap import MCS
+
+    random = np.random.default_rng(size)
+    losses = random.exponential(size=(size, 1)) + random.exponential(size=(size, 7))
+    losses += np.linspace(0, 4 / size**0.5, 7)
+    peer = MCS(losses, 0.1, 2000, block, seed=2011)
+    peer.compute()
+    expected = peer.pvalues.sort_index().to_numpy()[:, 0]
+    assert len(set(expected)) > 3
+    assert list(confidence_set_p_values(losses, horizon)) == list(expected)
+
+
 @pytest.mark.filterwarnings("error")
 def test_the_confidence_set_follows_the_columns_not_their_order():
     losses = np.random.default_rng(3).standard_normal((400, 3)) + np.array([1, 0, 0.01])

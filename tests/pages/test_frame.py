@@ -19,6 +19,7 @@ def test_methods_are_precompiled_once_per_server(open_page, monkeypatch, switch,
 
     monkeypatch.setattr(warm_up, "_once", threading.Lock())
     monkeypatch.setattr(warm_up, "_PAUSE_SECONDS", 0)
+    monkeypatch.setattr(warm_up, "_load", lambda: commands.append("load"))
     monkeypatch.setattr(subprocess, "Popen", stand_in)
     monkeypatch.setenv("VARCORE_PRECOMPILE", switch)
     for _ in range(2):
@@ -26,7 +27,7 @@ def test_methods_are_precompiled_once_per_server(open_page, monkeypatch, switch,
     for thread in threading.enumerate():
         if isinstance(thread, threading.Timer) and thread.function is warm_up._start:
             thread.join()
-    assert commands.count(["-m", "varcore.methods.precompile"]) == starts
+    assert commands.count(["-m", "varcore.methods.precompile"]) == commands.count("load") == starts
 
 
 def test_a_table_shows_a_dash_for_what_is_missing_or_infinite():

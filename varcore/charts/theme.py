@@ -72,8 +72,10 @@ def time_title(index: pd.Index | pd.Series) -> str:
 
 
 def new_figure(x_title: str = "", y_title: str = "", *, height: int = 380) -> go.Figure:
-    figure = styled(go.Figure(), height=height)
-    return figure.update_layout(xaxis_title_text=x_title or None, yaxis_title_text=y_title or None)
+    # Given at once, a layout takes a fraction of the time that updating one does.
+    titles = {"xaxis": x_title, "yaxis": y_title}
+    axes = {name: _GRID | ({"title": {"text": t}} if t else {}) for name, t in titles.items()}
+    return go.Figure(layout=_LAYOUT | axes | {"height": height})
 
 
 def styled(figure: go.Figure, *, height: int = 380) -> go.Figure:

@@ -1,12 +1,14 @@
 """What the loaded series look like: charts, flags and statistics."""
 
 from dataclasses import replace
+from functools import partial
 
 import streamlit as st
 
 from pages.ui import show
 from pages.ui.choices import apply_remedy
 from pages.ui.compute import cached
+from pages.ui.figures import shared_figure
 from pages.ui.sources import current_source, request_source
 from pages.ui.text import escape
 from varcore.charts.distribution import acf_chart, histogram_chart
@@ -34,9 +36,10 @@ def headline(prices: Prices, everything: Prices) -> None:
 
 
 def history(prices: Prices) -> None:
-    show.chart(
-        history_chart(prices), "history", "Prices and returns, with the largest moves marked"
-    )
+    # The digest leaves out the flags, and some tell of rows that were dropped.
+    marked = [(flag.kind, flag.title, tuple(flag.dates), *flag.details) for flag in prices.flags]
+    figure = shared_figure(("history", prices.digest, *marked), partial(history_chart, prices))
+    show.chart(figure, "history", "Prices and returns, with the largest moves marked")
     flags = flags_table(prices).set_index("Flag").drop(columns="Asset")
     if flags.empty:
         st.success("No gap, split, stale run or other fault was found.", icon=":material/check:")

@@ -9,6 +9,7 @@ from streamlit.delta_generator import DeltaGenerator
 
 from pages.ui import show
 from pages.ui.compute import cached
+from pages.ui.figures import shared_figure
 from pages.ui.text import escape
 from varcore.cases.job import Job
 from varcore.charts.bands import bands_chart
@@ -63,7 +64,8 @@ def bands(run: Backtest, job: Job) -> None:
             )
     with figure_slot:
         others, remarks = _at_levels(run, [_MORE_LEVELS[label] for label in levels], job)
-        figure = bands_chart(
+        build = partial(
+            bands_chart,
             run,
             position=job.case.position,
             currency=job.currency,
@@ -72,6 +74,8 @@ def bands(run: Backtest, job: Job) -> None:
             upper=upper,
             in_money=in_money,
         )
+        shown = (job.case.position, job.currency, es, upper, in_money, *sorted(levels))
+        figure = shared_figure(("bands", *job.key, *shown), build)
         show.chart(figure, "bands_chart", alt="Outcomes over time against the VaR, with violations")
         remarks += [upper_sentence(run)] if upper else []
         hint = "Click a violation to see what happened. Drag to zoom; double-click to reset."
@@ -136,5 +140,7 @@ def _at_levels(
         return runs, reasons
 
     wanted = sorted(set(levels) - {run.level})
+    if not wanted:
+        return [], []
     runs, reasons = cached(("risk levels", *job.key, *wanted), work)
     return runs, list(reasons)

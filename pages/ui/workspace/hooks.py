@@ -3,9 +3,14 @@
 Each imports the rest only when needed, since this module is on the way to the first chart.
 """
 
+from typing import TYPE_CHECKING
+
 import streamlit as st
 
 from pages.ui import show
+
+if TYPE_CHECKING:
+    from varcore.workspace.entries import Entry
 
 
 def workspace_box() -> None:
@@ -20,11 +25,15 @@ def workspace_box() -> None:
             files.outcome("sidebar")
 
 
-def watched_name() -> str:
-    """A portfolio that was opened from the Monitor keeps its name until it is edited."""
+def watched_entry() -> "Entry | None":
+    """The portfolio that was opened from the Monitor, until it is edited."""
     if "board" not in st.session_state:
-        return ""
+        return None
     from pages.ui.workspace.board import opened_entry
 
-    entry = opened_entry()
+    return opened_entry()
+
+
+def watched_name() -> str:
+    entry = watched_entry()
     return entry.name if entry else ""

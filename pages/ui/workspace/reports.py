@@ -2,15 +2,18 @@
 
 from dataclasses import replace
 from functools import partial
+from typing import TYPE_CHECKING
 
 import streamlit as st
 
-from pages.ui.workspace.board import opened_entry
+from pages.ui.workspace.hooks import watched_entry
 from varcore.cases.job import Job
 from varcore.forecasting.results import Backtest
 from varcore.presentation.exports import report_stem
 from varcore.presentation.outlook import Outlook
-from varcore.workspace.entries import Entry
+
+if TYPE_CHECKING:
+    from varcore.workspace.entries import Entry
 
 _FORMATS = {
     ".html": (
@@ -40,7 +43,7 @@ def report_button(job: Job, outlook: Outlook) -> None:
 
 
 def _button(suffix: str, job: Job, outlook: Outlook, run: Backtest | None) -> None:
-    entry, watched = opened_entry(), None
+    entry, watched = watched_entry(), None
     same_kind = entry is not None and entry.case.portfolio == (job.prices is None)
     if entry is not None and same_kind and entry.case.settings == job.case.settings:
         job, watched = replace(job, name=entry.name), entry
@@ -57,7 +60,7 @@ def _button(suffix: str, job: Job, outlook: Outlook, run: Backtest | None) -> No
 
 
 def _build(
-    suffix: str, job: Job, outlook: Outlook, run: Backtest | None, watched: Entry | None
+    suffix: str, job: Job, outlook: Outlook, run: Backtest | None, watched: "Entry | None"
 ) -> bytes:
     from varcore.reports.dossier import Dossier
     from varcore.reports.writing import WRITERS

@@ -36,8 +36,6 @@ def diebold_mariano(difference: Floats, horizon: int) -> tuple[float, float]:
 
 def confidence_set_p_values(losses: Floats, horizon: int) -> Floats:
     """Hansen, Lunde and Nason's p-value for each column: the set keeps those above 10%."""
-    from arch.bootstrap import MCS
-
     size = len(losses)
     losses = losses / (np.abs(losses).mean() or 1.0)
     # Methods that coincide have no variance between them, so they enter once.
@@ -46,7 +44,42 @@ def confidence_set_p_values(losses: Floats, horizon: int) -> Floats:
     if len(distinct) == 1:
         return np.ones(losses.shape[1])
     block = min(max(isqrt(size), 2 * horizon), size)
-    models = MCS(losses[:, distinct], 1 - SET_CONFIDENCE, _RESAMPLES, block, seed=_SEED)
-    with np.errstate(divide="ignore", invalid="ignore"):  # a constant gap has no variance
-        models.compute()
-    return models.pvalues.sort_index().to_numpy(np.float64)[twin, 0]
+    return _eliminate(losses[:, distinct], block)[twin]
+
+
+def _eliminate(losses: Floats, block: int) -> Floats:
+    """By the range statistic: the worse of the two that differ most leaves, until one is left.
+
+    It gives the p-values of arch's `MCS`, which takes several times longer to import than Compare
+    does to run.
+    """
+    means = losses.mean(axis=0)
+    errors = _resampled_means(losses, block) - means
+    noise = errors[:, :, None] - errors[:, None, :]
+    # A gap that is the same every day has no variance, and counts as certain.
+    spread = np.maximum(np.sqrt(np.square(noise).mean(axis=0)), 1e-100)
+    gaps, noise = (means[:, None] - means) / spread, noise / spread
+    p_values, left, highest = np.ones(len(means)), list(range(len(means))), 0.0
+    while len(left) > 1:
+        rows, columns = np.ix_(left, left)
+        worst = gaps[rows, columns].max(axis=1)
+        by_chance = noise[:, rows, columns].max(axis=(1, 2))
+        highest = max(highest, float(np.mean(by_chance > worst.max())))
+        p_values[left.pop(int(worst.argmax()))] = highest
+    return p_values
+
+
+def _resampled_means(losses: Floats, block: int) -> Floats:
+    """Politis and Romano's stationary bootstrap: runs of days, `block` long on average."""
+    size, random = len(losses), np.random.default_rng(_SEED)
+    # A run may pass the last day, and goes on from the first.
+    totals = np.cumsum(np.vstack([np.zeros_like(losses[:1]), losses, losses]), axis=0)
+    means = np.empty((_RESAMPLES, losses.shape[1]))
+    for mean in means:
+        days, fresh = random.integers(size, size=size), random.random(size) <= 1 / block
+        fresh[0] = True
+        places = np.flatnonzero(fresh)
+        first = days[places]
+        stop = first + np.append(places[1:], size) - places
+        mean[:] = (totals[stop] - totals[first]).sum(axis=0) / size
+    return means
