@@ -152,7 +152,7 @@ def test_an_unsupported_method_is_marked_with_its_reason(open_page, monkeypatch)
     assert app.sidebar.warning[0].value == app.main.error[0].value == "It needs highs and lows."
 
 
-def test_a_fault_shows_no_traceback(open_page, monkeypatch, caplog):
+def test_a_fault_shows_no_traceback(open_page, backtests, monkeypatch, caplog):
     monkeypatch.setattr(summary, "bands_chart", lambda *_, **__: {}["secret"])
     app = open_page(method="normal")
     assert not app.exception
