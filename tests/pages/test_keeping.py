@@ -7,6 +7,7 @@ import pytest
 from pages.ui.keeping import keeper, shelf
 from pages.ui.keeping.parcels import wrap
 from pages.ui.portfolio.sheets import instrument_row
+from pages.ui.workspace.board import Board, example
 from tests.workspace.examples import simulated_prices
 from varcore.portfolio.instruments.option import Option
 
@@ -67,7 +68,8 @@ def test_an_option_typed_into_its_table_comes_back(open_page, return_to):
 
 def test_work_set_aside_for_a_watched_portfolio_can_be_brought_back(open_page, return_to):
     app = uploaded(open_page(**QUICK))
-    own, state = figures(app), app.session_state["board"]
+    own, state = figures(app), Board(example())
+    app.session_state["board"] = state
     entry = state.workspace.entries[0]
     state.workspace = replace(state.workspace, entries=(replace(entry, limit=123.0),))
     state.set_aside = app.session_state["keeper"].shelf.parts["view"].view
