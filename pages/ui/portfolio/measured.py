@@ -48,6 +48,6 @@ class Measured:
 def card(label: str, value: str, reading: str) -> None:
     # A card that stretches also shrinks, and cuts its figure short. One of fixed width wraps.
     width = max(232, 32 + 17 * len(value), 32 + 7 * len(label))
-    with st.container(border=True, gap=None, width=width, height="stretch"):
+    with st.container(border=True, gap=None, width=width):
         st.metric(label, value)
         st.caption(reading)
