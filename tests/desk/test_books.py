@@ -152,3 +152,16 @@ def test_bonds_on_a_curve_that_is_read_again(custody):
     values = 1e6 / (1 + yields["5 Yr"] / 100) ** 5
     assert row["pnl"] == pytest.approx(values.diff()[DAYS[1]])
     assert row["change_market"] == custody.desk.history("Bonds")["var"].diff().iloc[-1]
+
+
+def test_a_suspended_holding_makes_nothing_until_it_is_quoted_again(tmp_path):
+    close, pnl = PRICES[["A", "B"]].copy(), []
+    close.loc[DAYS[1] : DAYS[20], "B"] = np.nan
+    close.to_csv(tmp_path / "prices.csv")
+    held = {"positions": [{"asset": name, "size": 100, "unit": "quantity"} for name in "AB"]}
+    keys = {"files": tmp_path / "prices.csv", "method": "historical", "window": 200}
+    for day in DAYS[19:22]:
+        workspace = Workspace().add("Fund", holdings=held, end=day, **keys)
+        pnl.append(varcore.monitor(workspace, desk=tmp_path / "risk.db").loc["Fund", "pnl"])
+    made = 100 * close.ffill().diff().sum(axis=1)
+    assert pnl[1:] == pytest.approx(made[DAYS[20:22]].tolist())

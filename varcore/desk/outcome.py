@@ -50,9 +50,12 @@ class Carried:
         if self.then is None or not len(later := dates[dates > dates_of(self.then)[-1]]):
             return None
         then, now = self.then.subject, self.now.subject
-        # A backtest's outcome serves, and is quicker, unless it would strike an option anew.
+        # A backtest's outcome serves, and is quicker, unless it would strike an option anew or
+        # rest on estimated returns.
         if not (
-            isinstance(then, Portfolio) and isinstance(now, Portfolio) and _marks(then.holdings)
+            isinstance(then, Portfolio)
+            and isinstance(now, Portfolio)
+            and (_marks(then.holdings) or now.valuation.factors.timeline.is_estimated)
         ):
             subject, ends = as_subject(now), np.array([len(dates) - len(later)])
             scale = Scale(self.now.case.position, subject.gross_exposure(ends))

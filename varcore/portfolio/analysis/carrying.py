@@ -14,13 +14,16 @@ from varcore.portfolio.valuation import Valuation
 
 def earned(then: Valuation, prices: Prices, yields: pd.DataFrame | None, date: object) -> pd.Series:
     """By line, on data that reaches `date`. Unlike a backtest's, an option keeps its own strike
-    and expiry, and pays off if that has passed."""
+    and expiry, and pays off if that has passed; and only real quotes count, so an unquoted asset
+    makes nothing until it is quoted again."""
     market = then.market
     later = Factors(then.holdings, prices, yields)
     dates = later.timeline.dates
     first, last = (dates.searchsorted(each, "right") - 1 for each in (market.dates[-1], date))
-    levels = later.timeline.levels(len(dates) - 1)
-    moved = (levels[last] - levels[first]) * np.where(later.steps > 0, later.steps, 1.0)
+    levels = later.timeline.quoted.ffill().to_numpy()
+    moved = np.nan_to_num(levels[last] - levels[first]) * np.where(
+        later.steps > 0, later.steps, 1.0
+    )
     moves = pd.Series(moved, later.quotes.columns).reindex(market.factors, fill_value=0.0)
     moves = moves.to_numpy() / np.where(market.steps > 0, market.steps, 1.0)
     periods = last - first
