@@ -113,3 +113,24 @@ def test_a_killed_command_resumes_to_the_same_file(tmp_path, capsys):
     assert output.read_bytes() == (tmp_path / "whole.json").read_bytes()
     assert len(json.loads(output.read_text())["results"]) == 80
     assert not journal.exists()
+
+
+def test_a_short_position_has_its_own_rows_and_journal(prices, tmp_path):
+    short, plan = varcore.Short(prices.select("A")), {"window": 300, "test_size": 20}
+    plan |= {"methods": ["historical"], "journal": tmp_path / "journal"}
+    row = varcore.batch(short, **plan).iloc[0]
+    assert row["var"] == varcore.forecast(short, "historical", window=300).var
+    with pytest.raises(varcore.InputError, match="differs in its side"):
+        varcore.batch(short.prices, **plan)
+
+
+def test_a_series_of_differences_is_shown_in_money(prices, tmp_path, capsys):
+    prices.close[["A"]].to_csv(tmp_path / "spread.csv")
+    flags = "--values levels --quantity 100000 --methods historical --window 300 --test-size 20"
+    flags = [*flags.split(), "--journal", str(tmp_path / "journal")]
+    assert main(["batch", str(tmp_path / "spread.csv"), *flags]) == 0
+    one = varcore.forecast(
+        varcore.load(tmp_path / "spread.csv", values="levels"), "historical", window=300
+    )
+    assert f" {100_000 * one.var:,.0f} " in capsys.readouterr().out
+    assert main(["batch", str(tmp_path / "spread.csv"), *flags, "--quantity", "5"]) == 2

@@ -38,6 +38,11 @@ def key_of(case: Case) -> tuple[str | None, str, int]:
     return case.asset, case.method, case.horizon
 
 
+def by_differences(subject: Prices | Portfolio, case: Case) -> bool:
+    """Whether it is one series whose figures are money, and so depend on its size."""
+    return isinstance(subject, Prices) and bool(case.moves or subject.moves)
+
+
 def run_job(case: Case, subject: Prices | Portfolio, allowance: Allowance | None = None) -> Row:
     """Plain JSON values, so that a row read back from a journal equals a fresh one."""
     try:

@@ -49,7 +49,7 @@ class Journal:
         name = repr(str(self._path))
         if _MARK not in found:
             raise InputError(f"{name} is not the journal of a batch. Name another file.", "journal")
-        if changed := [key for key in wanted if found.get(key) != wanted[key]]:
+        if changed := [key for key in wanted | found if found.get(key) != wanted.get(key)]:
             differences = listed("format" if key == _MARK else key for key in changed)
             raise InputError(
                 f"{name} holds results of another batch, which differs in its {differences}. "

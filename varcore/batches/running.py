@@ -7,13 +7,14 @@ from typing import Any
 import pandas as pd
 
 from varcore.batches.cluster import run_on_cluster
-from varcore.batches.jobs import COLUMNS, KEYS, Row, key_of, run_job
+from varcore.batches.jobs import COLUMNS, KEYS, Row, by_differences, key_of, run_job
 from varcore.batches.journal import Journal
 from varcore.cases.case import Case
 from varcore.data.prices import Prices
 from varcore.disk import PathLike
 from varcore.errors import InputError
 from varcore.forecasting.budget import Allowance
+from varcore.forecasting.short import Short
 from varcore.methods.registry import DEFAULT_METHOD
 from varcore.parallel import Progress, no_progress, parallel_map, part_of
 from varcore.portfolio.portfolio import Portfolio
@@ -21,7 +22,7 @@ from varcore.version import __version__
 
 
 def batch(
-    prices: Prices | Portfolio,
+    prices: Prices | Short | Portfolio,
     methods: Iterable[str] = (DEFAULT_METHOD,),
     horizons: Iterable[int] = (1,),
     *,
@@ -40,6 +41,8 @@ def batch(
     of a Dask cluster.
     """
     case = Case(level=level, refit_every=refit_every).sized(window, test_size)
+    if isinstance(prices, Short):
+        prices, case = prices.prices, replace(case, position=-case.position)
     subjects = subjects_of(prices)
     return run_batch(subjects, methods, horizons, case, journal, scheduler, progress or no_progress)
 
@@ -79,6 +82,8 @@ def run_batch(
         "refit interval": case.refit_every,
         **({"side": "short"} if case.position < 0 else {}),
     }
+    if any(by_differences(subject, case) for subject in subjects.values()):
+        inputs["size"] = [case.moves, case.position, case.quantity, case.duration]
 
     def again(row: Row) -> Row:
         job = replace(case, asset=row["asset"], method=row["method"], horizon=row["horizon"])

@@ -5,7 +5,8 @@ from typing import Any
 
 import pandas as pd
 
-from varcore.batches.jobs import DONE
+from varcore.batches.jobs import DONE, by_differences
+from varcore.cases.case import Case
 from varcore.data.prices import Prices
 from varcore.data.wording import counted
 from varcore.portfolio.portfolio import Portfolio
@@ -24,21 +25,19 @@ def summary_sentence(table: pd.DataFrame) -> str:
 
 
 def text_table(
-    table: pd.DataFrame, subjects: Mapping[str, Prices | Portfolio], position: float = 1.0
+    table: pd.DataFrame, subjects: Mapping[str, Prices | Portfolio], case: Case
 ) -> pd.DataFrame:
-    rows = [_cells(row, subjects[row.asset], Scale(position, None)) for row in table.itertuples()]
+    rows = [_cells(row, subjects[row.asset], case) for row in table.itertuples()]
     shown = pd.DataFrame(rows).fillna(MISSING).set_index("Asset")
     notes = shown.pop("Note")
     return shown.assign(Note=notes.to_numpy()) if notes.any() else shown
 
 
-def _cells(row: Any, subject: Prices | Portfolio, scale: Scale) -> dict[str, object]:
+def _cells(row: Any, subject: Prices | Portfolio, case: Case) -> dict[str, object]:
     def loss(value: float) -> str:
-        return (
-            money(value)
-            if isinstance(subject, Portfolio)
-            else percent(scale.loss_share(value).item())
-        )
+        if isinstance(subject, Portfolio) or by_differences(subject, case):
+            return money(value)
+        return percent(Scale(case.position, None).loss_share(value).item())
 
     cells = {"Asset": row.asset, "Method": row.method, "Horizon": row.horizon, "Note": row.note}
     if row.status != DONE:

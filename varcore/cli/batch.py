@@ -34,7 +34,8 @@ def register(commands: argparse._SubParsersAction) -> None:
         help=f"keep finished rows there (default: the output's name with .journal, or {_JOURNAL}; "
         "these are deleted at the end)",
     )
-    flags.add_model(parser, "methods", "horizons", "level", "window", "test_size", "refit_every")
+    rolling = ("window", "test_size", "refit_every")
+    flags.add_model(parser, "methods", "horizons", "level", *rolling, "position")
     flags.add_output(parser, "a row per asset, method and horizon")
     flags.add_subject(parser)
 
@@ -60,7 +61,7 @@ def run(arguments: argparse.Namespace) -> int:
         table = run_batch(subjects, *plan, journal, arguments.scheduler, progress)
     summary, notes = summary_sentence(table), [*choice.subject.notes, *choice.notes]
     record = {"level": case.level, "results": table, "notes": notes}
-    section = Section("", text_table(table, subjects, case.position))
+    section = Section("", text_table(table, subjects, case))
     emit(arguments, record, table, [section, summary, *noted(notes)])
     if output or arguments.json or arguments.csv:
         write_error(summary)

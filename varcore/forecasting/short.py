@@ -19,7 +19,7 @@ from varcore.parallel import Progress
 
 @dataclass(frozen=True, eq=False)
 class Short(SingleAsset):
-    """A short position in one asset, for `forecast`, `backtest`, `compare`, `fit` and `report`.
+    """A short position in one asset, accepted wherever its prices are measured.
 
     Results are in minus the asset's log return, so a loss is still positive. A `var` or `es` of v
     is the share exp(v) - 1 of the position, which has no upper bound.
