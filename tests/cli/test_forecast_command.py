@@ -68,3 +68,8 @@ def test_help_loads_no_heavy_library():
     done = subprocess.run(command, cwd=DASHBOARD, capture_output=True, text=True, check=True)
     assert "forecast" in done.stdout
     assert "pandas" not in done.stderr
+
+
+def test_it_names_only_the_returns_that_the_method_reads(capsys):
+    assert main(["forecast", "sample:sp500", "--method", "pooled"]) == 0
+    assert "on the last 1,000 returns" in capsys.readouterr().out

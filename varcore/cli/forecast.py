@@ -76,6 +76,7 @@ def run(arguments: argparse.Namespace) -> int:
     notes = [*outlook.notes(), *job.notes, *remarks]
     record = row | tables | {"notes": notes}
     used = now.run.windows.ends[0] - now.run.windows.starts[0]
+    used = min(used, job.method.depth or used)
     basis = f"Method: {now.method}, on the last {used:,} returns."
     blocks = [outlook.headline(job.name), basis, *sections, *noted(notes)]
     emit(arguments, record, pd.DataFrame([row]), blocks)

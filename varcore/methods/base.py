@@ -125,6 +125,7 @@ class Method(ABC):
     name: ClassVar[str]
     title: ClassVar[str]
     card: ClassVar[Card]
+    depth: ClassVar[int | None] = None  # the most returns of a window that it reads
 
     @abstractmethod
     def predict(self, history: History, horizon: int, progress: Progress) -> Prediction:

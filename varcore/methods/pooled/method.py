@@ -23,6 +23,7 @@ _FEWEST_MOVES = 20
 class Pooled(Method):
     name = "pooled"
     title = "Pooled across markets"
+    depth = DEPTH
     card = Card(
         formula=r"\mathrm{VaR}_{99\%} = s\,\sqrt{H\textstyle\sum_i w_i\,x_i^2}\;"
         r"\exp\textstyle\sum_j b_j\,t_j",

@@ -140,6 +140,7 @@ def choose_curve(
     if len(fitting) == 1 or "" in fitting:
         return min(fitting)
     if fitting:
+        names = listed(map(quoted, fitting))
         raise InputError(f"Several curves could value {quoted(owner)}. Name one of {names}.")
     raise InputError(
         f"There is no {basis} curve{f' in {currency}' * bool(currency)} to value {quoted(owner)}. "
