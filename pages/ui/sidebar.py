@@ -52,10 +52,10 @@ def draw_sidebar(uses: set[str]) -> tuple[Job, InputError | None]:
     keep_in_url(**link_of(case))
     # Containers keep each widget in its place when a message above it comes or goes.
     with st.container():
-        if "data" in uses:
-            source_picker()
-        elif "own prices" in uses:
+        if "own prices" in uses or ("subject" in uses and case.portfolio):
             own_prices_box()
+        elif "data" in uses:
+            source_picker()
         write_link()
     with st.container():
         if "subject" in uses:

@@ -34,6 +34,7 @@ def uploaded(app, table, name="panel.csv", **options):
         ("data", {}, {"data"}),
         ("portfolio", {}, {"method", "level", "horizon", "window"}),
         ("learn", {}, set()),
+        ("risk", {"portfolio": "true"}, {"method", "level", "horizon", "window"}),
         ("learn", {"card": "ewma"}, {"method"}),
         ("backtest", {}, {"data", "position", "method", "level", "horizon", "window"}),
     ],

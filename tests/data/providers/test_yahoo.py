@@ -149,8 +149,11 @@ def test_a_candidate_says_what_and_where_it_is(companies):
     assert search("BRPETRACNPR6") == (Candidate("PETR4.SA", name, "São Paulo", "equity"),)
 
 
-def test_an_outage_is_told_once_and_not_logged_as_well(web, caplog):
-    web.fail("offline")
+def test_an_outage_is_told_once_and_not_logged_as_well(web, caplog, monkeypatch):
+    from yfinance.data import YfData
+
+    monkeypatch.setattr(YfData(), "_crumb", None)  # an earlier test's would spare it the request
+    web.fail("offline", kinds=("cookie", "crumb", "chart"))
     assert "cannot be reached" in str(refusal("yahoo:AAPL"))
     assert [record.message for record in caplog.records if record.name == "yfinance"] == []
 
