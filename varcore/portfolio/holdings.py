@@ -86,9 +86,9 @@ class Holdings:
 
     def on_curves(self, names: Iterable[str]) -> Self:
         """With conventions for each of these curves."""
-        known, usual = dict(self.curves), self.conventions
+        known = dict(self.curves)
         for name in names:
-            known.setdefault(name, replace(usual, **implied_by(name)))
+            known.setdefault(name, _usual_for(name, self.conventions))
         same = len(known) == len(self.curves) or (list(known) == [""] and not self.curves)
         return self if same else replace(self, curves=tuple(known.items()))
 
@@ -106,7 +106,12 @@ class Holdings:
             "proxies": dict(self.proxies),
             "leave_out": self.leave_out is True or list(self.leave_out or ()),
             "differences": list(self.differences),
-            "curves": {name: _changed(conventions) for name, conventions in self.curves},
+            "curves": {
+                name: dict(
+                    sorted(vars(own).items() - vars(_usual_for(name, self.conventions)).items())
+                )
+                for name, own in self.curves
+            },
             **{key: [] for key in ("positions", "bonds", "derivatives")},
         }
         for instrument in self.instruments:
@@ -122,20 +127,24 @@ class Holdings:
             raise InputError(f"List the derivatives by their kind: {listed(DERIVATIVES)}.")
         given, curves = _known(cls, given), table(given.get("curves", {}), "the curves")
         rates = table(given.get("exchange_rates", {}), "exchange_rates")
+        shared = Conventions(**_known(Conventions, given.get("conventions", {})))
         return cls(
             entries(Position, given.get("positions", ())),
             given.get("base", ""),
             given.get("value", DEFAULT_VALUE),
             tuple(rates.items()),
             entries(Bond, given.get("bonds", ())),
-            _conventions(given.get("conventions", {})),
+            shared,
             history=given.get("history", FILLED),
             symbols=tuple(table(given.get("symbols", {}), "symbols").items()),
             proxies=tuple(table(given.get("proxies", {}), "proxies").items()),
             leave_out=given.get("leave_out", ()),
             derivatives=tuple(e for kind, rows in lists.items() for e in entries(kind, rows)),
             differences=given.get("differences", ()),
-            curves=tuple((str(name), _conventions(terms)) for name, terms in curves.items()),
+            curves=tuple(
+                (str(name), replace(_usual_for(str(name), shared), **_known(Conventions, own)))
+                for name, own in curves.items()
+            ),
         )
 
 
@@ -191,8 +200,9 @@ def _changed(entry: Any) -> dict[str, Any]:
     return data | ({"labels": dict(data["labels"])} if "labels" in data else {})
 
 
-def _conventions(given: object) -> Conventions:
-    return Conventions(**_known(Conventions, given))
+def _usual_for(curve: str, shared: Conventions) -> Conventions:
+    """A named curve's conventions, where it states none of its own."""
+    return replace(shared, **implied_by(curve))
 
 
 def _names(given: object, where: str) -> tuple[str, ...]:

@@ -13,7 +13,6 @@ from varcore.notes import warnings_in
 from varcore.portfolio.checks import table
 from varcore.portfolio.holdings import CASH, Holdings
 from varcore.portfolio.market.columns import find_column
-from varcore.portfolio.market.conventions import implied_by
 from varcore.portfolio.market.curve import joined, split
 from varcore.portfolio.statements.listing import Listing
 
@@ -31,8 +30,7 @@ def conventions_by_curve(given: Any, curve: object) -> dict[str, Any]:
     """Under a curve's name stand its own; the rest hold for every curve."""
     shared = {} if given is None else table(given, "the conventions")
     names = list(curve) if isinstance(curve, Mapping) else []
-    own = {name: table(shared.pop(name), "the conventions") for name in names if name in shared}
-    curves = {name: shared | implied_by(name) | own.get(name, {}) for name in names}
+    curves = {name: shared.pop(name, {}) for name in names}
     return {"conventions": shared, "curves": curves}
 
 

@@ -169,3 +169,11 @@ def test_the_treasurys_curve_comes_from_fred_with_its_zeros(web):
     book = open_book(Holdings.from_data({"bonds": bonds, "conventions": {"source": "us-treasury"}}))
     assert (book.net, book.currency) == (pytest.approx(100), "USD")
     assert book.valuation.factors.curves[""].rates["1 Mo"].iloc[-1] == 0
+
+
+def test_a_workspaces_named_curve_keeps_what_its_name_and_the_shared_conventions_say():
+    curves = {"EUR": {"mapping": "variance"}, "real": {"yields": "zero"}, "GBP": {"currency": ""}}
+    held = Holdings.from_data({"conventions": {"yields": "par"}, "curves": curves})
+    read = [(own.currency, own.basis, own.yields) for _, own in held.curves]
+    assert read == [("EUR", "nominal", "par"), ("", "real", "zero"), ("", "nominal", "par")]
+    assert Holdings.from_data(held.to_data()) == held
