@@ -6,6 +6,7 @@ from varcore.charts import backtests
 from varcore.charts.comparison import grid_chart, overlay_chart
 from varcore.forecasting.contest import run_contest
 from varcore.forecasting.leaderboard import Leaderboard
+from varcore.methods.naming import method_name
 from varcore.presentation.leaderboard import contrasting, grid_cells, spreadsheet_text
 
 
@@ -44,9 +45,9 @@ def test_the_overlay_draws_one_method_of_each_kind_in_percent(contest):
     shown = contrasting(Leaderboard.of(contest), 3)
     lines = traces(overlay_chart(contest.runs, shown))
     assert shown == ["historical:decay=0.99", "normal"]
-    assert lines["historical"].visible == "legendonly"
+    assert lines[method_name("historical")].visible == "legendonly"
     var = contest.runs["normal"].forecasts["var"].to_numpy()
-    assert lines["normal"].y == pytest.approx(100 * (np.exp(-var) - 1))
+    assert lines[method_name("normal")].y == pytest.approx(100 * (np.exp(-var) - 1))
 
 
 def test_the_grid_puts_each_colour_under_its_own_count(contest):
@@ -55,7 +56,7 @@ def test_the_grid_puts_each_colour_under_its_own_count(contest):
     count = contest.runs["normal"].forecasts["violation"].sum()
     assert colours.z[0][1] == pytest.approx(np.log2((count + 0.5) / 10.5))
     texts = dict(zip(zip(labels.y, labels.x, strict=True), labels.text, strict=True))
-    assert texts["normal", "99%"] == f"\N{BALLOT X} {count} / 10"
+    assert texts[method_name("normal"), "99%"] == f"\N{BALLOT X} {count} / 10"
     assert texts["=1+1", "95%"] == "not run"
 
 
