@@ -71,7 +71,7 @@ def run_batch(
 ) -> pd.DataFrame:
     variants = _variants(case, methods, horizons)
     jobs = [replace(variant, asset=asset) for asset in subjects for variant in variants]
-    inputs = {
+    inputs: dict[str, object] = {
         "version": __version__,
         "data": {name: subject.digest for name, subject in subjects.items()},
         "methods": sorted({variant.method for variant in variants}),
