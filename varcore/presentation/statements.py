@@ -26,6 +26,7 @@ _ANSWERS: dict[str, dict[Any, str]] = {
     "decimal": {".": "The point is decimal", ",": "The comma is decimal"},
     "date_order": {"dmy": "Day first", "mdy": "Month first"},
     "short": {"none": "None is short"},
+    "exchange": {"none": "They are names in my data"},
 }
 
 

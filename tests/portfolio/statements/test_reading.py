@@ -38,8 +38,8 @@ PAIR = [("AAPL", 600000), ("XOM", -200000)]
         (b"asset,weight\nA,60\nB,40", [("A", 0.6, "weight"), ("B", 0.4, "weight")]),
         (b"asset,% of value\nA,2\nB,4", [("A", 0.02, "weight"), ("B", 0.04, "weight")]),
         (
-            b"ticker,shares\n7203,100\n6758,50",
-            [("7203", 100, "quantity"), ("6758", 50, "quantity")],
+            b"ticker,shares\n7203.T,100\n6758.T,50",
+            [("7203.T", 100, "quantity"), ("6758.T", 50, "quantity")],
         ),
         (b"asset,amount,quantity\nA,5,\nB,,7", [("A", 5), ("B", 7, "quantity")]),
         (

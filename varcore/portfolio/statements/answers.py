@@ -12,6 +12,7 @@ from varcore.portfolio.holdings import currency_code
 from varcore.portfolio.statements.venues import exchange_named
 
 HOLDS = ("quantity", "value")
+NOWHERE = "none"  # as an exchange: the codes are names in the user's own data
 _OF_THE_FILE = ("sheet", "encoding", "separator", "decimal", "date_order")
 NAMES = ("roles", "short", "currency", "exchange", "hold", *_OF_THE_FILE)
 
@@ -35,7 +36,9 @@ class Answers:
         if unknown := [name for name in given if name not in NAMES]:
             raise InputError(f"There is no option {quoted(unknown[0])}. Use {listed(NAMES, 12)}.")
         exchange, hold = given.get("exchange", ""), given.get("hold", HOLDS[0])
-        if not isinstance(exchange, str) or (exchange and exchange_named(exchange) is None):
+        if not isinstance(exchange, str) or not (
+            exchange in ("", NOWHERE) or exchange_named(exchange)
+        ):
             raise InputError(
                 f"The exchange {quoted(exchange)} is not known. Name it as ASX, London or India.",
                 "exchange",

@@ -195,8 +195,8 @@ def _split(rows: list[Row], sheet: str) -> list[Block]:
     while at < len(rows):
         row, last, ahead = rows[at], blocks[-1], rows[at + 1 : at + 6]
         at += 1
-        if not _is_header(row, ahead, last):
-            last.rows.append(row)
+        if not _is_header(row := _without_aside(row), ahead, last):
+            last.rows.append(rows[at - 1])
             continue
         while ahead and _continues(row, ahead[0], ahead[1:]):
             pairs = zip(row.cells, ahead[0].cells, strict=True)
@@ -224,6 +224,18 @@ def _marked(rows: list[Row], sheet: str, at: int) -> Iterator[Block]:
 
 def _roles(row: Row) -> list[str]:
     return [role for cell in row.filled if (role := read_heading(cell).role)]
+
+
+def _without_aside(row: Row) -> Row:
+    """People keep a goal or a date to the right of their headings, past an empty column."""
+    first = row.cells.index(row.filled[0])
+    end = [*row.cells, ""].index("", first)
+    if end - first < 3 or any(map(is_figure, row.cells[:end])):
+        return row
+    if not any(is_figure(cell) or is_date(cell) for cell in row.cells[end:] if cell):
+        return row
+    left = row._replace(cells=[*row.cells[:end], *[""] * (len(row.cells) - end)])
+    return left if _is_whole(left) and len(_roles(left)) > 2 else row
 
 
 def _is_worded(row: Row) -> bool:

@@ -40,8 +40,9 @@ class Fields:
         self._country = country_of_headings(layout.block.headings)
         self._expiries = self._read_expiries()
         above = " ".join(cell for row in layout.block.titles for cell in row.filled)
-        unit, value = _IN_THOUSANDS.search(words.plain(above)), self.column("value")
-        self._scale = max(value.heading.scale, scale_in(unit[0]) if unit else 1) if value else 1.0
+        unit = _IN_THOUSANDS.search(words.plain(above))
+        self._titled_scale = scale_in(unit[0]) if unit else 1.0
+        self._scale = self._scale_of(value) if (value := self.column("value")) else 1.0
 
     @property
     def code_column(self) -> Column | None:
@@ -67,6 +68,11 @@ class Fields:
             # Cash is often named in another column, or only by its class.
             line.name = next(filter(words.is_cash_word, row.filled), self._text("underlying", row))
         identify(line, self._said(row, code, titles))
+        if line.kind in ("future", "other") and (notional := self.column("notional")):
+            line.notional = self.layout.number(notional, row) * self._scale_of(notional) or math.nan
+            line.notional_currency = self.layout.currency(notional, row)
+            if known(line.notional) and not line.figures:
+                line.value = line.figures["value"] = 0.0
         figures = [cell for cell in row.cells if is_figure(cell) and "%" not in cell]
         if not line.figures and len(figures) == 1 and words.is_cash_word(row.filled[0]):
             column = self.layout.columns[row.cells.index(figures[0])]
@@ -81,10 +87,13 @@ class Fields:
             words.plain, (*self._texts("class", row), *self._texts("account", row))
         )
         typed |= any(words.BORROWED.search(words.plain(cell)) for cell in self._texts("class", row))
-        signed = line.quantity < 0 or (line.value < 0 and line.kind != "future")
+        # Beside a notional, a much smaller value is a gain or a loss, and has its own sign.
+        gain = abs(line.value) < 0.9 * abs(line.notional)
+        owed = line.value < 0 and line.kind != "future" and not gain
+        signed = line.quantity < 0 or line.notional < 0 or owed
         said = any(is_short(column, row, self.answers) for column in sides)
         if said or typed or signed or (titled and not any(row.cells[c.at] for c in sides)):
-            for size in ("quantity", "value", "weight", "worth"):
+            for size in ("quantity", "notional", *(() if gain else ("value", "weight", "worth"))):
                 setattr(line, size, -abs(getattr(line, size)))
 
     def figures(self, row: Row) -> Figures:
@@ -107,6 +116,9 @@ class Fields:
         other = text.upper() if re.fullmatch("[A-Za-z]{3}", text) else currency_in(text)
         return currency_named(text) or other
 
+    def _scale_of(self, money: Column) -> float:
+        return max(money.heading.scale, self._titled_scale)
+
     def _texts(self, role: str, row: Row) -> list[str]:
         return [row.cells[column.at] for column in self._by_role.get(role, ())]
 
@@ -119,9 +131,11 @@ class Fields:
     def _said(self, row: Row, code: str, titles: list[str]) -> Said:
         strike, coupon = self._number("strike", row), self._number("coupon", row)
         exchange = " ".join(filter(None, self._texts("exchange", row))) or self._markets.get(code)
+        # A report by market may list its bank accounts as one more.
+        banked = filter(words.is_cash_word, () if code else self._texts("exchange", row))
         return Said(
             code,
-            (*self._texts("class", row), *filter(words.names_one_class, titles)),
+            (*self._texts("class", row), *banked, *filter(words.names_one_class, titles)),
             exchange or self.answers.exchange or next(filter(is_a_market, titles), ""),
             self._text("country", row) or self._country,
             self._text("underlying", row),

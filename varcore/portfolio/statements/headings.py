@@ -16,6 +16,7 @@ ROLES = {
     "name": "Name",
     "quantity": "Quantity",
     "value": "Market value",
+    "notional": "Notional of a future or swap",
     "weight": "Weight",
     "price": "Price",
     "side": "Long or short",
@@ -91,8 +92,8 @@ cost 0 cost\w*|custo|coste|cout|book (value|price|val)|basis|paid|purchase\w*|bu
 cost 0 buy (price|value|avg)|avg|average|medio|moyen|gav|gak|pru|pm|pmc|revient|carico
 cost 0 einst(and|ieg)\w*|kauf(kurs|wert|preis)|\w*anschaff\w+|anskaff\w+|inkop\w+|aankoop\w*
 cost 0 aplicado|invest(ed|ido)|invertido|(de|d) (compra|achat)|open(ing)? (price|rate)
-cost 0 entry|aquisicao|acquisition|break even|bep|kostpris|zakupu|取得\w*|\w*成本\w*|acb
-cost 0 \w*均價|평균\w*|매입\w*
+cost 0 bought (at|for)|entry|aquisicao|acquisition|break even|bep|kostpris|zakupu|acb
+cost 0 取得\w*|\w*成本\w*|\w*均價|평균\w*|매입\w*
 weight 0 weight\w*|wgt|wt|peso|alloc\w+|alocacao|\w*gewicht\w*|權重|비중|poids|ponderac\w+|vikt
 weight 1 (%|percent\w*|pct).*(of|net|assets|portf\w+|port|fund|acc\w+|nav|total|value)
 weight 1 %.*(carteira|cartera|part|holdings?|pl)|(portf\w+|part|holding|assets) %
@@ -126,10 +127,10 @@ size 1 face|par|nominale?|principal|nennwert
 value 3 notional|nocional|exposure|exposicao|(valor|saldo) liquido
 value 0 (market|mkt|current|cur|present|closing|fair|position|total) ({_VALUE})
 value 0 marktwert|kurswert|mark\w+(varde|verdi|vaerdi|værdi)|valor (atual\w*|de mercado)
-value 1 {_VALUE}|net liq
+value 1 {_VALUE}|net liq|worth
 price 2 (prev\w*|anterior) .*({_PRICE}|{_LAST})
 price 0 {_PRICE}
-price 1 {_LAST}
+price 1 {_LAST}|^now$
 account 0 acc(oun)?t|conta|cuenta|compte|konto\w*|depot\w*|depa|rekening|conto|口座|계좌\w*
 account 1 broker|custodian|instituicao|corretora|client|owner|entity
 sector 0 \w*sector|setor|secteur|settore|sektor|branche|bransch|industry|gics|segmento
@@ -153,6 +154,7 @@ size 2 positions?|pos|posicao|posicion|posizione|positie|holdings?|bestand|^size
 size 2 ^(long|comprad[oa]|total|net|equity|current|innehav|beholdning|fluxo|lots?)$
 name 1 assets?|ativos?|activo|instrument\w*|security|securities|stocks?|investments?
 name 1 produ[ck]?to?|produit|prodotto|titulo|titolo|titre|wertpapier|aktie|acao|accion
+name 1 ^item$
 name 1 vardepapper|verdipapir|fund|fundo|fonds?|bond|share|walor|papier|emisora|especie|coin
 size 3 ^(volume?|volym|volumen|wolumen|number|nombre|numero)$
 unit 0 ^(unit|unidade|units? of \w+)$

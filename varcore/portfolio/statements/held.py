@@ -5,13 +5,16 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 
 from varcore.data.wording import listed, quoted
-from varcore.notes import WARNING, Note
+from varcore.notes import INFO, WARNING, Note
 from varcore.portfolio.holdings import CASH, Bond, Conventions, Holdings, Position
 from varcore.portfolio.statements import words
+from varcore.portfolio.statements.answers import NOWHERE, Question
 from varcore.portfolio.statements.currencies import ALSO_SHARES, DOLLAR, PER_DOLLAR
 from varcore.portfolio.statements.line import Line, known
-from varcore.portfolio.statements.symbols import ticker
+from varcore.portfolio.statements.symbols import is_code, ticker, venue_in
 from varcore.portfolio.statements.valued import FROM_STATEMENT, instrument_of
+
+_NUMBERING = ("Tokyo", "Hong Kong", "Shanghai", "Shenzhen", "Korea", "Taiwan", "Bombay")
 
 
 def positions_of(lines: Sequence[Line], assets: Collection[str], hold: str) -> tuple[Position, ...]:
@@ -76,6 +79,45 @@ def notes_on(lines: Sequence[Line], assets: Collection[str], hold: str) -> Itera
     if names := [quoted(line.asset) for line in unheld if line not in on_curve]:
         text = f"The file does not say enough to value {listed(names, 30)}."
         yield Note(f"{text} Give each a proxy, or leave it out.", "unvalued", WARNING)
+
+
+def check_markets(lines: Sequence[Line], assets: Collection[str]) -> Iterator[Note]:
+    """Of codes that are not the data's own names, and for which the file shows no market."""
+    codes = [line.asset for line in _unplaced(lines, assets) if line.asset.isdigit()]
+    if codes := [code for code in codes if len(code) <= 6]:
+        raise Question(
+            f"No market is given for {listed(map(quoted, dict.fromkeys(codes)))}, and many number "
+            f"their shares. Set `exchange` to one of {', '.join(_NUMBERING)}, or to {NOWHERE} if "
+            "these are names in your own data; or write each as in 7203.T.",
+            "exchange",
+            (*_NUMBERING, NOWHERE),
+        )
+    # MC is LVMH in Paris and Moelis in New York. Beside MC.PA, a bare code is meant as American.
+    if any(venue_in(line.asset.upper()) for line in lines):
+        return
+    abroad = [
+        line
+        for line in _unplaced(lines, assets)
+        if line.figures and line.symbol.isalpha() and line.symbol.isupper() and is_code(line.asset)
+        if line.currency not in ("", "USD")
+    ]
+    if abroad:
+        yield Note(
+            f"No market is given for {listed(dict.fromkeys(line.asset for line in abroad))}. Each "
+            f"is taken for the American ticker, though the file has {abroad[0].currency}. Set "
+            "`exchange`, to US if that is right, or add a column of exchanges.",
+            "market",
+            WARNING if any(known(line.quantity) for line in abroad) else INFO,
+        )
+
+
+def _unplaced(lines: Sequence[Line], assets: Collection[str]) -> list[Line]:
+    return [
+        line
+        for line in lines
+        if line.kind == "asset" and not (line.venue or line.venue_is_sure or line.isin)
+        if not any(name in assets for name in (line.asset, line.asset.upper(), line.name))
+    ]
 
 
 def in_currency(lines: list[Line], given: str) -> list[Line]:
@@ -155,11 +197,15 @@ def _position(line: Line, names: _Names, hold: str) -> Position:
     by_value = line.kind != "asset" or (hold == "value" and line.has_value)
     times = line.multiplier if known(line.multiplier) and line.kind == "asset" else 1
     sizes = [("quantity", line.quantity * times), ("amount", line.value), ("weight", line.weight)]
+    currency = line.currency if line.currency_is_said else ""
     if line.kind == "future" and known(notional := line.quantity * line.price * line.multiplier):
         sizes[1] = "amount", notional
+    elif known(line.notional):
+        sizes[1] = "amount", line.notional
+        moneys = (line.notional_currency, line.worth_currency)
+        currency = next((code for code in moneys if code in PER_DOLLAR), currency)
     order = [sizes[1], *sizes] if by_value else sizes
     unit, size = next(pair for pair in order if known(pair[1]))
-    currency = line.currency if line.currency_is_said else ""
     labels = tuple(line.labels.items())
     if line.kind == "cash" and _is_column(line, names.assets):
         return Position(line.asset, size, unit, currency * (currency != line.asset.upper()))

@@ -191,6 +191,10 @@ def _locate(line: Line, code: str, said: Said) -> None:
     if not line.currency and not exchange and line.price_currency == line.value_currency:
         # The price may have been turned into the account's currency, so the country comes first.
         guessed = venue_of("", said.country, "", line.isin) or guessed
+    if guessed == BY_SUFFIX["L"] and re.search(r"\bCDI\b", line.name):
+        # A foreign share, which a British broker holds through CREST and shows in pence.
+        guessed = UNITED_STATES if "USD" in line.name else None
+        line.currency = guessed.currency if guessed else line.currency
     venue = exchange or (None if said.yahoo_spelling else guessed)
     line.symbol = ticker(code, venue) if code else ""
     own = venue_in(line.symbol)

@@ -1,6 +1,7 @@
 """Which column of a table holds what: by its heading and its cells."""
 
 import math
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
@@ -12,9 +13,10 @@ from varcore.portfolio.statements.currencies import currency_in, currency_named
 from varcore.portfolio.statements.figures import Marks, figure, is_figure
 from varcore.portfolio.statements.headings import ROLES, Heading, read_heading
 from varcore.portfolio.statements.symbols import ISIN, is_code
+from varcore.portfolio.statements.venues import is_a_country_code
 
 LABELS = ("account", "sector", "desk", "label", "class", "country", "exchange")
-_LARGE = ("face", "quantity", "value", "size", "short", "part", "cost", "")
+_LARGE = ("face", "quantity", "value", "notional", "size", "short", "part", "cost", "")
 _NUMERIC = (*_LARGE[:-1], "price", "weight", "rate", "multiplier", "strike", "coupon")
 _SAMPLE = 40
 
@@ -154,6 +156,8 @@ def _by_content(column: Column) -> str:
             return "symbol" if heading.words in ("asset", "stock") else ""
         if role == "flow" and heading.says("net amount"):
             return "size"
+        if role == "currency" and not column.mostly(re.compile(r"\d{3}").fullmatch, 0.8):
+            return "ignore"  # the gain on the currency; three digits may be its ISO number
         unclear = role in ("desk", "class", "exchange", "unit") and column.at > 0
         return "" if unclear and not column.heading.says("code|id|no|number") else role
     if role in ("isin", "symbol") and heading.says(r"symbo\w+|simbolo|ticker"):
@@ -162,6 +166,8 @@ def _by_content(column: Column) -> str:
         return "isin"
     if role == "short":
         return "side"
+    if heading.words == "region" and column.mostly(is_a_country_code, 0.8):
+        return "country"
     if role == "flow" and column.mostly(is_date):
         return role
     if role in ("", "class", "flow", "label", "desk", *_NUMERIC) and _are_sides(distinct, role):

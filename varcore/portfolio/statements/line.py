@@ -25,6 +25,8 @@ class Line:
     weight: float = math.nan
     price: float = math.nan
     multiplier: float = math.nan
+    notional: float = math.nan  # of a future or a swap, whose value is only its gain
+    notional_currency: str = ""
     currency: str = ""
     labels: dict[str, str] = field(default_factory=dict)
     date: datetime.date | None = None  # of the statement

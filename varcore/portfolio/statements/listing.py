@@ -16,7 +16,7 @@ from varcore.data.tables.date_text import is_date
 from varcore.data.tables.decoding import to_utf8
 from varcore.data.wording import counted, distinct_name, listed, quoted
 from varcore.errors import InputError
-from varcore.notes import Note, as_notes
+from varcore.notes import INFO, WARNING, Note, as_notes
 from varcore.portfolio.holdings import Holdings, Position
 from varcore.portfolio.statements import held
 from varcore.portfolio.statements.answers import Answers
@@ -26,7 +26,7 @@ from varcore.portfolio.statements.layout import Layout
 from varcore.portfolio.statements.statement import NoPositions, Statement, read_statement
 from varcore.portfolio.statements.symbols import is_code
 from varcore.portfolio.statements.tables import is_a_book
-from varcore.portfolio.statements.typed_lines import entries_in, typed_line
+from varcore.portfolio.statements.typed_lines import DASH, entries_in, typed_line
 
 _COLUMNS: tuple[str, ...] = ("asset", "symbol", "kind", "quantity", "value", "currency")
 _COLUMNS += ("price", "name", "isin", "weight", "line")
@@ -130,7 +130,10 @@ def read_positions(
     """A file's bytes, pasted text or a frame. `assets` are the data's own names."""
     answers = Answers.of(given, ROLES)
     try:
-        listing = Listing(_statement(content, name, answers), answers.hold, assets)
+        statement = _statement(content, name, answers)
+        if not answers.exchange:
+            statement.notes = (*held.check_markets(statement.lines, assets), *statement.notes)
+        listing = Listing(statement, answers.hold, assets)
     except InputError as error:
         raise InputError(str(error), error.option, error.choices) from None
     listing.positions  # noqa: B018 (a line that cannot be held is refused now)
@@ -165,9 +168,10 @@ def _statement(content: bytes | str | pd.DataFrame, name: str, answers: Answers)
     if not entries or answers.roles or (typed_line(entries[0], 1) is None and not pasted):
         return read_statement(data, name, answers)
     headed = any(map(_has_headings, entries[:5]))
-    lines = [typed_line(entry, at, not headed) for at, entry in enumerate(entries, 1)]
+    lines = [typed_line(one, at, not headed, answers.exchange) for at, one in enumerate(entries, 1)]
     if all(lines) and not headed:
-        return Statement(held.in_currency(list(filter(None, lines)), answers.currency))
+        typed = held.in_currency(list(filter(None, lines)), answers.currency)
+        return Statement(typed, _about_dashes(entries))
     if headed or not pasted:
         return read_statement(data, name, answers)
     # Without headings every line is a position, and none may be mistaken for a title.
@@ -179,6 +183,14 @@ def _statement(content: bytes | str | pd.DataFrame, name: str, answers: Answers)
         f"{quoted(entries[lines.index(None)])} is not a position. Give a ticker and a size on each "
         "line, as in AAPL 600000."
     )
+
+
+def _about_dashes(entries: Sequence[str]) -> tuple[Note, ...]:
+    """Where every line has one, it is plainly no sign."""
+    dashed = [quoted(entry) for entry in entries if DASH.search(entry)]
+    text = f"The dash in {listed(dashed)} was not taken for a minus. Write a short as XOM -200."
+    severity = INFO if len(dashed) == len(entries) > 1 else WARNING
+    return (Note(text, "reading", severity),) if dashed else ()
 
 
 def _has_headings(entry: str) -> bool:

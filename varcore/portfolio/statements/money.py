@@ -213,6 +213,8 @@ def _account_currency(lines: Sequence[Line], named: str) -> str:
     checked = [line for line in unnamed if known(_ratio(line)) and line.currency]
     at_home = {line.currency for line in checked if _is_one(_ratio(line), line)}
     abroad = [line for line in checked if line.currency not in at_home and line.kind != "future"]
+    if not at_home and not named and any(map(_is_american, unnamed)):
+        at_home = {"USD"}
     if abroad and len(at_home) <= 1:
         return next(iter(at_home), named or (UNNAMED if len(abroad) > 1 else ""))
     if checked or any(known(line.worth) for line in lines):
@@ -221,6 +223,10 @@ def _account_currency(lines: Sequence[Line], named: str) -> str:
     shares = [line.value / line.weight for line in unnamed if abs(line.weight) > 0.002]
     in_step = len(shares) > 2 and max(shares) < 1.03 * min(shares)
     return (named or UNNAMED * in_step) if len(currencies | {named} - {""}) > 1 else ""
+
+
+def _is_american(line: Line) -> bool:
+    return line.symbol.isalpha() and not line.currency and _is_one(_ratio(line), line)
 
 
 def _rates_are_inverse(lines: Sequence[Line], account: str) -> bool:

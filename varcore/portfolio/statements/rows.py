@@ -29,6 +29,7 @@ class Rows:
         self.entries: Entries = [None]
         self.watched: list[str] = []  # with a price, and no size
         self.unsized: list[str] = []
+        self.garbled: list[str] = []  # quantities that are no number, beside another size
         self.passed: list[Row] = []  # small print
         self._fields, self._layout, self._file = fields, fields.layout, file
         block = self._layout.block
@@ -49,7 +50,10 @@ class Rows:
     def _take(self, row: Row) -> None:
         self._apart |= row.after_gap
         line = self._fields.line(row, self._titles)
-        if self._is_under_totals(row, line) or _is_total(row, line) or self._sums_up(line):
+        if self._sums_up_lots(line):
+            return
+        total = _is_total(row, line) and not self._is_nicknamed(line)
+        if self._is_under_totals(row, line) or total or self._sums_up(line):
             self.entries += filter(None, [self._total(row)])
             self._apart = True
         elif not any(map(known, line.sizes)):
@@ -59,6 +63,7 @@ class Rows:
         else:
             self._check_numbers(row)
             self._check_shape(row, line)
+            self._note_garbled(row, line)
             self._fields.take_side(line, row, self._titles)
             self.entries.append(line)
             self._apart = self._is_a_pair(row, line)
@@ -71,14 +76,27 @@ class Rows:
         self._totals_follow &= not row.has_figure or (bool(bare) and not known(line.quantity))
         return self._totals_follow
 
+    def _is_nicknamed(self, line: Line) -> bool:
+        """Total Stock Market, beside a ticker that no line above has, is a fund."""
+        name, code = words.plain(line.name), words.plain(line.asset)
+        if not (line.symbol and is_code(line.asset)) or words.is_class_name(line.asset):
+            return False
+        fund = name.startswith("total ") and code not in name.split()
+        return fund and all(one.asset != line.asset for one in self.lines)
+
     def _sums_up(self, line: Line) -> bool:
         """A total may add up the prices too, and then looks like a share called Total."""
-        if not words.TOTAL.fullmatch(words.plain(line.asset)) or len(above := self.lines) < 2:
+        if not words.TOTAL.fullmatch(words.plain(line.asset)):
             return False
-        return any(
-            math.isclose(size, sum(one.figures.get(key, 0) for one in above), rel_tol=1e-4)
-            for key, size in line.figures.items()
-        )
+        return len(above := self.lines) > 1 and _is_the_sum(line, above)
+
+    def _sums_up_lots(self, line: Line) -> bool:
+        """Total Apple, under Apple's lots and with their ticker, looks like one more."""
+        if not (line.asset and words.TOTAL.search(words.plain(line.name))):
+            return False
+        lots = [one for one in self.lines if one.asset == line.asset]
+        lots = [one for one in lots if not words.TOTAL.search(words.plain(one.name))]
+        return bool(lots) and _is_the_sum(line, lots)
 
     def _is_a_pair(self, row: Row, line: Line) -> bool:
         """A label and its figure, below a wide table and out of line with its values."""
@@ -150,6 +168,12 @@ class Rows:
                     "a number. Correct it, or remove the line."
                 )
 
+    def _note_garbled(self, row: Row, line: Line) -> None:
+        column = self._fields.column("quantity")
+        cell = row.cells[column.at] if column and "quantity" not in line.figures else ""
+        if line.kind != "cash" and cell != line.asset and re.search(r"\w", cell):
+            self.garbled.append(f"{quoted(cell)} on line {row.line}")
+
     def _check_shape(self, row: Row, line: Line) -> None:
         header, currency = self._layout.block.header, self._fields.column("currency")
         if header and header.width and any(map(is_figure, row.cells[header.width :])):
@@ -171,6 +195,13 @@ class Rows:
             if {"summary", "lot"} <= {cell.lower() for cell in column.cells}:
                 rows = [row for row in rows if row.cells[column.at].lower() != "lot"]
         return rows
+
+
+def _is_the_sum(line: Line, above: list[Line]) -> bool:
+    return any(
+        math.isclose(size, sum(one.figures.get(key, 0) for one in above), rel_tol=1e-4)
+        for key, size in line.figures.items()
+    )
 
 
 def _label(row: Row) -> str:

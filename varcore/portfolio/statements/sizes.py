@@ -13,6 +13,7 @@ from varcore.portfolio.statements.line import known
 
 _TRIPLE = ("quantity", "price", "value")
 _LOCAL = r"local\w*|lokal\w*|native|original|trading|fw|fremdwahrung"
+_NOTIONAL = r"notional|nocional|exposure|exposicao"
 _BASE = r"base|reporting|account"
 _MULTIPLIERS = {0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 25, 50, 100, 200, 250, 500, 1000, 5000, 10_000}
 _SURELY_MONEY = 10_000  # few hold that many shares of most things
@@ -32,7 +33,8 @@ def settle(layout: Layout) -> None:
     layout.account_value = next(filter(_is_converted, others), None)
     for role, best in zip(_TRIPLE, chosen, strict=True):
         for rival in layout.all(role):
-            rival.role = "ignore"
+            notional = role == "value" and rival.heading.says(_NOTIONAL)
+            rival.role = "notional" if notional else "ignore"
         if best:
             best.role = role
     if chosen[0] is None or chosen[0].rank < 2:  # only an available quantity has other parts
@@ -40,6 +42,22 @@ def settle(layout: Layout) -> None:
             column.role = "ignore"
     if chosen[0] and not layout.first("multiplier"):
         _find_multiplier(layout, chosen, [column for column in spare if column not in chosen])
+
+
+def check_lots(layouts: Sequence[Layout]) -> None:
+    """A lot is 100,000 euros at one broker, 100 ounces of gold, or 75 of an index."""
+    if any(one.all("quantity", "value", "weight", "multiplier") for one in layouts):
+        return
+    for layout in layouts:
+        stops = any(column.heading.says("s l|t p") for column in layout.columns)
+        for column in layout.all("size"):
+            if column.heading.says("lots|size|volume" if stops else "lots"):
+                raise which_role(
+                    f"The sizes under {quoted(column.name)} are lots, and the file does not say "
+                    "how large one is. Add a column Multiplier with the units in each lot, or "
+                    "give quantities or values. Or is a lot one unit?",
+                    [(column.name, "quantity")],
+                )
 
 
 def _quantity_or_value(layout: Layout, column: Column) -> str:

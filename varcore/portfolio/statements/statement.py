@@ -21,7 +21,7 @@ from varcore.portfolio.statements.line import Entries, Line, Total, known
 from varcore.portfolio.statements.rows import Rows
 from varcore.portfolio.statements.totals import Ledger, agree, without_subtotals
 
-_MEASURES = ("quantity", "price", "value", "weight", "side", "currency", "multiplier")
+_MEASURES = ("quantity", "price", "value", "notional", "weight", "side", "currency", "multiplier")
 
 
 class NoPositions(InputError):
@@ -52,6 +52,7 @@ class Statement:
 def read_statement(content: bytes | pd.DataFrame, name: str, answers: Answers) -> Statement:
     blocks, marks, remarks = read_blocks(content, name, answers.file)
     layouts = [Layout(block, answers, marks) for block in blocks if block.body]
+    sizes.check_lots(layouts)
     chosen = tables.holdings_among(layouts, name)
     if chosen:
         answers.check_headings(heading for one in layouts for heading in one.block.headings)
@@ -94,6 +95,7 @@ def read_statement(content: bytes | pd.DataFrame, name: str, answers: Answers) -
     checks = list(money.settle(lines, _named_currency(found), answers.currency))
     ledger = Ledger(entries)
     checks += [*ledger.notes(), *_about_nameless(nameless, lines)]
+    checks += tables.missed([one for one in layouts if one not in found], lines)
     statement = Statement(lines)
     statement.stated_total = ledger.stated(statement.total)
     statement.lines = _lots_added(lines)
@@ -212,7 +214,7 @@ def _lots_added(lines: Sequence[Line]) -> list[Line]:
             line.labels.pop(SECTION, None)
     merged: dict[object, Line] = {}
     for line in lines:
-        filled = tuple(map(known, line.sizes))
+        filled = tuple(map(known, (*line.sizes, line.notional)))
         key = (
             line.symbol or line.asset,
             line.isin,
@@ -224,7 +226,7 @@ def _lots_added(lines: Sequence[Line]) -> list[Line]:
         if (first := merged.get(key)) is None:
             merged[key] = replace(line)
             continue
-        for size in ("quantity", "value", "weight", "worth"):
+        for size in ("quantity", "value", "weight", "worth", "notional"):
             setattr(first, size, getattr(first, size) + getattr(line, size))
     return list(merged.values())
 
@@ -244,6 +246,9 @@ def _how_it_was_read(
     if unsized := [asset for rows in found.values() for asset in rows.unsized]:
         text = f"Left out for want of a size: {listed(unsized, 30)}. Fill it in, if it is held."
         yield Note(text, "left out", WARNING)
+    if garbled := [cell for rows in found.values() for cell in rows.garbled]:
+        text = f"The quantity is not a number, so the line is held without it: {listed(garbled)}."
+        yield Note(f"{text} Check its size and its side.", "mismatch", WARNING)
     if unread := [block.place for block in others if block.header and len(block.header.filled) > 2]:
         yield f"Not read as holdings: the table at {listed(dict.fromkeys(unread))}."
     passed = [row.line for rows in found.values() for row in rows.passed if row.has_figure]

@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 from varcore.data.tables.date_text import is_date
 from varcore.data.wording import listed, quoted
 from varcore.errors import InputError
+from varcore.notes import WARNING, Note
 from varcore.portfolio.statements import words
 from varcore.portfolio.statements.answers import Answers, Question, which_role
 from varcore.portfolio.statements.blocks import Block, Row
@@ -75,6 +76,8 @@ def _is_titled_otherwise(layout: Layout) -> bool:
     block = layout.block
     titles = [block.section, block.sheet, *(row.filled[0] for row in block.titles[-1:])]
     said = [words.plain(title) for title in titles if len(title.split()) <= 5]
+    if any(map(words.GONE.fullmatch, said)):
+        return True
     other = any(words.NOT_HOLDINGS.search(t) and not words.HOLDINGS.search(t) for t in said)
     # A fund may be called High Dividends.
     return other and (
@@ -146,6 +149,34 @@ def check_sheets(layouts: Sequence[Layout]) -> None:
             "sheet",
             sheets,
         )
+
+
+def missed(others: Sequence[Layout], lines: Sequence[Line]) -> Iterator[Note]:
+    """A table that was not understood may be the book itself, if its tickers are not held."""
+    held = {text for line in lines for text in (line.asset, line.symbol, line.isin, line.name)}
+    for layout in others:
+        block = layout.block
+        if (
+            layout.is_sized
+            or block.section
+            or _is_titled_otherwise(layout)
+            or _lists_trades(layout)
+        ):
+            continue
+        rows = [row for row in block.body if sum(map(is_figure, row.cells)) > 1]
+        named = (filter(_is_a_security, r.filled[:3]) for r in rows if held.isdisjoint(r.cells))
+        if len(codes := dict.fromkeys(filter(None, (next(some, "") for some in named)))) > 1:
+            yield Note(
+                f"The table at {block.place} lists {listed(codes)}, and was not understood. If "
+                "they are held, give it headings such as Ticker, Quantity and Value.",
+                "left out",
+                WARNING,
+            )
+
+
+def _is_a_security(cell: str) -> bool:
+    plain = is_figure(cell) or is_date(cell) or currency_named(cell) or words.is_class_name(cell)
+    return is_code(cell) and not plain
 
 
 def markets_in(layouts: Sequence[Layout]) -> dict[str, str]:

@@ -34,16 +34,20 @@ _SCALES = {"": 1, "k": 1e3, "m": 1e6, "mm": 1e6, "mn": 1e6, "bn": 1e9}
 _LONGEST_LINE = 200
 # A comma or semicolon also ends an entry, when a name and a number follow it.
 _BREAK = re.compile(r"\n|(?<=[\dkKmM%s])[,;] +(?=[^\s,;]{1,40}[ :=]+[-+$€£.\d])")
+DASH = re.compile(r"(?<=[^\s,;:=]) +[-\N{EN DASH}\N{EM DASH}] +(?=[-$€£\d])")  # VOO - 12 shares
+_TITLE = re.compile(r"(?i)[# ]*(my|our) (portfolio|holdings|positions|stocks|investments):?")
 
 
 def entries_in(text: str) -> list[str]:
-    return [entry.strip() for entry in _BREAK.split(text) if entry.strip()]
+    entries = [entry.strip() for entry in _BREAK.split(text) if entry.strip()]
+    return entries[1:] if entries[1:] and _TITLE.fullmatch(entries[0]) else entries
 
 
-def typed_line(entry: str, place: int, strict: bool = True) -> Line | None:
+def typed_line(entry: str, place: int, strict: bool = True, exchange: str = "") -> Line | None:
     """None unless the entry is a name and a number. Only if `strict` is a bad number refused."""
     if len(entry) >= _LONGEST_LINE:
         return None
+    entry = DASH.sub(" ", entry, 1)
     side = _SIDE.search(entry)
     match = _match(_SIDE.sub("", entry).strip(" ,;")) if side else None
     side, match = side if match else None, match or _match(entry)
@@ -68,7 +72,7 @@ def typed_line(entry: str, place: int, strict: bool = True) -> Line | None:
     counted = price is not None or (match.re is _FORMS[2] and not (sign or match["scale"]))
     unit = "quantity" if counted and unit == "value" else unit
     setattr(line, unit, (-size if short else size) / (100 if unit == "weight" else 1))
-    identify(line, Said(match["asset"], yahoo_spelling=True))
+    identify(line, Said(match["asset"], exchange=exchange, yahoo_spelling=True))
     if line.kind in ("option", "future") and unit == "value":
         line.quantity, line.value = line.value, line.quantity
     line.price = price or line.price

@@ -96,6 +96,11 @@ def is_a_market(title: str) -> bool:
     return len(words) > 2 and any(pattern.fullmatch(words) for pattern, _ in _EXCHANGES)
 
 
+def is_a_country_code(text: str) -> bool:
+    """ISO's, which UK is not: people write that for where a fund invests."""
+    return len(text) == 2 and text != "UK" and text.lower() in _BY_COUNTRY
+
+
 def country_of_headings(headings: Iterable[str]) -> str:
     """Some headings are written in one market only."""
     text = " ".join(headings)

@@ -47,6 +47,7 @@ NOT_HOLDINGS = _any(
     r"corporate actions|profits|closed|realized|realised|watch ?list|historical|history|deposits",
     r"movimenta\w+|proventos|negociac\w+|umsatze|transaktion\w+|mouvements|operaciones",
 )
+GONE = re.compile(r"(sold|closed|exited|former)( (positions|holdings|stocks|shares|investments))?")
 HOLDINGS = _any(r"positions?|holdings?|posic\w+|carteira|portfolio|bestand|statement")
 TRADE = _any(
     r"buy|sell|bought|sold|dividend\w*|deposit|withdrawal|reinvest\w*|interest|fee|transfer",
@@ -55,7 +56,8 @@ TRADE = _any(
 _CASH = (
     r"cash|caixa|dinheiro|efectivo|especes|liquidites?|liquidita|liquiditat|liquidez|bargeld|kasse"
     r"|\w*guthaben|barbestand|\w*(verrechnungs|geld|giro|spar)konto|kontosaldo|kontant\w*|likvid\w*|kassa|saldo"
-    r"|tagesgeld|festgeld"
+    r"|tagesgeld|festgeld|kontokorrent|(current|checking|chequing|savings|bank) accounts?"
+    r"|compte courant|conto corrente|cuenta corriente"
     r"|gotowka|contanti|conta corrente|disponivel|disponibilidades?|geldrekening|sweep|sweeps"
     r"|money (market|accounts?)|pending activity|fcash|現金|现金|預り金"
 )
@@ -85,7 +87,7 @@ _CLASSES = {
     "bond": r"bonds?|bills?|notes?|fixed (income|interest)|treasur(y|ies)|gilts?|cds?"
     r"|renda fixa|tesouro( direto)?|renta fija|anleihen?|renten|obliga\w+|obbligazioni"
     r"|debentures?|prn",
-    "cash": rf"{_CASH}|currency|currencies|forex|fx|moedas?|devisen",
+    "cash": rf"{_CASH}|liquidity|currency|currencies|forex|fx|moedas?|devisen",
     "crypto": r"crypto\w*|cripto\w*|krypto\w*",
     "asset": r"equity|equities|stocks?|stk|shares|acoes|acao|acciones|aktien?|actions|aandelen"
     r"|aktier|azioni|securities|investments|renda variavel|bdrs?|adrs?|wertpapiere|longs?|shorts?",

@@ -1,0 +1,83 @@
+"""What the reader cannot be sure of is a warning or a question."""
+
+import pytest
+
+import varcore
+from tests.portfolio.statements.test_pitfalls import warnings_of
+from varcore.errors import InputError
+from varcore.portfolio.statements.listing import read_positions
+
+IN_EUROS = "Ticker,Shares,Value\nMC,10,€6300\nOR,10,€3500"
+METATRADER = """Ticket,Open Time,Type,Size,Item,Price,S / L,T / P,Commission,Swap,Profit
+101,2026.12.14 14:20:00,buy,0.50,eurusd,1.085,1.08,1.10,-3.50,0.00,225.00
+102,2026.12.15 09:00:00,sell,0.10,xauusd,2650.00,0.00,0.00,-0.70,-1.20,100.00"""
+
+
+def held(text, **answers):
+    return [(one.asset, one.size) for one in read_positions(text, **answers).positions]
+
+
+@pytest.mark.parametrize(
+    ("text", "kind", "named"),
+    [
+        ("Symbol,Quantity,Value\nKO,ten,620\nPG,10,1600", "mismatch", "'ten' on line 2"),
+        (IN_EUROS, "market", "MC and OR"),
+        (
+            "AAPL,30,6900\nVTI,40,11200\n\nTicker,Shares,Value\nKO,10,620",
+            "left out",
+            "AAPL and VTI",
+        ),
+        ("AAPL 100\nVOO - 12", "reading", "VOO - 12"),
+    ],
+)
+def test_a_doubt_is_a_warning(text, kind, named):
+    assert [(n.kind, named in n) for n in warnings_of(read_positions(text))] == [(kind, True)]
+
+
+@pytest.mark.parametrize(
+    "said", [{"exchange": "Paris"}, {"exchange": "US"}, {"assets": ("MC", "OR")}]
+)
+def test_a_market_that_is_known_is_no_doubt(said):
+    assert warnings_of(read_positions(IN_EUROS, **said)) == []
+
+
+def test_a_typed_list_may_have_a_title_and_dashes():
+    listed = varcore.load_positions(b"My portfolio\nVOO - 12 shares\nXOM - -5 shares\n")
+    assert (list(listed.table.quantity), warnings_of(listed)) == ([12, -5], [])
+
+
+@pytest.mark.parametrize(
+    "text", ["Code,Shares\n7203,100\n700,50", "7203 100 shares\n700 50 shares"]
+)
+def test_numbered_codes_ask_for_their_market(text):
+    with pytest.raises(InputError, match="'7203' and '700'") as asked:
+        read_positions(text)
+    assert asked.value.option == "exchange"
+    first = [held(text, exchange=choice)[0][0] for choice in asked.value.choices]
+    suffixes = [".T", ".HK", ".HK", ".SZ", ".KS", ".TW", ".BO", ""]
+    assert [name.lstrip("0") for name in first] == [f"7203{suffix}" for suffix in suffixes]
+    assert held(text, assets=("7203", "700")) == [("7203", 100), ("700", 50)]
+
+
+@pytest.mark.parametrize("text", [METATRADER, "Symbol,Lots,Price\nGLD,2,240"])
+def test_lots_of_no_stated_size_are_a_question(text):
+    with pytest.raises(InputError, match="how large one is") as asked:
+        read_positions(text)
+    assert asked.value.option == "roles"
+
+
+def test_lots_are_held_once_their_size_is_given():
+    assert held("Symbol,Lots,Price\nGLD,2,240", roles="Lots=quantity") == [("GLD", 2)]
+    assert held("Symbol,Lots,Multiplier,Price\nGLD,2,100,240") == [("GLD", 200)]
+
+
+def test_a_future_or_a_swap_is_as_large_as_its_notional():
+    text = """Name,Class,Side,Market value,Notional value
+KO,Equity,Long,6200,9999
+Topix Mar 27,Futures,Short,0,180000
+Micron TRS,Swap,Long,-1500,50000
+Intel TRS,Swap,Short,700,20000
+Total,,,5400,"""
+    sizes = [("KO", 6200), ("Topix Mar 27", -180_000), ("Micron TRS", 50_000)]
+    assert held(text) == [*sizes, ("Intel TRS", -20_000)]
+    assert read_positions(text).total == 5400
