@@ -173,6 +173,8 @@ def test_methods_lists_the_registry(run):
         ("forecast prices.csv --positions positions.csv --asset A", "--asset is for one asset"),
         ("forecast prices.csv --asset A --base USD", "--base needs --positions"),
         ("backtest prices.csv --asset A -o prices.csv", "would be overwritten"),
+        ("forecast --bonds b.csv --curve real=prices.csv -o prices.csv", "would be overwritten"),
+        ("forecast sample:sp500 --options prices.csv -o prices.csv", "would be overwritten"),
         ("backtest sample:sp500 -o no/where.csv", "cannot be written"),
         ("backtest sample:sp500 --start soon", "not a date"),
         ("fit sample:sp500 --method historical", "no parameters"),

@@ -1,6 +1,7 @@
 """The flags that commands share."""
 
 import argparse
+import json
 import os
 import re
 from collections.abc import Callable
@@ -36,6 +37,11 @@ CONVENTIONS = {
 }
 _PRICE_OPTIONS = ("asset_column", "columns", "values", "frequency")
 _SPELLED_OTHERWISE = {"proxies": "--proxy ASSET=PROXY", "leave_out": "--leave-out-unpriced"}
+_KEYS_OTHERWISE = {
+    "proxies": 'holdings.proxies = { ASSET = "PROXY" }',
+    "leave_out": "holdings.leave_out = true",
+}
+_NUMBER = re.compile(r"-?\d+(\.\d+)?")
 _SEPARATORS = {"tab": "\t", "\\t": "\t", "space": " "}
 
 
@@ -219,6 +225,24 @@ def as_flags(message: object) -> str:
         return " ".join(filter(None, [_flag(name), value])) if known else None
 
     return respelled(message, flag)
+
+
+def as_keys(message: object) -> str:
+    """The same as keys of a workspace, for the commands that have no such flags."""
+
+    def key(name: str, value: str | None) -> str | None:
+        if name in _KEYS_OTHERWISE:
+            return _KEYS_OTHERWISE[name]
+        tables = dict.fromkeys(("history", "differences"), "holdings.")
+        tables |= dict.fromkeys(CONVENTIONS, "holdings.conventions.")
+        if name not in (*READER, *SETTINGS, *tables, "repair") or value in (None, "None"):
+            return None
+        text = str(value)
+        given = text.split(",") if name in ("repair", "differences") else text
+        spelled = text if _NUMBER.fullmatch(text) else json.dumps(given, ensure_ascii=False)
+        return f"{tables.get(name, '')}{name} = {spelled}"
+
+    return respelled(message, key)
 
 
 def hint(error: InputError, arguments: argparse.Namespace) -> str:

@@ -6,7 +6,7 @@ import os
 import re
 import sys
 import time
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -26,6 +26,7 @@ if TYPE_CHECKING:
 
 _CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]+")
 _FIGURE = re.compile(r"[-+<\N{EN DASH} \d.,%e/]*( [A-Z]{3})?")
+_FILE_FLAGS = ("file", "positions", "bonds", "futures", "options", "desk")
 _PROSE_WIDTH = 100
 _PIPE_WIDTH = 160
 _NARROWEST_WORDS = 18
@@ -48,9 +49,9 @@ def printable(text: object) -> str:
     return _CONTROLS.sub(" ", str(text))
 
 
-def noted(notes: Iterable[str | None]) -> list[str]:
+def noted(notes: Iterable[str | None], spell: Callable[[object], str] = as_flags) -> list[str]:
     ranked = sorted(as_notes(notes), key=lambda note: note.severity != WARNING)
-    return [f"{'Warning' if n.severity == WARNING else 'Note'}: {as_flags(n)}" for n in ranked]
+    return [f"{'Warning' if n.severity == WARNING else 'Note'}: {spell(n)}" for n in ranked]
 
 
 def note_keys(notes: Iterable[str | None]) -> dict[str, object]:
@@ -65,13 +66,16 @@ def check_output(path: str | None, arguments: argparse.Namespace) -> None:
         return
     check_writable(path)
     target = Path(os.path.expanduser(path))
-    if (desk := getattr(arguments, "desk", None)) and target.resolve() == Path(desk).resolve():
+    desk = getattr(arguments, "desk", None)
+    if desk and target.resolve() == Path(os.path.expanduser(desk)).resolve():
         raise InputError(f"{path!r} is the desk, and would be overwritten. Name another file.")
     if not target.is_file():
         return
     from varcore.workspace.workspace import files_beside
 
-    named = [getattr(arguments, n, None) for n in ("file", "positions", "bonds", "curve", "desk")]
+    named = [getattr(arguments, n, None) for n in _FILE_FLAGS]
+    curves = getattr(arguments, "curve", None) or ()
+    named += [*curves, *(text.partition("=")[2] for text in curves)]
     given = filter(None, [*getattr(arguments, "source", ()), *named])
     inputs = [Path(os.path.expanduser(name)) for name in given]
     documents = [file for file in inputs if file.suffix.lower() == ".toml" and file.is_file()]

@@ -1,5 +1,6 @@
 """The workspace: portfolios by name, saved to and read from one file."""
 
+import os
 from collections import Counter
 from collections.abc import Callable
 from contextlib import suppress
@@ -116,11 +117,12 @@ def files_beside(path: PathLike) -> list[Path]:
     file, named = checked_path(path, "workspace"), []
 
     def note(name: str) -> bytes:
-        named.append(file.parent / name)
+        named.append(name)
         return b""
 
     entries, _ = _contents(read_file(path), file.name, note)
-    return named + [file.parent / e.positions_file.path for e in entries if e.positions_file]
+    named += [entry.positions_file.path for entry in entries if entry.positions_file]
+    return [file.parent / os.path.expanduser(name) for name in named]
 
 
 def as_bytes(workspace: Workspace) -> bytes:
@@ -171,6 +173,6 @@ def _contents(
 
 def _beside(folder: Path, path: str) -> bytes:
     try:
-        return read_file(folder / path)
+        return read_file(folder / os.path.expanduser(path))
     except InputError as error:
         raise UnreadableFileError(str(error)) from None
