@@ -49,8 +49,8 @@ def test_a_multiple_of_the_benchmark_with_tracking_error_and_beta(fund, tmp_path
     row, own, index = row_of(workspace), PNL / 8e5, 0.6 * RETURNS["A"] + 0.4 * RETURNS["C"]
     assert row["benchmark_var"] == pytest.approx(var_of(8e5 * index))
     assert row["used"] == pytest.approx(var_of(own) / (1.5 * var_of(index)))
-    assert row["beta"] == pytest.approx(np.polyfit(index, own, 1)[0], rel=0.01)
-    assert row["tracking_error"] == pytest.approx((own - index).std() * 252**0.5, rel=0.01)
+    assert row["beta"] == pytest.approx(np.polyfit(index, own, 1)[0])
+    assert row["tracking_error"] == pytest.approx((own - index).std() * 252**0.5)
 
     workspace.save(saved := tmp_path / "w.zip")
     report = tmp_path / "r.xlsx"
@@ -139,3 +139,17 @@ def test_terms_as_typed(fund):
 def test_refusals(fund, keys, cause):
     with pytest.raises(InputError, match=cause):
         fund(**keys)
+
+
+def test_a_weekly_portfolio_is_held_against_the_benchmarks_weeks(tmp_path, sp500):
+    weekly = sp500.close.resample("W-FRI").last()[:-1].set_axis(["Weekly"], axis=1)
+    weekly.to_csv(path := tmp_path / "weekly.csv")
+    keys = {"method": "historical", "window": 200, "limit_unit": "benchmark", "limit": 2}
+    row = row_of(Workspace().add("Fund", files=path, benchmark="sp500", **keys))
+    assert row["benchmark_var"] == pytest.approx(var_of(1e6 * weekly.pct_change()[-200:]))
+    assert (row["beta"], row["tracking_error"]) == pytest.approx((1, 0), abs=1e-9)
+
+    daily = {"data": "sample:sp500", "files": path, "asset": "sp500", "benchmark": "Weekly"}
+    row = row_of(Workspace().add("Fund", **daily, **keys))
+    assert row["status"] == "error"
+    assert "benchmark's data is weekly" in row["warning"]

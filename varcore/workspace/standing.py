@@ -11,7 +11,8 @@ import pandas as pd
 from varcore.cases.case import EXPANDING, Case
 from varcore.cases.job import Job
 from varcore.cases.loading import load_subject
-from varcore.data.frequency import PERIODS_PER_YEAR
+from varcore.data.frequency import PERIODS_PER_YEAR, detect_frequency
+from varcore.data.prices import Prices
 from varcore.data.source import load_source
 from varcore.data.wording import day
 from varcore.errors import InputError
@@ -32,6 +33,8 @@ UNCHECKED = "limit unchecked"  # the kind of the note that says why
 # The oldest that data may be: in weekdays for a daily series, which allows for a long holiday.
 _FRESH_DAYS = {"daily": 3, "seven-day": 2, "weekly": 13, "monthly": 62}
 _FEWEST_SHARED_RETURNS = 20
+_COARSE = ("weekly", "monthly")
+_LONGEST_CLOSURE = pd.Timedelta(days=6)
 
 
 @dataclass(frozen=True)
@@ -101,12 +104,13 @@ class Standing:
             notes.append(Note(text, "benchmark", WARNING if old else INFO))
         found = replace(self, benchmark_var=outlook.var_money, notes=(*notes, *self.notes))
         # Differences of running totals, so that a day which only one of them has is not lost.
-        returns = pd.concat([own, other], axis=1, join="inner").diff().to_numpy()[1:]
+        totals = pd.concat([own, other], axis=1, join="inner")
+        returns = np.diff(totals, axis=0, prepend=0.0)[int(own.index[0] != other.index[0]) :]
         if len(returns) < _FEWEST_SHARED_RETURNS or not returns[:, 1].std() > 0:
             return found, outlook
         (_, covariance), (_, variance) = np.cov(returns.T)
         apart = np.std(returns[:, 0] - returns[:, 1], ddof=1)
-        yearly = float(apart * np.sqrt(PERIODS_PER_YEAR[job.frequency]))
+        yearly = float(apart * np.sqrt(PERIODS_PER_YEAR[detect_frequency(totals.index)]))
         return replace(found, tracking_error=yearly, beta=float(covariance / variance)), outlook
 
 
@@ -131,7 +135,28 @@ def benchmark_job(entry: Entry, job: Job, load: Load, refresh: bool) -> Job:
         holdings=Holdings.from_data(held | {"exchange_rates": rates or {}}),
         portfolio=True,
     )
-    return job_until(case, dates_of(job)[-1], load, refresh)
+    found = job_until(case, dates_of(job)[-1], load, refresh)
+    if found.frequency == job.frequency or {found.frequency, job.frequency}.isdisjoint(_COARSE):
+        return found
+    if PERIODS_PER_YEAR[found.frequency] < PERIODS_PER_YEAR[job.frequency]:
+        raise InputError(
+            f"The benchmark's data is {found.frequency}, and the portfolio's is {job.frequency}. "
+            "Give the benchmark prices as often."
+        )
+    return Job.of(_on_dates(cast(Portfolio, found.subject), dates_of(job)), case)
+
+
+def _on_dates(book: Portfolio, dates: pd.Index) -> Portfolio:
+    """With the last prices up to each date, so that a period is as long as the portfolio's."""
+    factors = book.valuation.factors
+    close = {
+        name: quotes.dropna().reindex(dates, method="ffill", tolerance=_LONGEST_CLOSURE)
+        for name, quotes in factors.prices.close.items()
+        if name in factors.used
+    }
+    table, currencies = pd.DataFrame(close).dropna(how="all"), factors.prices.currencies
+    prices = Prices(table, frequency=detect_frequency(table.index), currencies=currencies)
+    return Portfolio.of(book.holdings, prices)
 
 
 def job_until(case: Case, last: object, load: Load, refresh: bool = False) -> Job:
