@@ -92,7 +92,8 @@ def _record(desk: "Desk", name: str, arguments: argparse.Namespace) -> "Shown":
     blocks: list[Block] = [f"{name}, {found.date}. {record['why']}", provenance(found)]
     if len(record["positions"]):
         blocks.append(Section("", positions_text(found)))
-    return {"portfolio": name, **record}, record["positions"], [*blocks, *noted(found.notes)]
+    notes = noted(found.notes, flags.as_keys)
+    return {"portfolio": name, **record}, record["positions"], [*blocks, *notes]
 
 
 def _tests(desk: "Desk", name: str, arguments: argparse.Namespace) -> "Shown":

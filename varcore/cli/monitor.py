@@ -32,7 +32,9 @@ def register(commands: argparse._SubParsersAction) -> None:
     which.add_argument("file", nargs="?", metavar="WORKSPACE", help="a saved zip, or a bare TOML")
     which.add_argument("--example", action="store_true", help="the dashboard's example")
     flags.add_refresh(parser)
-    parser.add_argument("--fail-stale", action="store_true", help="count stale data as an error")
+    parser.add_argument(
+        "--fail-stale", action="store_true", help="count stale prices or positions as an error"
+    )
     group = parser.add_argument_group("the record")
     flags.add_desk(group, "record the run there; without WORKSPACE, run its own portfolios")
     group.add_argument(
@@ -64,6 +66,7 @@ def run(arguments: argparse.Namespace) -> int:
     workspace = None if path is None else Workspace.load(path)
     channels = alerts.channels(arguments.notify)
     recorded: list[Recorded] = []
+    unlisted: list[str] = []
     if arguments.desk is None:
         with progress_bar() as progress:
             statuses = checking.check(workspace or Workspace(), arguments.refresh, progress)
@@ -79,25 +82,27 @@ def run(arguments: argparse.Namespace) -> int:
             )
         outcomes = [alerts.deliver(database, channel, key) for channel, key in keys.items()]
         faults = list(filter(None, outcomes))
+        unlisted = checking.not_run(database, recorded)
     if not statuses:
         owner = "workspace" if workspace else "desk"
         raise InputError(f"The {owner} holds no portfolio. Add one on the Monitor page.")
     states, stale = {status.state for status in statuses}, wording.stale_sentence(statuses)
+    old = wording.old_positions_sentence(statuses)
     outcome, code = "ok", 0
     if BREACH in states:
         outcome, code = BREACH, EXIT_BREACH
-    elif ERROR in states or faults or (stale and arguments.fail_stale):
+    elif ERROR in states or faults or ((stale or old) and arguments.fail_stale):
         outcome, code = ERROR, flags.EXIT_ERROR
     table = checking.status_table(statuses, arguments.desk is not None)
     summary = wording.summary_sentence(statuses)
     notes = [note.about(status.entry.name) for status in statuses for note in status.notes]
     funds = [f"{s.entry.name}: {text}" for s in statuses if (text := wording.fund_sentence(s))]
     blocks = [summary, Section("", wording.text_table(statuses)), stale, *funds]
-    blocks += [*wording.recorded_sentences(recorded), *noted(notes)]
+    blocks += [*wording.recorded_sentences(recorded, unlisted), *noted(notes, flags.as_keys)]
     emit(arguments, {"status": outcome, "summary": summary, "portfolios": table}, table, blocks)
     if code and (arguments.output or arguments.json or arguments.csv):
         # cron mails only what is printed, and takes no notice of the exit code.
-        write_error(printable(f"varcore: {summary} {stale or ''}".rstrip()))
+        write_error(printable(" ".join(filter(None, ["varcore:", summary, stale, old]))))
     for fault in faults:
         write_error(f"varcore: {fault}")
     return code

@@ -1,6 +1,6 @@
 """The records read back: as a table, as a track record for the tests, and the latest for a row."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from sqlite3 import Connection
 from typing import Self
@@ -12,6 +12,7 @@ from varcore.arrays import Floats
 from varcore.desk import records
 from varcore.desk.log import Log
 from varcore.desk.records import FIGURES, LATE, MISSED, REPLAYED, Record
+from varcore.desk.wording import late_note
 from varcore.errors import InputError
 from varcore.notes import warnings_in
 from varcore.validation.tests.traffic_light import BASEL_DAYS, TrafficLight, traffic_light
@@ -98,6 +99,9 @@ class Latest:
             if row[5] != BREACH and row[4] != MISSED:
                 break
             days = back if row[5] == BREACH else days
-        trail = np.array([record.var]) if record.kind == LATE else var[np.isfinite(var)]
+        behind = (last := records.last_date(db, portfolio)) > record.date
+        trail = np.array([record.var]) if behind else var[np.isfinite(var)]
+        if behind and record.kind != LATE:  # an old day's very inputs, run again
+            record = replace(record, notes=(late_note(record.date, last, False), *record.notes))
         counts = int(replayed.sum()), int((~known).sum()), days
         return cls(record, trail, light, *counts, Log(db, portfolio).acknowledgement())

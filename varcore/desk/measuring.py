@@ -16,6 +16,7 @@ from varcore.forecasting.results import Run
 from varcore.notes import as_notes
 from varcore.portfolio.analysis.decomposition import components
 from varcore.portfolio.holdings import Holdings
+from varcore.portfolio.instruments.option import Option
 from varcore.portfolio.portfolio import Portfolio
 from varcore.presentation.formats import date_text
 from varcore.presentation.outlook import Outlook, measure_text
@@ -57,6 +58,7 @@ def measure(entry: Entry, job: Job, load: Load, refresh: bool) -> Record:
             "frequency": job.frequency,
             "exposures": exposures_of(job),
             "distribution": sketch(daily.forecast.run, job.case),
+            **({"underlyings": prices} if (prices := underlyings_of(job)) else {}),
         },
         **figures,
     )
@@ -78,6 +80,16 @@ def exposures_of(job: Job) -> dict[str, float]:
     if not isinstance(job.subject, Portfolio):
         return {job.subject.assets[0]: job.case.position}
     return _to_the_cent(job.subject.exposures)
+
+
+def underlyings_of(job: Job) -> dict[str, float]:
+    """The price of each asset that has options on it."""
+    if not isinstance(job.subject, Portfolio):
+        return {}
+    valuation = job.subject.valuation
+    lines = zip(valuation.holdings.instruments, valuation.factors.series, strict=True)
+    names = (series[0] for line, series in lines if isinstance(line, Option))
+    return {name: valuation.spot(valuation.factors.assets.index(name)) for name in names}
 
 
 def components_of(job: Job, var: float) -> dict[str, float]:

@@ -19,9 +19,9 @@ from varcore.desk.measuring import case_of, components_of, exposures_of, rank_of
 from varcore.desk.outcome import Carried
 from varcore.desk.records import MISSED, SIZES, Record
 from varcore.errors import InputError
-from varcore.notes import Note, as_notes
+from varcore.notes import Note, as_notes, warning
 from varcore.portfolio.holdings import Holdings
-from varcore.presentation.formats import date_text
+from varcore.presentation.formats import date_text, money
 from varcore.presentation.outlook import Outlook
 from varcore.workspace.deliveries import Load
 from varcore.workspace.standing import cut, dates_of, finite_outlook, job_until
@@ -61,6 +61,7 @@ def following(previous: Record | None, record: Record, job: Job, load: Load) -> 
         text = f"No P&L: today's data cannot value the positions of {previous.date}. {error}"
         carried, outcome, notes = None, None, [Note(text, "no outcome")]
     record = _explained(previous, record, job, carried, load)
+    notes += _currency_notes(previous, record)
     record = replace(record, notes=as_notes((*record.notes, *notes)))
     dates, before, today = dates_of(job), pd.Timestamp(previous.date), pd.Timestamp(record.date)
     since = dates[(dates > (outcome[0] if outcome else before)) & (dates < today)]
@@ -71,6 +72,19 @@ def following(previous: Record | None, record: Record, job: Job, load: Load) -> 
         violation = pnl < -(previous.one_day_var or 0.0)
         rows[0] = replace(rows[0], pnl=pnl, violation=violation, pit=rank_of(pnl, previous))
     return rows
+
+
+def _currency_notes(previous: Record, record: Record) -> list[Note]:
+    """Without a stated base, the lines of a day's file can change it."""
+    old, new = previous.currency, record.currency
+    if not (old and new) or old == new:
+        return []
+    text = f"The currency is now {new}. This P&L, and the VaR before the change, are in {old}."
+    notes = [Note(text, "currency")]
+    if record.limit is not None and record.limit == previous.limit:
+        cause = f"The limit of {money(record.limit)} was in {old}, and is now read in {new}."
+        notes.append(warning(cause, "currency", "Change the limit, or state the base currency"))
+    return notes
 
 
 def _explained(
@@ -133,9 +147,12 @@ def _after_trades(old: Case, currency: str | None, record: Record, job: Job, loa
         tables = {k: v | kept.get(k, {}) for k, v in new.items() if isinstance(v, dict)}
         tables.pop("conventions", None)
         based = {"base": currency or ""} if currency != record.currency else {}
-        with suppress(InputError):
-            holdings = Holdings.from_data(kept | tables | based | _positions(today))
-            if holdings != today.holdings:
+        # A new proxy is a setting, unless today's positions cannot do without it.
+        for added in ({k: v for k, v in tables.items() if k != "proxies"}, tables):
+            with suppress(InputError):
+                holdings = Holdings.from_data(kept | added | based | _positions(today))
+                if holdings == today.holdings:
+                    break
                 return job_until(replace(case, holdings=holdings), dates_of(job)[-1], load)
     if case == today:
         return job

@@ -1,5 +1,6 @@
 """The previous record's positions on today's data, and what they made over the next period."""
 
+import datetime
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any, Self
@@ -11,6 +12,7 @@ from varcore.cases.job import Job
 from varcore.data.wording import listed
 from varcore.desk.measuring import case_of, exposures_of
 from varcore.desk.records import Record
+from varcore.desk.splits import Splits, quantities_of
 from varcore.errors import InputError
 from varcore.forecasting.subject import as_subject
 from varcore.notes import Note
@@ -20,9 +22,6 @@ from varcore.presentation.scale import Scale
 from varcore.workspace.deliveries import Load
 from varcore.workspace.standing import cut, dates_of, job_until
 
-_SPLITS = np.array([1.5, 2, 2.5, 3, 4, 5, 6, 7, 8, 10, 12, 15, 20, 25, 30, 40, 50, 100])
-_SPLIT_TOLERANCE = 0.01
-_RESTATED_FROM = 0.001
 _MARKS = ("price", "priced_on", "volatility")  # of an option: the market's doing, and no trade
 
 
@@ -33,6 +32,7 @@ class Carried:
     now: Job
     then: Job | None  # on today's data as far as the record's date, if it has that date
     notes: tuple[Note, ...] = ()
+    issued: float = 0.0  # the value of new shares, from a split that the prices show as a jump
 
     @classmethod
     def of(cls, record: Record, today: Job, load: Load) -> Self:
@@ -42,7 +42,20 @@ class Carried:
         valued = exposures_of(then or now)
         if lost := [name for name in record.detail.get("exposures", ()) if name not in valued]:
             raise InputError(f"It has no prices for {listed(lost)}.")
-        return cls(now, then)._as_restated(record)
+        if then is None:
+            return cls(now, then)
+        splits, book = Splits.since(record, then, now, today), now.subject
+        if not ((ratios := splits.restated | splits.raw) and isinstance(book, Portfolio)):
+            return cls(now, then, splits.notes)
+        sizes, worth = quantities_of(now), book.exposures
+        issued = sum((ratio - 1) * float(worth[name]) for name, ratio in splits.raw.items())
+
+        def after(ratios: dict[str, float]) -> Job:
+            resized = book.resized({name: sizes[name] * ratio for name, ratio in ratios.items()})
+            return replace(now, subject=resized, case=replace(now.case, holdings=resized.holdings))
+
+        then = _on_its_own_date(record, after(splits.restated))
+        return cls(after(ratios), then, splits.notes, issued)
 
     def outcome(self) -> tuple[pd.Timestamp, float] | None:
         """The date on which the period after the record ended, and the P&L."""
@@ -50,18 +63,24 @@ class Carried:
         if self.then is None or not len(later := dates[dates > dates_of(self.then)[-1]]):
             return None
         then, now = self.then.subject, self.now.subject
-        # A backtest's outcome serves, and is quicker, unless it would strike an option anew or
-        # rest on estimated returns.
+        # A backtest's outcome serves, and is quicker, unless it would strike an option anew, rest
+        # on estimated returns, or lack what has expired or split since.
         if not (
             isinstance(then, Portfolio)
             and isinstance(now, Portfolio)
-            and (_marks(then.holdings) or now.valuation.factors.timeline.is_estimated)
+            and (
+                _marks(then.holdings)
+                or now.valuation.factors.timeline.is_estimated
+                or then.valuation.names != now.valuation.names
+                or self.issued
+            )
         ):
             subject, ends = as_subject(now), np.array([len(dates) - len(later)])
             scale = Scale(self.now.case.position, subject.gross_exposure(ends))
             return later[0], scale.money(subject.outcomes(ends, 1, False)).item()
         if len(later) > 1:
-            return later[0], float(then.earned(now.up_to(later[0], then.pinned)).sum())
+            next_day = now.up_to(later[0], then.pinned if _marks(then.holdings) else None)
+            return later[0], float(then.earned(next_day).sum())
         # An option with a new price has made what that says, which takes in its volatility too.
         earned, before = then.earned(now), _marks(then.holdings)
         for name, (price, _, volatility) in _marks(now.holdings).items():
@@ -71,42 +90,14 @@ class Carried:
                 and before[name][::2] != (price, volatility)
             ):
                 earned[name] = now.values[name] - then.values[name]
-        return later[0], float(earned.sum())
-
-    def _as_restated(self, record: Record) -> Self:
-        """After a split a provider restates all earlier prices, which the old quantity predates."""
-        book, reported = self.now.subject, record.detail.get("exposures", {})
-        if self.then is None or self.now.prices or not isinstance(book, Portfolio):
-            return self
-        valuation, amounts = book.valuation, exposures_of(self.then)
-        ratios = {
-            name: reported[name] / amounts[name]
-            for name in valuation.names[: len(valuation.holdings.positions)]
-            if reported.get(name) and amounts.get(name)
-            if abs(reported[name] - amounts[name]) > max(_RESTATED_FROM * abs(amounts[name]), 0.02)
-        }
-        splits = {name: split for name, ratio in ratios.items() if (split := _split_near(ratio))}
-        notes = []
-        if others := [name for name in ratios if name not in splits]:
-            text = f"The prices behind {listed(others)} on {record.date} have since been restated."
-            notes.append(Note(f"{text} That day's record stands.", "restated"))
-        if not splits:
-            return replace(self, notes=tuple(notes))
-        text = (
-            f"The earlier prices of {listed(splits)} were restated as by a split, so the quantity "
-            f"of {record.date} was restated to match."
-        )
-        sizes = dict(zip(valuation.names, valuation.sizes.tolist(), strict=True))
-        book = book.resized({name: sizes[name] * split for name, split in splits.items()})
-        now = replace(self.now, subject=book, case=replace(self.now.case, holdings=book.holdings))
-        then = _on_its_own_date(record, now)
-        return replace(self, now=now, then=then, notes=(*notes, Note(text, "restated")))
+        return later[0], float(earned.sum()) + self.issued
 
 
 def _on_todays_data(record: Record, today: Job, load: Load) -> Job:
     case, last = case_of(record, today.case), dates_of(today)[-1]
     if case.holdings:
-        case = replace(case, holdings=_marked(case.holdings, record.date, today.case.holdings))
+        marked = _marked(case.holdings, record.date, today.case.holdings)
+        case = replace(case, holdings=_unredeemed(marked, last))
         if case.holdings == today.case.holdings:
             return Job.of(today.subject, case)
     # A ticker that was sold may have left the list of data too.
@@ -121,10 +112,22 @@ def _on_its_own_date(record: Record, now: Job) -> Job | None:
     date, book = pd.Timestamp(record.date), now.subject
     if date not in dates_of(now):
         return None
-    if not (isinstance(book, Portfolio) and _marks(book.holdings)):
+    held = record.inputs.get("holdings", {})
+    as_recorded = {key: held[key] for key in ("options", "bonds") if key in held}
+    if not (as_recorded and isinstance(book, Portfolio)):
         return cut(now, date)
-    as_priced = book.holdings.to_data() | {"options": record.inputs["holdings"]["options"]}
-    return Job.of(book.up_to(date, Holdings.from_data(as_priced)), now.case)
+    holdings = Holdings.from_data(book.holdings.to_data() | as_recorded)
+    return Job.of(book.up_to(date, holdings), now.case)
+
+
+def _unredeemed(holdings: Holdings, last: pd.Timestamp) -> Holdings:
+    """A bond that has matured would have the whole book refused."""
+    bonds = tuple(
+        bond
+        for bond in holdings.bonds
+        if not (isinstance(bond.maturity, datetime.date) and bond.maturity <= last.date())
+    )
+    return replace(holdings, bonds=bonds)
 
 
 def _marked(old: Holdings, date: str, today: Holdings | None) -> Holdings:
@@ -149,9 +152,3 @@ def _contract(option: dict[str, Any]) -> tuple[object, ...]:
 def _marks(holdings: Holdings) -> dict[str, tuple[object, ...]]:
     options = holdings.to_data().get("options", ())
     return {line["name"]: tuple(line.get(key) for key in _MARKS) for line in options}
-
-
-def _split_near(ratio: float) -> float | None:
-    ratios = np.concatenate([_SPLITS, 1 / _SPLITS])
-    near = ratios[np.abs(ratio / ratios - 1) < _SPLIT_TOLERANCE]
-    return float(near[0]) if len(near) else None

@@ -93,6 +93,11 @@ def stood_before(db: Connection, portfolio: int, date: str = "9") -> Record | No
     return _first(db, f"portfolio = ? AND date < ? {order}", portfolio, date, REPORTED, REPLAYED)
 
 
+def last_date(db: Connection, portfolio: int) -> str:
+    query = "SELECT coalesce(max(date), '') FROM records WHERE portfolio = ?"
+    return db.execute(query, (portfolio,)).fetchone()[0]
+
+
 def revisions_on(db: Connection, portfolio: int, date: str) -> list[Record]:
     query = "SELECT * FROM records WHERE portfolio = ? AND date = ? ORDER BY revision"
     return [_record(db, row) for row in db.execute(query, (portfolio, date)).fetchall()]

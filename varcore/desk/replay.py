@@ -4,11 +4,11 @@ from dataclasses import replace
 from sqlite3 import Connection
 
 import numpy as np
-import pandas as pd
 
 from varcore.cases.job import Job
 from varcore.desk import records
-from varcore.desk.measuring import case_of, sketch
+from varcore.desk.measuring import sketch
+from varcore.desk.outcome import Carried
 from varcore.desk.records import REPLAYED, Record
 from varcore.errors import InputError
 from varcore.forecasting.rolling import run_method
@@ -17,7 +17,7 @@ from varcore.parallel import Progress, part_of
 from varcore.presentation.formats import date_text
 from varcore.presentation.scale import Scale
 from varcore.workspace.deliveries import Load
-from varcore.workspace.standing import dates_of, job_until
+from varcore.workspace.standing import dates_of
 
 MAX_REPLAY = 2520
 
@@ -27,10 +27,11 @@ def replay(first: Record, today: Job, days: int, load: Load, progress: Progress)
 
     No limit is replayed: nobody knows what it would have been.
     """
-    job = job_until(case_of(first, today.case), pd.Timestamp(first.date), load)
+    if (job := Carried.of(first, today, load).then) is None:
+        raise InputError(f"Today's data has no prices of {first.date}, the first record's date.")
     case, dates, subject = job.case, dates_of(job), as_subject(job.subject)
     start = max(job.window or job.shortest_window, len(dates) - days)
-    if date_text(dates[-1]) != first.date or start >= len(dates):
+    if start >= len(dates):
         raise InputError("The data leaves no earlier day to replay. Shorten the window.")
     ends = np.arange(start, len(dates), dtype=np.int64)
     windows = Windows(np.zeros_like(ends) if job.window is None else ends - job.window, ends)

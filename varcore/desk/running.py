@@ -16,11 +16,11 @@ from varcore.desk.measuring import measure
 from varcore.desk.moves import following
 from varcore.desk.records import LATE, MISSED, REPLAYED, Record
 from varcore.desk.roster import Roster, Watched
-from varcore.desk.wording import breach_text, stale_text, violation_text
+from varcore.desk.wording import breach_text, late_note, stale_text, violation_text
 from varcore.errors import InputError
-from varcore.notes import WARNING, Note
+from varcore.notes import Note
 from varcore.parallel import Progress, no_progress, part_of
-from varcore.workspace.deliveries import OLD_POSITIONS, Load, afresh, with_files_reread
+from varcore.workspace.deliveries import OLD_POSITIONS, Load, afresh, cut_short, with_files_reread
 from varcore.workspace.entries import Entry
 from varcore.workspace.standing import BREACH, ERROR, UNCHECKED, failure_note, is_stale
 
@@ -114,7 +114,8 @@ class Run:
             with self.database.reading() as db:
                 known = same_date, previous, _ = _neighbours(db, id, measured.date)
             is_new = not (same_date and same_date.kind != REPLAYED and same_date.repeats(measured))
-            rows = following(previous, measured, job, self.load) if is_new else []
+            record = _doubted(measured, previous, entry)
+            rows = following(previous, record, job, self.load) if is_new else []
             with self.database.writing() as db:
                 if _neighbours(db, id, measured.date) != known:
                     continue  # another run came between
@@ -153,7 +154,9 @@ class Run:
         book.observe(log.FAILURE, bool(failure), failure or "It is measured again.", date)
         if record is None:
             return
-        if record.status != ERROR:
+        # Data that has fallen back, as in a file cut short, cannot show that a breach is over.
+        behind = records.last_date(db, id) > record.date
+        if record.status == BREACH or not (behind or record.status == ERROR):
             book.observe(log.BREACH, record.status == BREACH, breach_text(record), date)
         day = datetime.date.fromisoformat(record.date)
         stale = is_stale(day, self.today, record.detail["frequency"])
@@ -189,15 +192,17 @@ def _neighbours(db: Connection, id: int, date: str) -> _Neighbours:
     return records.newest_on(db, id, date), before(db, id, date), before(db, id)
 
 
+def _doubted(record: Record, previous: Record | None, entry: Entry) -> Record:
+    lines = previous.inputs.get("holdings", {}).get("positions", ()) if previous else ()
+    notes = cut_short(entry, [line["asset"] for line in lines])
+    return replace(record, notes=(*notes, *record.notes))
+
+
 def _add(db: Connection, id: int, rows: list[Record], known: _Neighbours) -> Record:
     (*missed, record), (same_date, _, last) = rows, known
     record = replace(record, revision=same_date.revision + 1 if same_date else 1)
     if last and last.date > record.date:
-        text = (
-            f"The data ends on {record.date}, and {last.date} was already recorded. These figures "
-            "are kept as a late revision, outside the history."
-        )
-        missed, notes = [], (Note(text, "late", WARNING), *record.notes)
+        missed, notes = [], (late_note(record.date, last.date), *record.notes)
         record = replace(record, kind=LATE, notes=notes)
     for row in missed:
         held = records.newest_on(db, id, row.date)

@@ -8,6 +8,7 @@ from varcore.data.wording import counted, listed
 from varcore.desk.records import PARTS, SIZES, Record
 from varcore.errors import InputError
 from varcore.methods.naming import method_name
+from varcore.notes import WARNING, Note
 from varcore.presentation.formats import date_text, level_text, money, number, percent, period_name
 from varcore.validation.track_record import TrackRecord
 from varcore.workspace.mandate import MEASURES
@@ -37,6 +38,12 @@ def violation_text(row: Record, previous: Record) -> str:
 
 def stale_text(record: Record, stale: bool) -> str:
     return f"The data {'stops at' if stale else 'is current again, to'} {record.date}."
+
+
+def late_note(date: str, last: str, revised: bool = True) -> Note:
+    text = f"The data ends on {date}, and {last} was already recorded."
+    text += " These figures are kept as a late revision, outside the history." * revised
+    return Note(text, "late", WARNING)
 
 
 def beside(amount: float | None, scale: float | None) -> str:

@@ -121,6 +121,14 @@ def record(
     return by_urgency(statuses), done
 
 
+def not_run(database: Database, done: Sequence[Recorded]) -> list[str]:
+    """The desk's portfolios that the workspace no longer lists."""
+    with database.reading() as db:
+        watched = db.execute("SELECT id, name FROM portfolios WHERE watched ORDER BY id").fetchall()
+    ids = {result.id for result in done}
+    return [name for id, name in watched if id not in ids]
+
+
 def as_recorded(database: Database) -> tuple[list[Entry], list[Status], bool]:
     """The desk's portfolios, their rows as last reported, and whether any awaits a run. Nothing
     is computed."""
@@ -156,7 +164,7 @@ def _after(database: Database, result: Recorded, progress: Progress) -> Status:
         partial(Snapshot.of, progress=progress),
         lambda *_: replace(made.standing, notes=warnings_in(made.notes)),
     )
-    notes = as_notes((*status.notes, *made.notes, *result.notes))
+    notes = as_notes((*status.notes, *latest.record.notes, *result.notes))
     return replace(status, notes=notes, latest=latest)
 
 

@@ -85,13 +85,15 @@ def rule_notes(status: Status) -> list[Note]:
     return [Note(text, "rule") for text in texts]
 
 
-def recorded_sentences(results: Sequence[Recorded]) -> list[str]:
+def recorded_sentences(results: Sequence[Recorded], unlisted: Sequence[str]) -> list[str]:
     if not results:
         return []
     new = [(one.entry.name, one.record) for one in results if one.record and one.is_new]
     same = sum(one.record is not None for one in results) - len(new)
     unchanged = f"; {same} had not changed since the last run" if same else ""
     said = [f"Recorded {counted(len(new), 'portfolio')}{unchanged}."]
+    if unlisted:
+        said.append(f"On the desk but not in the workspace, and so not run: {listed(unlisted)}.")
     for name, record in new:
         revision = f" Revision {record.revision} of {record.date}." * (record.revision > 1)
         if record.change is not None or revision:
@@ -127,6 +129,12 @@ def stale_sentence(statuses: Sequence[Status]) -> str | None:
         f"Stale data in {len(dates)} of {counted(len(statuses), 'portfolio')}: the figures are as "
         f"of {first if first == last else f'{first} to {last}'}, not today."
     )
+
+
+def old_positions_sentence(statuses: Sequence[Status]) -> str | None:
+    """By the file as it is now: a record's own note is of the day that it was made."""
+    old = [s.entry.name for s in statuses if any(n.kind == OLD_POSITIONS for n in s.entry.notes)]
+    return f"The positions file of {listed(old, 4)} is stale." if old else None
 
 
 def change_text(snapshot: Snapshot) -> str:

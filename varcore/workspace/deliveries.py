@@ -4,16 +4,17 @@ import datetime
 import glob
 import json
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from varcore.data.source import Loaded, Source, Upload, load_source
+from varcore.data.wording import listed
 from varcore.disk import read_file
 from varcore.errors import InputError
-from varcore.notes import Note, as_notes
+from varcore.notes import Note, as_notes, warning
 from varcore.portfolio.holdings import Holdings
 from varcore.portfolio.statements.listing import read_positions
 from varcore.workspace.entries import Entry
@@ -22,6 +23,7 @@ Load = Callable[[Source], Loaded]
 
 OLD_POSITIONS = "old positions"  # the kind of the note
 _OLD_AFTER_WEEKDAYS = 3
+_FEWEST_CUT_LINES = 3  # fewer may well have been sold
 
 
 def afresh(entry: Entry, load: Load = load_source) -> Entry:
@@ -47,7 +49,12 @@ def with_positions(entry: Entry, file: Upload, load: Load = load_source) -> Entr
     named = entry.positions_file
     answers = json.loads(named.answers) if named else {}
     terms = named.beside if named else case.holdings or Holdings()
-    listing = read_positions(file.content, file.name, prices.assets if prices else (), **answers)
+    try:
+        listing = read_positions(
+            file.content, file.name, prices.assets if prices else (), **answers
+        )
+    except InputError as error:
+        raise InputError(f"The positions file cannot be used. {error}") from None
     fetched = any(curve.source != "file" for curve in terms.curve_conventions.values())
     holdings = listing.holdings(prices, terms, curve=bool(case.curve or fetched))
     if named and (stated := terms.to_data().get("positions")):
@@ -55,6 +62,19 @@ def with_positions(entry: Entry, file: Upload, load: Load = load_source) -> Entr
         holdings = Holdings.from_data(held | {"positions": [*held.get("positions", ()), *stated]})
     notes = as_notes(listing.reading_notes, "reading")
     return replace(entry, case=replace(case, holdings=holdings), notes=notes)
+
+
+def cut_short(entry: Entry, before: Sequence[str]) -> tuple[Note, ...]:
+    """A warning if today's positions file is only the beginning of one that held these assets."""
+    if entry.positions_file is None or entry.case.holdings is None:
+        return ()
+    today = [line.asset for line in entry.case.holdings.positions]
+    stated = len(entry.positions_file.beside.positions)
+    own, earlier = today[: len(today) - stated], list(before[: len(before) - stated])
+    if own != earlier[: len(own)] or len(lost := earlier[len(own) :]) < _FEWEST_CUT_LINES:
+        return ()
+    cause = f"The positions file ends before its last {len(lost):,} lines: {listed(lost)}."
+    return (warning(cause, "cut short", "Unless those were all sold, deliver it again"),)
 
 
 def with_files_reread(entry: Entry) -> Entry:
