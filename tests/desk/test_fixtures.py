@@ -51,11 +51,12 @@ def test_the_version_2_workspace_opens_whole(tmp_path):
     assert holds(new, old)
 
     table, moves = varcore.monitor(portable()), close().diff().iloc[-250:]
-    for name, pnl in (("Level", 100 * moves["B"]), ("Yield", -6e4 * moves["Rate"])):
+    held = {"Level": 100 * moves["B"], "Yield": -6e4 * moves["Rate"], "Spread": 1e3 * moves["Rate"]}
+    for name, pnl in held.items():
         level = table["level"][name]
         daily = -np.quantile(pnl, 1 - level, method="weibull")
         assert table["one_day_var" if name == "Yield" else "var"][name] == pytest.approx(daily)
-    figures = {"Fund": 9685.13, "Derivatives": 1854.30, "Short": 15034.03}
+    figures = {"Fund": 9685.13, "Derivatives": 1854.30, "Short": 15034.03, "Curves": 2529.52}
     assert table["var"][list(figures)].to_dict() == pytest.approx(figures, rel=0.01)
     assert table["limit"]["Fund"] == pytest.approx(34446.18)
 
