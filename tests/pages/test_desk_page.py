@@ -9,6 +9,7 @@ from tests.desk.custody import DAYS, Custody
 from tests.pages.test_monitor_page import OIL, click, field, names_on, opened, text_of
 from varcore import Workspace
 from varcore.cases.job import Job
+from varcore.desk.roster import Roster
 
 
 @pytest.fixture
@@ -39,6 +40,15 @@ def test_it_shows_the_record_without_computing_or_writing(custody, open_page, mo
         app.session_state["tab"] = tab
         assert not app.run().error
     assert custody.path.read_bytes() == stored
+
+
+def test_a_redraw_reads_the_desk_again_only_after_a_change(custody, open_page, monkeypatch):
+    app = open_page("monitor")
+    with monkeypatch.context() as patch:
+        patch.setattr(Roster, "all", lambda _: 1 / 0)
+        assert names_on(app.run()) == ["Fund"]
+    custody.desk.acknowledge("Fund", "Hedged")
+    assert any("Hedged" in caption.value for caption in app.run().caption)
 
 
 def test_two_people_do_not_overwrite_each_other(custody, open_page):

@@ -1,9 +1,10 @@
 """`monitor`: each portfolio of a workspace or a desk against its limit."""
 
+import datetime
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cache, partial
-from typing import Any, cast
+from functools import cache, lru_cache, partial
+from typing import Any, NamedTuple, cast
 
 import pandas as pd
 
@@ -54,6 +55,14 @@ _FUND_COLUMNS |= {"rule": "str", "one_day_var": "float64", "overshootings": "Int
 # And these only with a desk.
 _DESK_COLUMNS = dict.fromkeys(("pnl", *(f"change_{part}" for part in records.PARTS)), "float64")
 _DESK_COLUMNS |= {"revision": "Int64"}
+
+
+class Recall(NamedTuple):
+    """A desk's portfolios and their rows, as last reported."""
+
+    workspace: Workspace
+    statuses: tuple[Status, ...]
+    pending: bool  # whether any awaits a run
 
 
 def monitor(
@@ -129,9 +138,17 @@ def not_run(database: Database, done: Sequence[Recorded]) -> list[str]:
     return [name for id, name in watched if id not in ids]
 
 
-def as_recorded(database: Database) -> tuple[list[Entry], list[Status], bool]:
-    """The desk's portfolios, their rows as last reported, and whether any awaits a run. Nothing
-    is computed."""
+def as_recorded(database: Database) -> Recall:
+    """Nothing is computed, and the desk is read again only when it has changed."""
+    with database.reading() as db:
+        # Records and events change only as others are added.
+        marks = "SELECT (SELECT max(id) FROM records), (SELECT max(id) FROM events)"
+        rows = (*db.execute(marks), *db.execute("SELECT * FROM portfolios"))
+    return _read(database, hash(tuple(map(tuple, rows))), datetime.date.today())
+
+
+@lru_cache(maxsize=1)
+def _read(database: Database, *_state: object) -> Recall:
     with database.reading() as db:
         roster, statuses = Roster(db).all(), []
         for watched in roster:
@@ -141,7 +158,8 @@ def as_recorded(database: Database) -> tuple[list[Entry], list[Status], bool]:
                 statuses.append(Status(watched.entry, None, (reason,)))
             else:
                 statuses.append(Status.recorded(watched.entry, Latest.of(db, watched.id, last)))
-    return [one.entry for one in roster], by_urgency(statuses), any(one.pending for one in roster)
+    workspace = Workspace(tuple(one.entry for one in roster))
+    return Recall(workspace, tuple(by_urgency(statuses)), any(one.pending for one in roster))
 
 
 def status_table(statuses: Sequence[Status], recorded: bool = False) -> pd.DataFrame:

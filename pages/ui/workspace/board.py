@@ -10,11 +10,12 @@ from functools import cache, partial
 import streamlit as st
 
 from pages.ui.url import keep_in_url, url_value
-from pages.ui.workspace.desk import apply, portfolios_of, shared_desk
+from pages.ui.workspace.desk import apply, shared_desk
 from pages.ui.workspace.view import show_case, shown_case, source_for, whole_view
 from varcore.cases.case import Case
 from varcore.data.prices import Prices
 from varcore.errors import InputError
+from varcore.monitoring.checking import as_recorded
 from varcore.monitoring.status import Status
 from varcore.portfolio.portfolio import Portfolio
 from varcore.workspace.entries import Entry
@@ -81,7 +82,7 @@ def watched() -> Workspace:
     state = board()
     if (desk := shared_desk()) is None:
         return state.workspace
-    state.seen = state.seen or portfolios_of(desk)
+    state.seen = state.seen or as_recorded(desk).workspace
     return state.seen
 
 

@@ -29,11 +29,6 @@ def author() -> str:
     return str(user.get("name") or user.get("email") or "") if user.get("is_logged_in") else ""
 
 
-def portfolios_of(database: Database) -> Workspace:
-    with database.reading() as db:
-        return Workspace(tuple(watched.entry for watched in Roster(db).all()))
-
-
 def apply(database: Database, before: Workspace, after: Workspace) -> None:
     with database.writing() as db:
         Roster(db, author()).edit(before.entries, after.entries)

@@ -21,7 +21,6 @@ from varcore.monitoring.status import Snapshot, Status, by_urgency
 from varcore.portfolio.portfolio import Portfolio
 from varcore.workspace.entries import Entry
 from varcore.workspace.standing import Standing
-from varcore.workspace.workspace import Workspace
 
 
 def statuses() -> list[Status]:
@@ -32,15 +31,15 @@ def statuses() -> list[Status]:
 def _recorded(desk: Database) -> list[Status]:
     """Only an edited portfolio is measured, or all on Refresh."""
     state = board()
-    entries, found, pending = as_recorded(desk)
-    if state.refreshing or pending:
+    recall = as_recorded(desk)
+    if state.refreshing or recall.pending:
         everything, state.refreshing = state.refreshing, False
         with show.boundary():  # a read-only desk can still be looked at
             plan = Run(desk, refresh=everything, read_files=everything)
             run(plan, lambda one: everything or one.pending)
-        entries, found, _ = as_recorded(desk)
-    state.seen = Workspace(tuple(entries))
-    return found
+        recall = as_recorded(desk)
+    state.seen = recall.workspace
+    return list(recall.statuses)
 
 
 def _computed() -> list[Status]:
