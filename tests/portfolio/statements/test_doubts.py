@@ -22,6 +22,8 @@ def held(text, **answers):
     [
         ("Symbol,Quantity,Value\nKO,ten,620\nPG,10,1600", "mismatch", "'ten' on line 2"),
         (IN_EUROS, "market", "MC and OR"),
+        ("Ticker,SEDOL,Shares,Local Currency\nMC,4061412,10,EUR", "market", "for MC"),
+        ("Ticker,Quantity\nBTC,0.5\nKO,10", "market", "BTC-USD"),
         (
             "AAPL,30,6900\nVTI,40,11200\n\nTicker,Shares,Value\nKO,10,620",
             "left out",

@@ -40,3 +40,31 @@ def test_a_sheet_of_one_line_is_not_added_to_the_sheet_that_combines_it():
 def test_a_value_without_a_quantity_to_match_is_a_warning():
     listed = varcore.load_positions(b"Symbol,Quantity,Value\nKO,0,6200\nPG,10,1600\n")
     assert [(note.kind, "'KO'" in note) for note in warnings_of(listed)] == [("mismatch", True)]
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        "KO JAN2027 70 P [KO    270115P00070000 100],,2",
+        "KO270115P70000,KO 270115 70.00P,2",
+        "KO 100 (Weeklys) 15 JAN 27 70 PUT,,2",
+    ],
+)
+def test_an_options_terms_are_found(rows):
+    (option,) = varcore.load_positions(f"Symbol,Name,Quantity\n{rows}\n").holdings().derivatives
+    terms = option.underlying, option.right, option.strike, str(option.expiry)
+    assert terms == ("KO", "put", 70, "2027-01-15")
+
+
+def test_weights_may_be_in_basis_points():
+    table = varcore.load_positions("Ticker,Weight (bps)\nKO,6000\nPG,4000").table
+    assert list(table.weight) == [0.6, 0.4]
+
+
+@pytest.mark.parametrize(
+    ("text", "encoding"),
+    [("代码,数量\n600028.SS,200", "gbk"), ("종목코드,수량\n005930,200", "cp949")],
+)
+def test_a_short_file_is_decoded_by_its_words(text, encoding):
+    listed = varcore.load_positions(text.encode(encoding))
+    assert list(listed.columns.heading) == text.split("\n")[0].split(",")

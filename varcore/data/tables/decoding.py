@@ -15,8 +15,11 @@ _MARKS = (
 _TELLING_WORDS = re.compile(
     r"zamknięci|najwyższ|najniższ|wartość|paź|dzień|wrześ|zł\b|último|máxim|mínim|preço|cotação"
     r"|março|clôture|févr|août|déc|eröffn|höchst|stück|märz|mär\b|quantità|дата|цена|закр"
+    r"|日期|代码|名称|数量|股数|市值|收盘|价格|证券|股票|代號|名稱|數量|股數|收盤|銘柄|日付|終値|評価"
+    r"|コード|종목|수량|날짜|일자|종가|금액"
 )
-_CODE_PAGES = ("cp1252", "cp1250", "iso8859-2", "mac-roman", "cp850", "cp852", "cp1251")
+_SCRIPTS = ["cp1251", "gb18030", "cp932", "cp949", "big5"]
+_CODE_PAGES = ("cp1252", "cp1250", "iso8859-2", "mac-roman", "cp850", "cp852", *_SCRIPTS)
 _HEAD = 65_536
 
 
@@ -63,8 +66,7 @@ def _detect(content: bytes) -> str:
     # Runs of high bytes are another script altogether.
     from charset_normalizer import from_bytes
 
-    pages = ["cp1251", "gb18030", "cp932", "cp949", "big5"]
-    match = from_bytes(head[: head.rfind(b"\n") + 1 or None], cp_isolation=pages).best()
+    match = from_bytes(head[: head.rfind(b"\n") + 1 or None], cp_isolation=_SCRIPTS).best()
     return match.encoding if match else best
 
 

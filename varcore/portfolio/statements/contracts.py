@@ -29,7 +29,7 @@ _RIGHT = re.compile(r"(?<![A-Z])(CALL|PUT|CE|PE|C|P)S?(?![A-Z])")
 _FUTURE = re.compile(
     rf"/?([A-Z0-9]{{1,4}}?) ?([{_MONTH_CODES}]\d\d?)(?: (?:INDEX|COMDTY)|[:.]\w+)?"
 )
-_DATED_FUTURE = re.compile(rf"/?([A-Z0-9]{{1,4}}) (?:\d\d)?({_MONTHS}) ?'?(?:20)?(\d\d)\b.*")
+_DATED_FUTURE = re.compile(rf"/?([A-Z0-9]{{1,4}}) (?:\d\d)?({_MONTHS}) ?(?:\d\d)?'?(\d\d)\b.*")
 _COUPON = re.compile(r"(?<![\d/.-])(\d\d?(?:[.,]\d+)?)(?: (\d)/(\d))?(?: ?%| |$)")
 _BONDS = re.compile(
     r"\b(treas(ury)? (bills?|notes?|bonds?|nts?|bds?)|t (bill|note|bond)s?|tesouro|ntn ?[bf]"
@@ -59,10 +59,13 @@ class Terms:
 def option_in(text: str, order: str = "mdy") -> Terms | None:
     """KO250919P00055000, -KO250919P55, KO 19SEP25 55 P, KO 09/19/2025 55.00 P and their like."""
     text = " ".join(text.upper().split())
+    text = re.sub(r".*\[(\S+ \d{6}[CP]\d{8}) \d+\]$", r"\1", text)
+    text = re.sub(r"(?<= \d{6}) ([\d.]+) ?([CP])$", r"\2\1", text)
     if match := _OCC.fullmatch(text):
         root, year, month, day, right, digits = match.groups()
         strike = float(digits) / (1000 if re.fullmatch(r"\d{8}", digits) else 1)
-        return _option(root, right, strike, date_ahead(f"20{year}-{month}-{day}", order))
+        expiry = date_ahead(f"20{year}-{month}-{day}", order)
+        return _option(root, right, strike, expiry) if expiry else None
     if match := _CODED.fullmatch(text):
         root, day, code, year, right, digits = match.groups()
         expiry = date_ahead(f"20{year}-{_MONTH_CODES.index(code) + 1}-{day}", order)
@@ -74,7 +77,8 @@ def option_in(text: str, order: str = "mdy") -> Terms | None:
     if not (day := _DAY.search(text)):
         return None
     rest = f"{text[: day.start()]} {text[day.end() :]}".strip()
-    rest = re.sub(r"\(100 SHS\)|\(WEEKLYS\)|(?<=[A-Z] )100 (?= )", " ", rest)
+    rest = re.sub(r"\((100 SHS|\w+LYS|EOM)\) ?|\[[AP]M\]", "", rest)
+    rest = re.sub(r"(?<=[A-Z] )100 (?= )", " ", rest)
     rest = re.sub(r"^(CALL|PUT) (.*)", r"\2 \1", rest)
     root = re.search(r"\(([A-Z.]{1,6})\)", rest) or re.match(r"[-+.]?([A-Z][A-Z0-9./]*)", rest)
     if root is None:
@@ -111,7 +115,7 @@ def future_in(text: str, said: bool) -> Terms | None:
     elif match := _DATED_FUTURE.fullmatch(text):
         code = f"{match[1]}{_MONTH_CODES[_MONTHS.split('|').index(match[2])]}{match[3]}"
     else:
-        return None
+        return Terms("future", text[1:]) if re.fullmatch(r"/[A-Z0-9]{2,4}", text) else None
     known = _ROOTS.fullmatch(match[1])
     return Terms("future", code) if known or said or text.startswith("/") else None
 

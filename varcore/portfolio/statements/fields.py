@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from varcore.portfolio.statements import words
 from varcore.portfolio.statements.answers import Answers
 from varcore.portfolio.statements.blocks import Row
-from varcore.portfolio.statements.contracts import is_rootless_option
+from varcore.portfolio.statements.contracts import future_in, is_rootless_option, option_in
 from varcore.portfolio.statements.currencies import currency_in, currency_named
 from varcore.portfolio.statements.figures import dates_ahead, is_figure
 from varcore.portfolio.statements.headings import read_heading, scale_in
@@ -43,6 +43,7 @@ class Fields:
         unit = _IN_THOUSANDS.search(words.plain(above))
         self._titled_scale = scale_in(unit[0]) if unit else 1.0
         self._scale = self._scale_of(value) if (value := self.column("value")) else 1.0
+        self._count = counted.heading.scale if (counted := self.column("quantity")) else 1.0
 
     @property
     def code_column(self) -> Column | None:
@@ -107,6 +108,7 @@ class Fields:
             if known(short := layout.number(column, row)):
                 figures[key] = (figures[key] if known(figures[key]) else 0) - abs(short)
         figures["value"] *= self._scale
+        figures["quantity"] *= self._count
         if account := layout.account_value:
             figures["account"] = layout.number(account, row) * account.heading.scale
         return {key: size for key, size in figures.items() if known(size)}
@@ -133,9 +135,10 @@ class Fields:
         exchange = " ".join(filter(None, self._texts("exchange", row))) or self._markets.get(code)
         # A report by market may list its bank accounts as one more.
         banked = filter(words.is_cash_word, () if code else self._texts("exchange", row))
+        coins = ["crypto"] if self._codes and self._codes.heading.says(r"coins?|crypto\w*") else []
         return Said(
             code,
-            (*self._texts("class", row), *banked, *filter(words.names_one_class, titles)),
+            (*self._texts("class", row), *banked, *coins, *filter(words.names_one_class, titles)),
             exchange or self.answers.exchange or next(filter(is_a_market, titles), ""),
             self._text("country", row) or self._country,
             self._text("underlying", row),
@@ -203,7 +206,8 @@ def _holds_tickers(column: Column, has_isin: bool) -> bool:
 
     def is_coded(cell: str) -> bool:
         word = vague and " " not in cell and not cell.istitle()
-        return bool(is_code(cell) or word or (vague and is_rootless_option(cell)))
+        contract = is_rootless_option(cell) or option_in(cell) or future_in(cell, False)
+        return bool(is_code(cell) or word or contract)
 
     return column.mostly(is_coded, 0.3)
 

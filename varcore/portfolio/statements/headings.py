@@ -137,7 +137,7 @@ sector 0 \w*sector|setor|secteur|settore|sektor|branche|bransch|industry|gics|se
 desk 0 desk|book|strategy|estrategia|trader|portfolio|carteira|sleeve|mesa|manager
 label 0 region|theme|tag|group|grupo|bucket|style|issuer$|emissor
 exchange 0 exchange|exch|mic|bolsa|borsa|borse|bourse|beurs|venue|handelsplatz|gie[lł]da|listing
-exchange 1 ^(market|mercado|marknad|marked|markt|marche|mercato|place|市場)$
+exchange 1 ^(market|mercado|marknad|marked|markt|marche|mercato|place|市場)( code| id)?$
 country 0 country|location|pais|land|pays|paese|domicile|kraj
 class 0 (asset|security|instrument|product|investment|sec|holding) (class|type|category)
 class 0 ^tp (aplic|ativo)$

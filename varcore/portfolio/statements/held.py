@@ -10,8 +10,9 @@ from varcore.portfolio.holdings import CASH, Bond, Conventions, Holdings, Positi
 from varcore.portfolio.statements import words
 from varcore.portfolio.statements.answers import NOWHERE, Question
 from varcore.portfolio.statements.currencies import ALSO_SHARES, DOLLAR, PER_DOLLAR
+from varcore.portfolio.statements.identity import COINS
 from varcore.portfolio.statements.line import Line, known
-from varcore.portfolio.statements.symbols import is_code, ticker, venue_in
+from varcore.portfolio.statements.symbols import ISIN, is_code, ticker, venue_in
 from varcore.portfolio.statements.valued import FROM_STATEMENT, instrument_of
 
 _NUMBERING = ("Tokyo", "Hong Kong", "Shanghai", "Shenzhen", "Korea", "Taiwan", "Bombay")
@@ -65,6 +66,15 @@ def notes_on(lines: Sequence[Line], assets: Collection[str], hold: str) -> Itera
             "cash",
             WARNING,
         )
+    coins = [
+        line.asset
+        for line in lines
+        if line.symbol in COINS and known(line.quantity) and not _is_column(line, assets)
+        if not (line.name or known(line.price))
+    ]
+    if coins:
+        text = f"{listed(coins)} is taken for the fund with that ticker."
+        yield Note(f"{text} For the coin, write {coins[0]}-USD.", "market", WARNING)
     special = [line for line in lines if line.kind not in ("asset", "cash")]
     unheld = [line for line in special if not instrument_of(line, str, {})]
     brazilian = Conventions(day_count="business/252")
@@ -115,7 +125,8 @@ def _unplaced(lines: Sequence[Line], assets: Collection[str]) -> list[Line]:
     return [
         line
         for line in lines
-        if line.kind == "asset" and not (line.venue or line.venue_is_sure or line.isin)
+        if line.kind == "asset" and not (line.venue or line.venue_is_sure)
+        if not (ISIN.fullmatch(line.isin) or (line.isin and not line.symbol))
         if not any(name in assets for name in (line.asset, line.asset.upper(), line.name))
     ]
 

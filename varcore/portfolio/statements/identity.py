@@ -1,6 +1,7 @@
 """What a line holds: its ticker, and whether it is an asset, cash, a bond or a derivative."""
 
 import datetime
+import math
 import re
 from dataclasses import dataclass, replace
 
@@ -21,6 +22,13 @@ _SEDOL = re.compile(r"[0-9B][0-9B-DF-HJ-NP-TV-Z]{5}\d")
 _MONEY_FUND = re.compile(r"[A-Z]{3}XX")
 _A_FUND = re.compile(r"\b(etf|ucits|fund|fonds)\b")
 _A_FUTURE = re.compile(r"\b(e ?mini|mini e|futures?|fut)\b")
+# In a fund's name, Inc stands for income.
+_INCORPORATED = re.compile(
+    r"(?i)(?!.*\b(plc|ltd|etf|ucits|fund|trust|index|class|gbp)\b).*\b(inc|corp|corporation)\b.*"
+)
+# Funds have these tickers too, at a small part of the coin's price.
+COINS = {"BTC": 1000, "ETH": 200}
+_COIN_NAMES = re.compile(r"bitcoin|ether(eum)?|solana|ripple|litecoin|cardano|dogecoin|chainlink")
 _NO_TICKER = ("N/A", "NA", "NONE", "NO NUMBER", "UNASSIGNED")
 
 
@@ -83,6 +91,9 @@ def _kind_by_name(line: Line, code: str) -> str:
     name = words.plain(line.name or code)
     if _A_FUND.search(name):
         return ""
+    price = line.price if known(line.price) else line.value / (line.quantity or math.nan)
+    if _COIN_NAMES.fullmatch(words.plain(line.name)) or price > COINS.get(code, math.inf):
+        return "crypto"
     if "%" in line.name and re.search(r"\b(gilt|treasury|btp|oat|bund)\b", name):
         return "bond"
     if is_code(code) or ISIN.fullmatch(line.isin):
@@ -112,8 +123,8 @@ def _cash(line: Line, code: str, kinds: list[str]) -> str | None:
         return None if line.name and not at_par and line.currency in ("", by_code) else by_code
     if by_code is not None and by_code not in HUNDREDTHS and (at_par or by_name is not None):
         return by_code or by_name or ""
-    has_ticker = bool(code) and is_code(code)
-    if by_name is not None and by_name not in HUNDREDTHS and (at_par or not has_ticker):
+    has_ticker, sure = bool(code) and is_code(code), classed and words.is_cash_word(line.name)
+    if by_name is not None and by_name not in HUNDREDTHS and (at_par or not has_ticker or sure):
         return (
             None
             if has_ticker and by_name and not classed and currency_named(line.name)
@@ -136,7 +147,8 @@ def _cash(line: Line, code: str, kinds: list[str]) -> str | None:
 def _derivative(line: Line, code: str, said: Said, kind: str) -> Terms | None:
     texts = [text for text in (code, line.name) if text]
     spelt = (contracts.option_in(text, said.date_order) for text in texts)
-    option = next(filter(None, spelt), None)
+    # A code may give its strike in thousandths, and the name as it is.
+    option = min(filter(None, spelt), key=lambda terms: terms.strike or 0, default=None)
     right = {"c": "call", "p": "put"}.get(words.plain(said.right)[:1], "")
     if option or right or said.strike or kind == "option" or contracts.is_b3_option(code):
         option = option or Terms("option")
@@ -191,15 +203,17 @@ def _locate(line: Line, code: str, said: Said) -> None:
     if not line.currency and not exchange and line.price_currency == line.value_currency:
         # The price may have been turned into the account's currency, so the country comes first.
         guessed = venue_of("", said.country, "", line.isin) or guessed
-    if guessed == BY_SUFFIX["L"] and re.search(r"\bCDI\b", line.name):
+    american = not (exchange or line.currency or line.isin) and _INCORPORATED.fullmatch(line.name)
+    if guessed == BY_SUFFIX["L"] and (american or re.search(r"\bCDI\b", line.name)):
         # A foreign share, which a British broker holds through CREST and shows in pence.
-        guessed = UNITED_STATES if "USD" in line.name else None
+        guessed = UNITED_STATES if american or "USD" in line.name else None
         line.currency = guessed.currency if guessed else line.currency
     venue = exchange or (None if said.yahoo_spelling else guessed)
     line.symbol = ticker(code, venue) if code else ""
     own = venue_in(line.symbol)
     foreign = ISIN.fullmatch(line.isin) and not line.isin.startswith("US")
-    if venue is None and own is None and foreign and currency not in ("USD", "$"):
+    elsewhere = exchange not in (None, UNITED_STATES) and exchange and exchange.currency == currency
+    if own is None and (elsewhere or (venue is None and foreign and currency not in ("USD", "$"))):
         line.symbol = ""  # the bare code would fetch some American company
     if own is None and not is_named(code) and re.search(r"[ :.]", code) and line.symbol:
         venue = venue or (UNITED_STATES if ":" in code or " U" in code else None)

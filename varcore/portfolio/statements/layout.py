@@ -9,7 +9,7 @@ from varcore.data.tables.date_text import is_date
 from varcore.portfolio.statements import words
 from varcore.portfolio.statements.answers import Answers
 from varcore.portfolio.statements.blocks import IDENTITIES, Block, Row
-from varcore.portfolio.statements.currencies import currency_in, currency_named
+from varcore.portfolio.statements.currencies import SHARING, currency_in, currency_named
 from varcore.portfolio.statements.figures import Marks, figure, is_figure
 from varcore.portfolio.statements.headings import ROLES, Heading, read_heading
 from varcore.portfolio.statements.symbols import ISIN, is_code
@@ -51,6 +51,10 @@ class Layout:
             if column.cells and not column.given:
                 column.role = _by_content(column)
         self._find_identity()
+        for column in self.all("size"):
+            alone = len(self.all("size", "quantity", "value", "weight")) == 1
+            if not (column.given or column.at or alone) and _are_serial(column.cells):
+                column.role = "ignore"
         self.account_value: Column | None = None  # beside a value in the asset's own currency
 
     def all(self, *roles: str) -> list[Column]:
@@ -73,7 +77,8 @@ class Layout:
         if column is None:
             return ""
         beside = "" if column.currency_at is None else currency_named(row.cells[column.currency_at])
-        return beside or currency_in(row.cells[column.at]) or column.heading.currency
+        own, above = currency_in(row.cells[column.at]), column.heading.currency
+        return beside or (above if above in SHARING.get(own, ()) else own or above)
 
     @property
     def is_named(self) -> bool:
@@ -143,6 +148,17 @@ def _is_ticker(cell: str) -> bool:
     return is_code(cell) and not is_figure(cell) and not (len(cell) > 7 and cell.isalnum())
 
 
+def _are_serial(cells: list[str]) -> bool:
+    """Under Position may stand the number of the row, or of the trade."""
+    figures = list(filter(is_figure, cells))
+    if not figures or not all(re.fullmatch(r"\d{1,18}", cell) for cell in figures):
+        return False
+    first, *rest = numbers = [int(cell) for cell in figures]
+    counted = numbers == list(range(first, first + len(numbers)))
+    issued = min(numbers) > 10**7 and all(number % 1000 for number in numbers[:2])
+    return (counted and len(rest) > 1) or (issued and max(numbers) < 10 * min(numbers))
+
+
 def _by_content(column: Column) -> str:
     """The heading's role, if the cells bear it out."""
     role, heading = column.role, column.heading
@@ -186,7 +202,7 @@ def _by_content(column: Column) -> str:
 def _are_sides(distinct: set[str], role: str) -> bool:
     """A lone letter may be a share class, so under another heading it takes one of each side."""
     sides = {cell: words.side_of(cell) for cell in distinct}
-    spelt = {side for cell, side in sides.items() if len(cell) > 3 and len(cell.split()) < 3}
+    spelt = {side for cell, side in sides.items() if len(cell) > 2 and len(cell.split()) < 3}
     if {1, -1} <= spelt or (role != "class" and "short" in map(words.plain, distinct)):
         return True
     paired = sorted(sides.values()) == [-1, 1] and role != "desk"

@@ -22,12 +22,15 @@ from varcore.portfolio.statements.venues import UNITED_STATES
 UNNAMED = "?"  # an account's currency that the file never names
 _CLOSE = 0.02  # prices and values may be from different moments of the day
 _USUAL_RATE = 0.4  # in logs: how far a rate may be from its rough level
+_FUND_UNITS = 10_000  # for which a Japanese fund is priced
 _FACTORS = {"option": (100, 10, 5, 50, 20, 1000), "bond": (0.01, 10)}
 
 
 def settle(lines: Sequence[Line], named: str, given: str) -> Iterator[Note]:
     """`named` is the one currency that the headings name, and `given` is the user's."""
     _name_currencies(lines, given)
+    _share_one_money(lines, named or given, given)
+    _name_signs(lines, given)
     for line in lines:
         _whole_units(line)
     account = _account_currency(lines, named or given)
@@ -110,7 +113,7 @@ def _notes(misfits: list[Line], unconverted: list[str]) -> Iterator[Note]:
 
 
 def _name_currencies(lines: Sequence[Line], given: str) -> None:
-    """A market names a currency, and so tells whose dollar or crown a sign is."""
+    """A market names a currency."""
     markets = {line.venue.currency for line in lines if line.venue and line.venue_is_sure}
     columns = {line.currency for line in lines}
     for line in lines:
@@ -126,6 +129,49 @@ def _name_currencies(lines: Sequence[Line], given: str) -> None:
             says = line.value_currency or line.price_currency or venue == UNITED_STATES
             line.currency_is_said = bool(says) or line.asset.upper() != line.symbol
             line.currency = venue.currency
+
+
+def _share_one_money(lines: Sequence[Line], named: str, given: str) -> None:
+    """A world fund gives every value, and often every price, in its own currency."""
+    vague = [one for one in lines if known(one.value) and one.value_currency in ("", DOLLAR)]
+    signed = {line.currency for line in vague if line.value_currency} & set(PER_DOLLAR)
+    if signed <= set(SHARING[DOLLAR]) and not _keep_step(vague):
+        return
+    cash = [line for line in vague if line.kind == "cash" and line.currency in PER_DOLLAR]
+    homes = {line.currency for line in cash if line.value and line.quantity == line.value}
+    priced = [line for line in vague if known(_ratio(line)) and line.kind == "asset"]
+    fitting = {line.currency for line in priced if _is_one(_ratio(line), line)}
+    if len(fitting) == 1 and fitting < {line.currency for line in priced}:
+        homes = fitting  # each price is in its own currency
+    money = homes.pop() if len(homes) == 1 and "" not in homes else named or UNNAMED
+    if signed and money not in SHARING[DOLLAR]:
+        money = _shared(DOLLAR, "", {line.currency for line in lines}, given)
+    # Cash in another currency shows the file's rate.
+    shown = ((one.currency, one.quantity / one.value) for one in cash if abs(one.value) > 100)
+    rates = {code: rate for code, rate in shown if distance(rate, code, money) < _USUAL_RATE}
+    for line in (one for one in vague if one.value_currency or not signed or one.kind == "cash"):
+        line.value_currency = money
+        line.rate = line.rate if known(line.rate) else rates.get(line.currency, math.nan)
+
+
+def _keep_step(lines: Sequence[Line]) -> bool:
+    """Values in their own currencies would stand to the weights as the exchange rates do."""
+    values, weights = defaultdict[str, float](float), defaultdict[str, float](float)
+    for line in lines:
+        if line.currency in PER_DOLLAR and line.value and abs(line.weight) > 0.0003:
+            values[line.currency] += abs(line.value)
+            weights[line.currency] += abs(line.weight)
+    main = max(weights, key=weights.__getitem__, default="")
+    steps = [
+        abs(math.log(values[code] / weight * weights[main] / values[main])) < min(gap / 3, 0.25)
+        for code, weight in weights.items()
+        if (gap := distance(1, code, main)) > 0.1
+    ]
+    return 2 * sum(steps) > len(steps)
+
+
+def _name_signs(lines: Sequence[Line], given: str) -> None:
+    """Whose dollar or crown each is."""
     own = {line.currency for line in lines}
     for line in lines:
         for field in ("currency", "price_currency", "value_currency", "worth_currency"):
@@ -157,7 +203,11 @@ def _shared(sign: str, own: str, others: set[str], given: str) -> str:
 
 def _whole_units(line: Line) -> None:
     """Pence become pounds. A price per 100 of face, or per share of a contract, is allowed for."""
+    whole = HUNDREDTHS.get(line.currency, line.currency)
+    if not known(line.value) and known(line.worth) and line.worth_currency == whole:
+        line.value, line.value_currency = line.worth, whole
     ratio, in_pence = _ratio(line), (line.price_currency or line.currency) in HUNDREDTHS
+    in_pence &= not (line.value_currency == whole and _is_one(ratio, line))
     if line.value_currency in HUNDREDTHS or (
         line.currency in HUNDREDTHS and not line.value_currency and _is_one(ratio, line)
     ):
@@ -174,6 +224,8 @@ def _whole_units(line: Line) -> None:
     )
     if line.kind != "bond" and (in_pence or (quoted_so and 0.006 < ratio < 0.016)):
         line.price /= 100
+    if line.currency in ("JPY", "") and _is_one(ratio * _FUND_UNITS, line):
+        line.price /= _FUND_UNITS
     if not known(line.multiplier) or (line.kind == "bond" and line.multiplier == 1):
         ratio = _ratio(line)
         near = (f for f in _FACTORS.get(line.kind, ()) if abs(math.log(ratio / f)) < 0.35)
@@ -220,9 +272,7 @@ def _account_currency(lines: Sequence[Line], named: str) -> str:
     if checked or any(known(line.worth) for line in lines):
         return ""
     currencies = {line.currency for line in unnamed} - {""}
-    shares = [line.value / line.weight for line in unnamed if abs(line.weight) > 0.002]
-    in_step = len(shares) > 2 and max(shares) < 1.03 * min(shares)
-    return (named or UNNAMED * in_step) if len(currencies | {named} - {""}) > 1 else ""
+    return named if currencies - {named} else ""
 
 
 def _is_american(line: Line) -> bool:

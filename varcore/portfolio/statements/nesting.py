@@ -11,6 +11,7 @@ def unnested(rows: list[Row], fields: Fields) -> list[Row]:
     codes, quantity, price = fields.code_column, fields.column("quantity"), fields.column("price")
     if codes is None or quantity is None or price is None:
         return rows
+    named = fields.column("name") not in (None, codes)  # and so no row is needed for the name
     at, kept, head = codes.at, list[Row](), None
     nested = any(map(is_rootless_option, codes.cells))
     for row in rows:
@@ -21,7 +22,7 @@ def unnested(rows: list[Row], fields: Fields) -> list[Row]:
             option, first = is_rootless_option(cell), kept[-1] is head
             heading = first and nested and not head.cells[quantity.at]
             twin = first and all(row.cells[c.at] == head.cells[c.at] for c in (quantity, price))
-            if heading or (twin and not option and row.cells[price.at]):
+            if heading or (twin and " " in cell and not (option or named) and row.cells[price.at]):
                 kept.pop()
             elif not option:
                 head = None

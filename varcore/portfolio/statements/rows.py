@@ -2,7 +2,7 @@
 
 import math
 import re
-from statistics import median
+from itertools import groupby
 
 from varcore.data.tables.date_text import is_date
 from varcore.data.wording import quoted
@@ -34,7 +34,7 @@ class Rows:
         self._fields, self._layout, self._file = fields, fields.layout, file
         block = self._layout.block
         self._sizes = self._layout.all("quantity", "value", "weight", "short")
-        self._usual_width = median(len(row.filled) for row in block.body)
+        self._full_width = max(len(row.filled) for row in block.body)
         self._above = [*(row.filled[0] for row in block.titles[-1:]), *filter(None, [block.sheet])]
         self._titles = self._above
         self._apart = False  # a gap or a total stands between the last holding and this row
@@ -155,7 +155,7 @@ class Rows:
             return True
         if is_code(line.asset) or line.terms or known(line.price):
             return False
-        sparse = len(row.filled) <= 0.5 * self._usual_width
+        sparse = len(row.filled) <= 0.5 * self._full_width
         return bool(words.FACT.search(words.plain(line.asset))) and (sparse or self._apart)
 
     def _check_numbers(self, row: Row) -> None:
@@ -194,7 +194,17 @@ class Rows:
         for column in self._layout.columns:
             if {"summary", "lot"} <= {cell.lower() for cell in column.cells}:
                 rows = [row for row in rows if row.cells[column.at].lower() != "lot"]
-        return rows
+        codes, count = self._fields.code_column, self._fields.column("quantity")
+        if not (codes and count and (bought := self._layout.first("when"))):
+            return rows
+        kept: list[Row] = []
+        for _, run in groupby(rows, lambda row: row.cells[codes.at]):
+            first, *rest = run
+            dated = [is_date(row.cells[bought.at]) for row in (first, *rest)]
+            whole, *lots = (self._layout.number(count, row) for row in (first, *rest))
+            summed = rest and not dated[0] and all(dated[1:]) and math.isclose(whole, sum(lots))
+            kept += [first] if summed and first.cells[codes.at] else [first, *rest]
+        return kept
 
 
 def _is_the_sum(line: Line, above: list[Line]) -> bool:

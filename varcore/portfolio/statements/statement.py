@@ -44,7 +44,9 @@ class Statement:
     @property
     def total(self) -> float | None:
         valued = [line for line in self.lines if line.kind != "future" or known(line.worth)]
-        if len({line.worth_currency for line in valued} - {""}) > 1:
+        codes = {one.worth_currency for one in valued if one.worth_currency or one.kind != "cash"}
+        # Beside the currency of a ticker's suffix, none means the dollar.
+        if len(codes - ({""} if all(line.currency_is_said for line in valued) else set())) > 1:
             return None
         return total if known(total := math.fsum(line.worth for line in valued)) else None
 
@@ -138,7 +140,7 @@ def _scale_weights(layout: Layout, lines: Sequence[Line]) -> None:
     )
     if large or headed or column.mostly(lambda cell: "%" in cell):
         for line in lines:
-            line.weight /= 100
+            line.weight /= 10_000 if column.heading.says("bps?|basis points") else 100
 
 
 def _drop_repeats(found: dict[Layout, Rows], fewest: int) -> Iterator[str]:

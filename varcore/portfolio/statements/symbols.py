@@ -17,14 +17,18 @@ from varcore.portfolio.statements.venues import (
 ISIN = re.compile(r"\b[A-Z]{2}[A-Z0-9]{9}\d\b")
 CUSIP = re.compile(r"[0-9A-Z]\d{2}[0-9A-Z]{5}\d")
 _B3 = re.compile(r"([A-Z][A-Z0-9][A-Z]{2}(?:[3-8]|11B?|3[1-59]))F?")  # F marks an odd lot
-_CODE = re.compile(r"([A-Z0-9&]{1,20})(?:[ ./-]([A-Z]{1,2}|PR[A-Z]?|SDB|AUTO|P[A-Z]))?[./]?")
+_CODE = re.compile(r"([A-Z0-9&]{1,20})(?:[ ./-]([A-Z]{1,2}|SDB|AUTO|P[A-Z]))?[./]?")
+_PREFERRED = re.compile(r"^([A-Z]{1,4})(?:[ ./-]PR[ .]?|p)([A-Z])\b")
 _OTHER_SUFFIXES = {"UK": "L", "S": "SW", "VX": "SW", "JP": "T", "FR": "PA", "NL": "AS", "SH": "SS"}
 _OTHER_SUFFIXES |= {"AU": "AX", "ASX": "AX", "VN": "V", "LSE": "L", "NSE": "NS", "XETRA": "DE"}
+_OTHER_SUFFIXES |= {"PL": "WA", "IT": "MI", "ES": "MC", "PT": "LS", "CH": "SW", "FI": "HE"}
+_OTHER_SUFFIXES |= {"DK": "CO", "SE": "ST", "NO": "OL"}
 _OTHER_SUFFIXES |= dict.fromkeys(("US", "O", "OQ", "N"), "")
 # American share classes that custodians write without a mark.
 _CLASSES = frozenset(("BRKA", "BRKB", "BFA", "BFB", "LENB", "MOGA", "CWENA", "UHALB", "GEFB"))
 _INDICES = {"SPX": "^GSPC", "NDX": "^NDX", "INDU": "^DJI", "RTY": "^RUT", "IBOV": "^BVSP"}
 _INDICES |= {"DAX": "^GDAXI", "UKX": "^FTSE", "NKY": "^N225", "SX5E": "^STOXX50E", "VIX": "^VIX"}
+_SERIES = {"NS": r"-(EQ|BE|BZ)$", "IS": r"\.E$"}  # how a share trades, and no part of its ticker
 _DIGITS = {"HK": 4, "KS": 6, "KQ": 6, "SS": 6, "SZ": 6}
 
 
@@ -34,7 +38,7 @@ def ticker(written: str, venue: Venue | None = None) -> str:
     text = " ".join(written.split())
     if is_named(text) or text.lower() in SAMPLES:
         return text
-    text = text.upper().rstrip("*")
+    text = _PREFERRED.sub(r"\1-P\2", text).upper().rstrip("*")
     if ISIN.fullmatch(text) or CUSIP.fullmatch(text):
         return ""
     if text.endswith(" INDEX"):
@@ -62,8 +66,9 @@ def is_code(text: str) -> bool:
     symbol = ticker(text)
     if not symbol or is_named(text) or text.lower() in SAMPLES:
         return bool(symbol)
+    first = text.partition(" ")[0]
     marked = _split(text.upper())[1] is not None or not symbol.replace("-", "").isalpha()
-    return (text.isupper() and len(text) <= 6) or (marked and text.partition(" ")[0].isupper())
+    return (text.isupper() and len(text) <= 6) or (marked and (first.isupper() or first.isdigit()))
 
 
 def _split(text: str) -> tuple[str, Venue | None]:
@@ -91,8 +96,8 @@ def _split(text: str) -> tuple[str, Venue | None]:
 
 def _spelled(code: str, venue: Venue | None, certain: bool) -> str:
     suffix = venue.suffix if venue else ""
-    if suffix == "NS":
-        code = re.sub(r"-(EQ|BE|BZ)$", "", code)  # the trading series
+    if series := _SERIES.get(suffix):
+        code = re.sub(series, "", code)
     match = _CODE.fullmatch(code)
     if match is None:
         return f"{code}.{suffix}".rstrip(".") if re.fullmatch(r"[\w&-]{1,20}", code, re.A) else ""

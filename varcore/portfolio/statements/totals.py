@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import cached_property
+from itertools import accumulate, takewhile
 
 import numpy as np
 
@@ -27,22 +28,36 @@ def without_subtotals(entries: Entries) -> Entries:
     """A group's row, such as Energy with its value, is a title and a total, and no holding."""
     lines = [entry for entry in entries if isinstance(entry, Line)]
     detailed = [line for line in lines if _is_detailed(line)]
-    changed: dict[object, Entries] = {}
     groups = [at for at, line in enumerate(lines) if _may_be_group(line, bool(detailed))]
+    sums: dict[Line, list[Line]] = {}
     for before, at, after in zip([-1, *groups], groups, [*groups[1:], len(lines)], strict=False):
         line = lines[at]
         key = next(key for key in _KEYS if key in line.figures)
-        below, above = lines[at + 1 : after], lines[before + 1 : at]
         rest = [other for other in detailed if other is not line]
-        # Without quantities or codes, a sum that fits may be chance.
-        surely = (words.is_class_name(line.asset) and line.kind != "cash") or not line.asset
-        for run in (below, above, rest) if detailed or surely else ():
+        for run in (lines[at + 1 : after], lines[before + 1 : at], rest):
             if run and agree(line.figures[key], sum(o.figures.get(key, 0) for o in run), len(run)):
-                changed[line] = [None, Total(line.line, line.asset, line.figures, binding=False)]
-                for member in run if run is not rest and line.asset else ():
-                    member.labels["Group"] = line.asset
+                sums[line] = run
                 break
+    # Gold may be worth as much as the shares below it by chance, but hardly every such name.
+    pattern = detailed and 1 < len(sums) == len(groups) and max(map(len, sums.values())) > 1
+    changed: dict[object, Entries] = {line: [] for line in _spreads(lines)}
+    for line, run in sums.items():
+        thinner = not known(line.quantity) and any(known(one.quantity) for one in run)
+        if pattern or (detailed and thinner) or words.is_class_name(line.asset) or not line.asset:
+            changed[line] = [None, Total(line.line, line.asset, line.figures, binding=False)]
+            for member in run if run != detailed and line.asset else ():
+                member.labels["Group"] = line.asset
     return [new for entry in entries for new in changed.get(entry, [entry])]
+
+
+def _spreads(lines: list[Line]) -> Iterator[Line]:
+    """A strategy may have a row of its own, above the options that it is made of."""
+    for at, line in enumerate(lines):
+        if line.kind == "asset" and not (line.symbol or line.isin):
+            legs = takewhile(lambda leg: leg.kind == "option", lines[at + 1 : at + 5])
+            sums = list(accumulate(leg.value for leg in legs))[1:]
+            if sums and agree(line.value, np.array(sums), len(sums)):
+                yield line
 
 
 def _is_detailed(line: Line) -> bool:

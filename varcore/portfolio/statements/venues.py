@@ -64,8 +64,12 @@ JK IDR|IJ|indonesia,xidx,idx|id,idn,indonesia
 BK THB|TB|thailand,xbkk,set|th,tha,thailand
 KL MYR|MK|malaysia,xkls,klse|my,mys,malaysia
 SR SAR|AB|saudi,xsau,tadawul|sa,sau,saudi arabia
+AE AED|UH DB|dubai,xdfm,dfm|
+QA QAR|QD|qatar,dsmd|qa,qat,qatar
+KW KWD|KK|kuwait,xkuw|kw,kwt,kuwait
+IC ISK||iceland,xice|isl,iceland
 - USD|US UW UN UQ UR UA UP UF UV|nasdaq,nyse,new york,xnas,xnys,xngs,xnms,xncm,arcx,arca,xase,amex\
-,bats,cboe,nysearca,nyseamerican,nasdaqgs,nms,nyq,ndq,nsy,otc,otcmkts,pink,iex\
+,bats,cboe,nysearca,nyseamerican,nasdaqgs,nms,nyq,ndq,nsy,otc,otcmkts,pink,iex,mutf\
 |us,usa,united states,united states of america,estados unidos,eua,etats unis
 """
 _ROWS = [
@@ -77,6 +81,8 @@ BY_BLOOMBERG_CODE = {code: venue for venue, codes, *_ in _ROWS for code in codes
 UNITED_STATES = BY_SUFFIX[""]
 NUMBERED = ("T", "HK", "SS", "SZ", "KS", "KQ", "TW", "TWO", "KL", "SR")  # their codes are digits
 _EXCHANGES = [(re.compile(rf"\b({names.replace(',', '|')})\b"), v) for v, _, names, _ in _ROWS]
+# American exchanges lend their names to these.
+_OVERSEAS = re.compile(r"\b(omx|nordic|first north|baltic|tallinn|riga|vilnius|euronext|europe)\b")
 _TELLING = {"India": r"\b(LTP|CMP|Scrip)\b|₹", "Japan": "銘柄|評価額", "China": "证券代码"}
 _TELLING |= {"Korea": "종목"}
 _BY_COUNTRY = {land: venue for venue, *_, lands in _ROWS for land in lands if land}
@@ -87,6 +93,8 @@ _BY_CURRENCY = {venue.currency: venue for venue in _BY_COUNTRY.values() if venue
 def exchange_named(text: str) -> Venue | None:
     words = normalised(text)
     named = next((venue for pattern, venue in _EXCHANGES if pattern.search(words)), None)
+    if named == UNITED_STATES and _OVERSEAS.search(words):
+        return None
     return named or BY_BLOOMBERG_CODE.get(text.upper()) or _BY_COUNTRY.get(words)
 
 

@@ -15,11 +15,11 @@ def _any(*patterns: str) -> re.Pattern[str]:
 
 _SHORT = _any(
     r"short\w*|sell|sold|sale|written|s|sh|ss|sld|sto|pay|payable|liability|passivo|v|vend\w+|venta|vente|cort[oa]|courte?",
-    r"(leer)?verkauf\w*|verkoop|kort|salj|salg|solgt|blankad|sprzedaz|krotka|descoberto|売\w*|卖\w*",
+    r"withdrawal|(leer)?verkauf\w*|verkoop|kort|salj|salg|solgt|blankad|sprzedaz|krotka|descoberto|売\w*|卖\w*",
 )
 _LONG = _any(
     r"long\w*|buy|bought|purchase|owned|held|l|b|bot|bto|c|compr\w+|achat|achete|larg[oa]|lung[oa]",
-    r"receive|receivable|k|kauf|koop|lang|kop|kjop|kupno|dluga|acquisto|買\w*|买\w*",
+    r"deposit|receive|receivable|k|kauf|koop|lang|kop|kjop|kupno|dluga|acquisto|買\w*|买\w*",
 )
 _SIGNED = {"+": 1, "1": 1, "+1": 1, "-1": -1, "-": -1}
 SHORT_TITLE = _any(r"short(?! (term|duration|dated))|shorts|vendid[oa]s|written|leerverkaufe?")
@@ -59,7 +59,8 @@ _CASH = (
     r"|tagesgeld|festgeld|kontokorrent|(current|checking|chequing|savings|bank) accounts?"
     r"|compte courant|conto corrente|cuenta corriente"
     r"|gotowka|contanti|conta corrente|disponivel|disponibilidades?|geldrekening|sweep|sweeps"
-    r"|money (market|accounts?)|pending activity|fcash|現金|现金|預り金"
+    r"|money (market|accounts?)|margin (balance|loan|debit)|pending activity|fcash|curncy"
+    r"|現金|现金|預り金"
 )
 CASH_WORD = _any(_CASH)
 # A holding that is always worth 1, and has one of these in its name, is cash.
@@ -67,6 +68,7 @@ PARKED = _any(_CASH, r"deposits?|money|mmf|mmkt|liquidity|reserves?|trsy|treasur
 # What a fund is owed, owes or has lent overnight has no market risk.
 OWED = _any(
     r"receivables?|payables?|(net )?(other|current) (net )?assets|treps|(reverse )?repos?",
+    r"accrued (dividends?|interest|income|expenses)|accruals",
     r"repurchase agreements?|valores a (pagar|receber)|compromissadas?",
 )
 # Beside a word for cash, these leave it cash. Any other makes it a name, as in Cash Converters.
@@ -75,7 +77,7 @@ _ABOUT_CASH = _any(
     r"and|in|em|en|of|de|the|other|others|total|net|equivalents?|investments?|balances?|funds?|ftx",
     r"account|accounts|bank|deposits?|program|core|position|held|available|free|settled|ending",
     r"unsettled|margin|credit|debit|collateral|currency|foreign|base|fdic|insured|reserves?|conta",
-    r"vehicle",
+    r"vehicle|futures|tx",
     r"compte|solde|alternatives|at|on|hand|to|invest|uninvested|assets|liabilities|e|equivalentes",
 )
 _CLASSES = {
