@@ -123,3 +123,9 @@ def test_the_command_speaks_of_the_workspace(custody, capsys, monkeypatch):
     said = " ".join(capsys.readouterr().out.split())
     assert "not in the workspace, and so not run: Old." in said
     assert '(method = "pooled")' in said
+
+
+def test_replayed_days_are_named_in_the_count_of_overshootings(custody, capsys):
+    workspace = custody.deliver(0, rule="cvm", method="normal").workspace
+    main(["monitor", str(workspace), "--desk", str(custody.path), "--backfill", "3"])
+    assert "in 3 days (3 of them replayed)" in " ".join(capsys.readouterr().out.split())

@@ -67,6 +67,8 @@ def fund_sentence(status: Status) -> str:
         light, count = status.overshootings, "no overshootings can be counted yet"
         if light:
             count = f"{counted(light.violations, 'overshooting')} in {counted(light.size, 'day')}"
+        if status.latest and status.latest.replayed:
+            count += f" ({status.latest.replayed:,} of them replayed)"
         if status.latest and status.latest.untested:
             count += f", and {counted(status.latest.untested, 'day')} without a VaR or P&L"
         said += [f"{rule.title}: {count}.", *rule_notes(status), AID]
