@@ -83,3 +83,11 @@ Total,,,5400,"""
     sizes = [("KO", 6200), ("Topix Mar 27", -180_000), ("Micron TRS", 50_000)]
     assert held(text) == [*sizes, ("Intel TRS", -20_000)]
     assert read_positions(text).total == 5400
+
+
+def test_leverage_beside_amounts_is_a_question():
+    text = "Instrument,Direction,Amount,Leverage\nKO,Buy,1000,5\nPG,Sell,2000,2"
+    with pytest.raises(InputError, match="may be margins") as asked:
+        read_positions(text)
+    readings = [held(text, roles=choice) for choice in asked.value.choices]
+    assert readings == [[("KO", 5000), ("PG", -4000)], [("KO", 1000), ("PG", -2000)]]

@@ -56,9 +56,16 @@ def test_an_options_terms_are_found(rows):
     assert terms == ("KO", "put", 70, "2027-01-15")
 
 
-def test_weights_may_be_in_basis_points():
-    table = varcore.load_positions("Ticker,Weight (bps)\nKO,6000\nPG,4000").table
-    assert list(table.weight) == [0.6, 0.4]
+@pytest.mark.parametrize(
+    "rows",
+    [
+        "Weight (bps)\nKO,6000\nPG,4000",
+        "Target %\nKO,60\nPG,40",
+        "Target weight,Weight\nKO,50,60\nPG,50,40",
+    ],
+)
+def test_weights_under_other_headings(rows):
+    assert list(varcore.load_positions(f"Ticker,{rows}").table.weight) == [0.6, 0.4]
 
 
 @pytest.mark.parametrize(

@@ -103,7 +103,8 @@ def read_blocks(
     blocks = [
         block
         for grid in grids
-        for block in _split(_rows(grid), grid.sheet or "" if len(grids) > 1 else "")
+        for rows in _side_by_side(_rows(grid))
+        for block in _split(rows, grid.sheet or "" if len(grids) > 1 else "")
         if block.rows or block.header
     ]
     shown = sum(map(_evidence, blocks), Counter[str]())
@@ -184,6 +185,23 @@ def _texts(cells: Cells) -> list[str]:
         for at in np.flatnonzero(~np.isnat(cells.stamps)):
             texts[at] = cells.shown(int(at))
     return texts
+
+
+def _side_by_side(rows: list[Row]) -> Iterator[list[Row]]:
+    """Tables that stand beside each other start with the same heading."""
+    for header in filter(_is_worded, rows[:20]):
+        starts = [at for at, cell in enumerate(header.cells) if cell == header.filled[0]]
+        spans = [slice(*ends) for ends in pairwise([*starts, None])]
+        if len(spans) > 1 and all(_is_whole(header._replace(cells=header.cells[s])) for s in spans):
+            for span in spans:
+                yield [part for row in rows if (part := _within(row, span)).filled]
+            return
+    yield rows
+
+
+def _within(row: Row, span: slice) -> Row:
+    dashes = frozenset(at - span.start for at in row.dashes)
+    return row._replace(cells=row.cells[span], dashes=dashes, width=0)
 
 
 def _split(rows: list[Row], sheet: str) -> list[Block]:

@@ -20,7 +20,7 @@ from varcore.portfolio.statements.symbols import ISIN, is_code, venue_in
 from varcore.portfolio.statements.venues import country_of_headings, is_a_market
 
 SECTION = "Section"
-_INSIDE = re.compile(r"^([A-Z0-9.]{1,8}) +[-|] |\(([A-Z0-9:.-]{1,14})\)$")
+_INSIDE = re.compile(r"^([A-Z0-9.]{1,8}) +[-|] |\(([A-Z0-9:.-]{1,14})\)$|^(\d\w{3,5}) [^\0-~]")
 _LEADING = re.compile(r"^([A-Z]{1,5}(?:[./][A-Z])?) (?![A-Z]{3} \d)[A-Z]")
 _IN_THOUSANDS = re.compile(
     r"\b(in|em|en) (\w+ )?(thousands|millions|milhares|milhoes|miles|000s?)\b"
@@ -33,9 +33,9 @@ class Fields:
         self.layout, self.answers, self._markets = layout, answers, markets
         self._by_role = {column.role: layout.all(column.role) for column in layout.columns}
         self._codes, self._inside = _codes_in(layout)
-        self._yahoo_spelling = bool(self._codes) and any(
-            venue_in(code.upper()) for column in [self._codes] if column for code in column.cells
-        )
+        suffixed = self._codes and any(venue_in(code.upper()) for code in self._codes.cells)
+        currencies = set(column.cells) if (column := self.column("currency")) else set()
+        self._yahoo_spelling = bool(suffixed) and len(currencies) < 2
         self._labels = [column for column in layout.all(*LABELS, "") if _is_label(column)]
         self._country = country_of_headings(layout.block.headings)
         self._expiries = self._read_expiries()
@@ -140,7 +140,7 @@ class Fields:
             code,
             (*self._texts("class", row), *banked, *coins, *filter(words.names_one_class, titles)),
             exchange or self.answers.exchange or next(filter(is_a_market, titles), ""),
-            self._text("country", row) or self._country,
+            self._text("country", row) or (self._country and self._country_above(titles)),
             self._text("underlying", row),
             self._text("right", row),
             strike if strike > 0 else None,
@@ -149,6 +149,11 @@ class Fields:
             self.answers.file.date_order or ("dmy" if self.layout.marks.abroad else "mdy"),
             self._yahoo_spelling,
         )
+
+    def _country_above(self, titles: list[str]) -> str:
+        """The headings' own, unless the table is titled as the broker's American one."""
+        american = titles and re.search(r"\bUSA?\b|米国", titles[0])
+        return "US" if american else self._country
 
     def _measure(self, line: Line, row: Row, titles: list[str]) -> None:
         layout, unit = self.layout, self._text("unit", row)
@@ -163,6 +168,8 @@ class Fields:
         )
         line.price, line.rate = abs(self._number("price", row)), self._number("rate", row)
         line.multiplier = abs(self._number("multiplier", row)) or math.nan
+        if (times := self.column("multiplier")) and times.given and not self.column("quantity"):
+            line.value *= line.multiplier if known(line.multiplier) else 1
         line.currency = self.currency("currency", row) or currency_named("".join(titles[:1]))
         line.price_currency = layout.currency(self.column("price"), row)
         line.worth_currency = layout.currency(layout.account_value, row)

@@ -15,7 +15,7 @@ from varcore.portfolio.statements.answers import Question
 
 _AFTERWORD = re.compile(
     r"(?i)(?<=[\d)]) ?(\*+| \d\d?/\d\d?/\d{4}|shares?|shs|units?|stk\.?|st\.?"
-    r"|stück|pcs|szt\.?|cotas|株|口"
+    r"| \(0\)|stück|pcs|szt\.?|cotas|株|口"
     r"|(?P<minus>short|dr|s)|long|cr|l|(?P<scale>k|mm?|mn|bn))$"
 )
 _SCALES = {"k": 1e3, "m": 1e6, "mm": 1e6, "mn": 1e6, "bn": 1e9}

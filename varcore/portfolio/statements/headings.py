@@ -81,13 +81,16 @@ ignore 0 gewinn\w*|verlust|diff|\w*entwicklung|perf\w*|avkast\w*|afkast|utveckli
 ignore 0 \w*plus ?val\w+|pv|ganancia|utile|zysk|veranderung|\w*損益|\w*盈亏|i dag|today
 ignore 0 報酬率|\w*손익|수익률
 ignore 0 yield|ytm|ytw|ytd|dividends?|div|income(?! class)|accru\w+|interest|proventos
+weight 3 ^target( (weight|alloc\w+))? ?%$|^target (weight|alloc\w+)$
 ignore 0 52|high|low|^open$|bid|ask|limit|target|stop|p e|eps|beta|delta|gamma|theta
 ignore 0 recommend\w*|signal|analysts?|outlook|horizon|consensus|sentiment|trend
 ignore 0 vega|duration|ratings?|market cap\w*|outstanding|margin (req\w*|value)|ratio
 ignore 0 commissions?|comm|fees?|tax|ir|iof|belan\w+|voting|discretion|manager s?$
 ignore 0 notes?|comments?|notizen|remarks?|motivo|reinvest\w*|escriturador|cnpj|conid
 ignore 0 administrador|figi|^(no|nr|n|row|rank|s no|sr no|sl no|id|line|status)$
+ignore 0 (fair )?val(ue)? (level|hierarchy)
 ignore 0 bench\w*|bmk|bmrk|active|acum|prior|beginning|initial|vortag
+ignore 0 prev(ious)? ({_QUANTITY}|{_VALUE})|({_QUANTITY}|{_VALUE}) (prev(ious)?|anterior)
 cost 0 cost\w*|custo|coste|cout|book (value|price|val)|basis|paid|purchase\w*|buy\w+
 cost 0 buy (price|value|avg)|avg|average|medio|moyen|gav|gak|pru|pm|pmc|revient|carico
 cost 0 einst(and|ieg)\w*|kauf(kurs|wert|preis)|\w*anschaff\w+|anskaff\w+|inkop\w+|aankoop\w*
@@ -193,8 +196,9 @@ class Heading:
 
 @lru_cache(maxsize=8192)
 def read_heading(text: str) -> Heading:
-    words = normalised(_CAMEL_JOINT.sub(" ", text)) if len(text) <= _LONGEST else ""
-    currency = currency_in(text, heading=True)
+    spaced = _CAMEL_JOINT.sub(" ", text)
+    words = normalised(spaced) if len(text) <= _LONGEST else ""
+    currency = currency_in(spaced, heading=True)
     bare = re.sub(rf" (in |em |en )?{currency.lower()}$", "", words) if currency else words
     bare = re.sub(r"(?<=\w) (as of|as at|em|am|au) \d.*", "", bare)
     found = ((role, rank) for role, rank, rule in _COMPILED if rule.search(bare))

@@ -50,7 +50,7 @@ class Said:
 
 
 def identify(line: Line, said: Said) -> None:
-    code = "" if said.code.upper() in _NO_TICKER and line.name else said.code.rstrip("*")
+    code = "" if said.code.upper() in _NO_TICKER and line.name else said.code.rstrip("* ")
     if ISIN.fullmatch(code) or CUSIP.fullmatch(code) or _SEDOL.fullmatch(code):
         line.isin, code = line.isin or code, ""
     standard = ISIN.fullmatch(line.isin) or CUSIP.fullmatch(line.isin)
@@ -94,12 +94,19 @@ def _kind_by_name(line: Line, code: str) -> str:
     price = line.price if known(line.price) else line.value / (line.quantity or math.nan)
     if _COIN_NAMES.fullmatch(words.plain(line.name)) or price > COINS.get(code, math.inf):
         return "crypto"
+    pair = re.fullmatch(r"([A-Z]{3})[/.]([A-Z]{3})", code or line.name)
+    if pair and set(pair.groups()) <= set(PER_DOLLAR) and known(line.quantity * line.price):
+        return "other"  # it also owes the second currency, which a priced asset would not
     if "%" in line.name and re.search(r"\b(gilt|treasury|btp|oat|bund)\b", name):
         return "bond"
     if is_code(code) or ISIN.fullmatch(line.isin):
         return ""
     if len(name.split()) < 3:
         return ""  # a company may be called Future plc
+    if re.search(r"\d (call|put)\b|^(call|put) .*\d", name):
+        return "option"
+    if name.endswith(" fut"):
+        return "future"
     dated = re.search(r"\d", name)
     if dated and _A_FUTURE.search(name) and (not line.value or not known(line.value)):
         return "future" if not known(line.price) or line.value == 0 else ""

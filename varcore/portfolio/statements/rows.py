@@ -2,7 +2,6 @@
 
 import math
 import re
-from itertools import groupby
 
 from varcore.data.tables.date_text import is_date
 from varcore.data.wording import quoted
@@ -14,13 +13,15 @@ from varcore.portfolio.statements.currencies import currency_named
 from varcore.portfolio.statements.fields import Fields
 from varcore.portfolio.statements.figures import figure, is_figure
 from varcore.portfolio.statements.headings import ROLES
+from varcore.portfolio.statements.layout import Layout
 from varcore.portfolio.statements.line import Entries, Line, Total, known
-from varcore.portfolio.statements.nesting import unnested
+from varcore.portfolio.statements.nesting import flattened
 from varcore.portfolio.statements.symbols import is_code
 from varcore.portfolio.statements.venues import is_a_market
 
 _NARROW = 3  # columns, in a list that somebody typed
 _LONGEST_TITLE = 50
+_ENDING = r"^(position )?status$|(sell|sale|sold|exit|closed?) (date|on)|date (sold|closed|of sale)"
 _OF_A_NAME = re.compile(r"\b(return|fund|etf|index|se|sa|inc|plc|energies)\b")
 
 
@@ -30,6 +31,7 @@ class Rows:
         self.watched: list[str] = []  # with a price, and no size
         self.unsized: list[str] = []
         self.garbled: list[str] = []  # quantities that are no number, beside another size
+        self.closed = _closed(fields.layout)
         self.passed: list[Row] = []  # small print
         self._fields, self._layout, self._file = fields, fields.layout, file
         block = self._layout.block
@@ -40,8 +42,9 @@ class Rows:
         self._apart = False  # a gap or a total stands between the last holding and this row
         self._totals_follow = False
         self.entries += filter(None, map(self._total_beside, block.titles))
-        for row in unnested(self._without_lots(), fields):
-            self._take(row)
+        for row in flattened(fields):
+            if row.line not in self.closed:
+                self._take(row)
 
     @property
     def lines(self) -> list[Line]:
@@ -188,23 +191,23 @@ class Rows:
                 [(currency.name, "ignore")],
             )
 
-    def _without_lots(self) -> list[Row]:
-        """Where a file gives each holding and then its lots, the lots would count twice."""
-        rows = self._layout.block.rows
-        for column in self._layout.columns:
-            if {"summary", "lot"} <= {cell.lower() for cell in column.cells}:
-                rows = [row for row in rows if row.cells[column.at].lower() != "lot"]
-        codes, count = self._fields.code_column, self._fields.column("quantity")
-        if not (codes and count and (bought := self._layout.first("when"))):
-            return rows
-        kept: list[Row] = []
-        for _, run in groupby(rows, lambda row: row.cells[codes.at]):
-            first, *rest = run
-            dated = [is_date(row.cells[bought.at]) for row in (first, *rest)]
-            whole, *lots = (self._layout.number(count, row) for row in (first, *rest))
-            summed = rest and not dated[0] and all(dated[1:]) and math.isclose(whole, sum(lots))
-            kept += [first] if summed and first.cells[codes.at] else [first, *rest]
-        return kept
+
+def _closed(layout: Layout) -> set[int]:
+    """People keep what they have sold in their list. What every row says is about the market."""
+    body, closed = layout.block.body, set[int]()
+    for column in layout.columns:
+        if not column.given and column.heading.says(_ENDING):
+            cells = {row.line: row.cells[column.at] for row in body if row.cells[column.at]}
+            dated = "status" not in column.heading.words
+            gone = {
+                line
+                for line, cell in cells.items()
+                if (is_date(cell) if dated else words.GONE.fullmatch(words.plain(cell)))
+            }
+            # A Close date in most rows is that of the prices.
+            most = 0.5 if column.heading.says("close") else 1
+            closed |= gone if len(gone) < most * len(body) else set()
+    return closed
 
 
 def _is_the_sum(line: Line, above: list[Line]) -> bool:

@@ -14,6 +14,7 @@ from varcore.portfolio.statements.line import known
 _TRIPLE = ("quantity", "price", "value")
 _LOCAL = r"local\w*|lokal\w*|native|original|trading|fw|fremdwahrung"
 _NOTIONAL = r"notional|nocional|exposure|exposicao"
+_HELD = r"held|owned|net|total|current|remaining"
 _BASE = r"base|reporting|account"
 _MULTIPLIERS = {0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 25, 50, 100, 200, 250, 500, 1000, 5000, 10_000}
 _SURELY_MONEY = 10_000  # few hold that many shares of most things
@@ -40,6 +41,12 @@ def settle(layout: Layout) -> None:
     if chosen[0] is None or chosen[0].rank < 2:  # only an available quantity has other parts
         for column in layout.all("part"):
             column.role = "ignore"
+    for column in spare if not chosen[0] else ():
+        if column.heading.says("leverage|gearing|alavancagem|hebel") and set(column.cells) != {"1"}:
+            raise which_role(
+                f"The amounts may be margins, to be multiplied by {quoted(column.name)}.",
+                [(column.name, "multiplier"), (column.name, "ignore")],
+            )
     if chosen[0] and not layout.first("multiplier"):
         _find_multiplier(layout, chosen, [column for column in spare if column not in chosen])
 
@@ -107,7 +114,8 @@ def _guess(layout: Layout) -> None:
 def _choose(layout: Layout, spare: list[Column]) -> list[Column | None]:
     rivals = [layout.all(role)[:4] for role in _TRIPLE]
     rivals = [columns[:1] if columns and columns[0].given else columns for columns in rivals]
-    rivals[2].sort(key=_locality)
+    rivals[0].sort(key=lambda column: (column.rank, not column.heading.says(_HELD)))
+    rivals[2].sort(key=lambda column: (len(set(column.cells)) == 1, _locality(column)))
     if sum(map(bool, rivals)) >= 2:
         options: list[Sequence[Column | None]] = [some or spare or [None] for some in rivals]
         best = max(product(*options), key=lambda columns: _fit(layout, columns))
@@ -130,6 +138,7 @@ def _are_alike(one: Column, other: Column) -> bool:
             trait(one) == trait(other)
             for trait in (_locality, lambda c: (len(c.heading.words.split()), c.heading.currency))
         )
+        and one.heading.says(_HELD) == other.heading.says(_HELD)
         and len(one.heading.words.split()) > 1
     )
 

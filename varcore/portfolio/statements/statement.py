@@ -245,6 +245,8 @@ def _how_it_was_read(
     yield f"Read {listed(roles, 10)}."
     if watched := [asset for rows in found.values() for asset in rows.watched]:
         yield f"Listed with a price but no size, and so not held: {listed(watched, 30)}."
+    if closed := [line for rows in found.values() for line in sorted(rows.closed)]:
+        yield f"Left out, as sold or only watched: line {listed(closed, 30)}."
     if unsized := [asset for rows in found.values() for asset in rows.unsized]:
         text = f"Left out for want of a size: {listed(unsized, 30)}. Fill it in, if it is held."
         yield Note(text, "left out", WARNING)

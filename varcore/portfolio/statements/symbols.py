@@ -28,7 +28,8 @@ _OTHER_SUFFIXES |= dict.fromkeys(("US", "O", "OQ", "N"), "")
 _CLASSES = frozenset(("BRKA", "BRKB", "BFA", "BFB", "LENB", "MOGA", "CWENA", "UHALB", "GEFB"))
 _INDICES = {"SPX": "^GSPC", "NDX": "^NDX", "INDU": "^DJI", "RTY": "^RUT", "IBOV": "^BVSP"}
 _INDICES |= {"DAX": "^GDAXI", "UKX": "^FTSE", "NKY": "^N225", "SX5E": "^STOXX50E", "VIX": "^VIX"}
-_SERIES = {"NS": r"-(EQ|BE|BZ)$", "IS": r"\.E$"}  # how a share trades, and no part of its ticker
+# By market, what brokers write and Yahoo does not: how a share trades, or a gap before its series.
+_SERIES = {"NS": r"-(EQ|BE|BZ)$", "IS": r"\.E$", "MX": r" (?=\w{1,3}$)"}
 _DIGITS = {"HK": 4, "KS": 6, "KQ": 6, "SS": 6, "SZ": 6}
 
 
@@ -38,7 +39,7 @@ def ticker(written: str, venue: Venue | None = None) -> str:
     text = " ".join(written.split())
     if is_named(text) or text.lower() in SAMPLES:
         return text
-    text = _PREFERRED.sub(r"\1-P\2", text).upper().rstrip("*")
+    text = _PREFERRED.sub(r"\1-P\2", text).upper().rstrip("* ")
     if ISIN.fullmatch(text) or CUSIP.fullmatch(text):
         return ""
     if text.endswith(" INDEX"):
@@ -66,6 +67,7 @@ def is_code(text: str) -> bool:
     symbol = ticker(text)
     if not symbol or is_named(text) or text.lower() in SAMPLES:
         return bool(symbol)
+    text = text.rstrip("* ")
     first = text.partition(" ")[0]
     marked = _split(text.upper())[1] is not None or not symbol.replace("-", "").isalpha()
     return (text.isupper() and len(text) <= 6) or (marked and (first.isupper() or first.isdigit()))
@@ -84,6 +86,8 @@ def _split(text: str) -> tuple[str, Venue | None]:
         pairs = [(match[2], match[1]), (match[1], match[2])]
         # Of SIX:XNYS, the four letters that begin with X are the market.
         for code, market in pairs[:: -1 if re.fullmatch(r"X[A-Z]{3}", match[2]) else 1]:
+            if market == "TSE":
+                market = "Tokyo" if code[0].isdigit() else "Toronto"
             if venue := exchange_named(market):
                 return code.replace("_", "-"), venue
     code, dot, suffix = text.rpartition(".")

@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import cached_property
-from itertools import accumulate, takewhile
 
 import numpy as np
 
@@ -53,10 +52,14 @@ def without_subtotals(entries: Entries) -> Entries:
 def _spreads(lines: list[Line]) -> Iterator[Line]:
     """A strategy may have a row of its own, above the options that it is made of."""
     for at, line in enumerate(lines):
-        if line.kind == "asset" and not (line.symbol or line.isin):
-            legs = takewhile(lambda leg: leg.kind == "option", lines[at + 1 : at + 5])
-            sums = list(accumulate(leg.value for leg in legs))[1:]
-            if sums and agree(line.value, np.array(sums), len(sums)):
+        legs = lines[at + 1 : at + 5]
+        if line.symbol or line.isin or "option" not in (leg.kind for leg in legs[:2]):
+            continue
+        if ("/" in line.asset and line.kind == "asset") or words.STRATEGY.search(
+            words.plain(line.name)
+        ):
+            sums = np.cumsum([leg.value for leg in legs])[1:]
+            if agree(line.value, sums, len(sums)):
                 yield line
 
 

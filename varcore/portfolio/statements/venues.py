@@ -84,7 +84,7 @@ _EXCHANGES = [(re.compile(rf"\b({names.replace(',', '|')})\b"), v) for v, _, nam
 # American exchanges lend their names to these.
 _OVERSEAS = re.compile(r"\b(omx|nordic|first north|baltic|tallinn|riga|vilnius|euronext|europe)\b")
 _TELLING = {"India": r"\b(LTP|CMP|Scrip)\b|₹", "Japan": "銘柄|評価額", "China": "证券代码"}
-_TELLING |= {"Korea": "종목"}
+_TELLING |= {"Korea": "종목", "Mexico": r"\bEmisora\b"}
 _BY_COUNTRY = {land: venue for venue, *_, lands in _ROWS for land in lands if land}
 _BY_CURRENCY = {venue.currency: venue for venue in _BY_COUNTRY.values() if venue.currency != "EUR"}
 

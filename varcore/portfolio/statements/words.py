@@ -25,6 +25,7 @@ _SIGNED = {"+": 1, "1": 1, "+1": 1, "-1": -1, "-": -1}
 SHORT_TITLE = _any(r"short(?! (term|duration|dated))|shorts|vendid[oa]s|written|leerverkaufe?")
 # How Brazilian funds report what they have sold short or written.
 BORROWED = _any("obrigacoes por acoes", "posicoes lancadas", "posicoes vendidas")
+STRATEGY = _any(r"covered|protective|spread|straddle|strangle|collar|condor|butterfly|\w*策略")
 YES, NO = _any("y|yes|true|x|1|s|sim|si|ja|oui"), _any("n|no|false|0|nao|nein|non")
 TOTAL = _any(
     r"(sub ?|grand )?tota(l|ls|le|les|is|al|alt|ux)|sum|summe|summa|\w*gesamt\w*|\w+summe|soma",
@@ -47,7 +48,10 @@ NOT_HOLDINGS = _any(
     r"corporate actions|profits|closed|realized|realised|watch ?list|historical|history|deposits",
     r"movimenta\w+|proventos|negociac\w+|umsatze|transaktion\w+|mouvements|operaciones",
 )
-GONE = re.compile(r"(sold|closed|exited|former)( (positions|holdings|stocks|shares|investments))?")
+GONE = re.compile(
+    r"(sold|closed|exited|former|watch(ing| ?list)?)"
+    r"( (positions|holdings|stocks|shares|investments))?"
+)
 HOLDINGS = _any(r"positions?|holdings?|posic\w+|carteira|portfolio|bestand|statement")
 TRADE = _any(
     r"buy|sell|bought|sold|dividend\w*|deposit|withdrawal|reinvest\w*|interest|fee|transfer",
@@ -77,7 +81,7 @@ _ABOUT_CASH = _any(
     r"and|in|em|en|of|de|the|other|others|total|net|equivalents?|investments?|balances?|funds?|ftx",
     r"account|accounts|bank|deposits?|program|core|position|held|available|free|settled|ending",
     r"unsettled|margin|credit|debit|collateral|currency|foreign|base|fdic|insured|reserves?|conta",
-    r"vehicle|futures|tx",
+    r"vehicle|futures|tx|component",
     r"compte|solde|alternatives|at|on|hand|to|invest|uninvested|assets|liabilities|e|equivalentes",
 )
 _CLASSES = {
