@@ -12,7 +12,7 @@ from varcore.errors import InputError
 from varcore.notes import warnings_in
 from varcore.portfolio.checks import table
 from varcore.portfolio.holdings import CASH, Holdings
-from varcore.portfolio.market.columns import find_column
+from varcore.portfolio.market.columns import find_column, is_cash, series_column
 from varcore.portfolio.market.curve import joined, split
 from varcore.portfolio.statements.listing import Listing
 
@@ -35,7 +35,7 @@ def conventions_by_curve(given: Any, curve: object) -> dict[str, Any]:
 
 
 def with_listing(
-    listing: object, beside: Holdings, prices: Any, curve: object, currencies: Any
+    listing: object, beside: Holdings, prices: Any, curve: object
 ) -> tuple[Holdings, Any]:
     """The listing's warnings join the prices' remarks, and so reach every result."""
     if not isinstance(listing, Listing):
@@ -46,43 +46,53 @@ def with_listing(
     priced = prices if isinstance(prices, Prices) else NO_PRICES
     terms = beside.on_curves(split(curve)) if isinstance(curve, pd.DataFrame) else beside
     holdings = listing.holdings(priced, terms, curve=curve is not None)
-    stated = {} if currencies is None else table(currencies, "the currencies")
-    codes = {find_column(str(asset), priced) or asset: code for asset, code in stated.items()}
-    lines = (
-        replace(
-            line, currency=codes.get(find_column(line.asset, priced) or line.asset, line.currency)
-        )
-        for line in holdings.positions
-    )
     if (warnings := warnings_in(listing.reading_notes)) and isinstance(prices, Prices):
         prices = replace(prices, remarks=(*prices.remarks, *warnings))
-    return replace(holdings, positions=(*lines, *beside.positions)), prices
+    return replace(holdings, positions=(*holdings.positions, *beside.positions)), prices
 
 
-def position_rows(
-    sizes: Mapping[str, Any], cash: Any, currencies: Any, prices: object, listing: object
-) -> list[dict[str, Any]]:
+def position_rows(sizes: Mapping[str, Any], cash: Any) -> list[dict[str, Any]]:
+    rows = [
+        {"asset": asset, "size": size, "unit": unit}
+        for unit, given in sizes.items()
+        if given is not None
+        for asset, size in table(given, _PLURALS[unit]).items()
+    ]
+    if cash is not None:
+        balances = cash.items() if hasattr(cash, "items") else [("", cash)]
+        rows += [{"asset": CASH, "size": size, "currency": code} for code, size in balances]
+    return rows
+
+
+def with_currencies(holdings: Holdings, currencies: Any, prices: object) -> Holdings:
+    """An asset's currency is that of its positions, and of the derivatives that state none."""
+    if currencies is None:
+        return holdings
     priced = prices if isinstance(prices, Prices) else NO_PRICES
 
     def column(asset: Any) -> Any:
         return (isinstance(asset, str) and find_column(asset, priced)) or asset
 
-    stated = {} if currencies is None else table(currencies, "the currencies")
-    codes = {column(asset): code for asset, code in stated.items()}
-    rows = [
-        {"asset": asset, "size": size, "unit": unit, "currency": codes.get(column(asset), "")}
-        for unit, given in sizes.items()
-        if given is not None
-        for asset, size in table(given, _PLURALS[unit]).items()
-    ]
-    known = {row["asset"] for row in rows}.union(priced.assets)
-    known.update(line.asset for line in getattr(listing, "positions", ()))
+    codes = {column(asset): code for asset, code in table(currencies, "the currencies").items()}
+    known = {*priced.assets, *(line.asset for line in holdings.positions)}
+    known.update(name for held in holdings.derivatives for name in held.series)
     if strays := [quoted(asset) for asset in codes if asset not in known]:
         raise InputError(
             f"A currency is given for {listed(strays)}, which the portfolio does not hold. Spell "
             "it as the position is spelled."
         )
-    if cash is not None:
-        balances = cash.items() if hasattr(cash, "items") else [("", cash)]
-        rows += [{"asset": CASH, "size": size, "currency": code} for code, size in balances]
-    return rows
+
+    def stated(held: Any, asset: str | None) -> Any:
+        return replace(held, currency=codes[asset]) if asset in codes else held
+
+    positions = (
+        line if line.currency and is_cash(line, priced) else stated(line, column(line.asset))
+        for line in holdings.positions
+    )
+    derivatives = (
+        stated(held, series_column(held, held.series[0], holdings, priced))
+        if held.series and not held.currency
+        else held
+        for held in holdings.derivatives
+    )
+    return replace(holdings, positions=tuple(positions), derivatives=tuple(derivatives))

@@ -24,6 +24,7 @@ from varcore.portfolio.keywords import (
     conventions_by_curve,
     one_table,
     position_rows,
+    with_currencies,
     with_listing,
 )
 from varcore.portfolio.market.curve import split
@@ -78,7 +79,7 @@ class Portfolio(BookSubject):
     ) -> None:
         sizes = {"amount": amounts, "weight": weights, "quantity": quantities}
         data = {
-            "positions": position_rows(sizes, cash, currencies, prices, positions),
+            "positions": position_rows(sizes, cash),
             "base": base,
             "value": value,
             "exchange_rates": exchange_rates,
@@ -96,8 +97,8 @@ class Portfolio(BookSubject):
         given = {name: value for name, value in data.items() if value is not None}
         holdings, yields = Holdings.from_data(given), one_table(curve)
         if positions is not None:
-            holdings, prices = with_listing(positions, holdings, prices, yields, currencies)
-        self._open(holdings, prices, yields)
+            holdings, prices = with_listing(positions, holdings, prices, yields)
+        self._open(with_currencies(holdings, currencies, prices), prices, yields)
 
     @classmethod
     def of(
@@ -197,19 +198,18 @@ class Portfolio(BookSubject):
             raise InputError(
                 f"There is no position {listed(map(quoted, unknown))}. Choose from {listed(names)}."
             )
-        values = iter(new.values())
-        lines = zip(holdings.positions, self.valuation.factors.matching.lines, strict=True)
+        values, matching = iter(new.values()), self.valuation.factors.matching
         positions = tuple(
-            held if line.left_out else replace(held, size=next(values), unit=line.position.unit)
-            for held, line in lines
+            held if line.left_out else line.sized(held, next(values))
+            for held, line in zip(holdings.positions, matching.lines, strict=True)
         )
         bonds = tuple(bond.resized(next(values)) for bond in holdings.bonds)
         derivatives = tuple(
             use.instrument if use.left_out else use.instrument.resized(next(values))
-            for use in self.valuation.factors.matching.uses
+            for use in matching.uses
         )
         changed = replace(holdings, positions=positions, bonds=bonds, derivatives=derivatives)
-        return self.of(changed, self._prices, self._curve)
+        return self.of(replace(changed, base=matching.given.base), self._prices, self._curve)
 
     def up_to(self, last: pd.Timestamp, holdings: Holdings | None = None) -> Self:
         """The same holdings, or those, on the data as far as that date. Internal."""

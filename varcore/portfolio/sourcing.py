@@ -160,7 +160,9 @@ def _lacking(holdings: Holdings, prices: Prices) -> list[Position]:
     symbols = dict(holdings.symbols)
     left_out = {name.lower() for name in to_leave_out(holdings)}
     lines = [matched(p, symbols) for p in holdings.positions if p.asset.lower() not in left_out]
-    held = {position.asset.lower() for position in (*holdings.positions, *lines)} - left_out
+    held = {position.asset.lower() for position in (*holdings.positions, *lines)}
+    held |= {name.lower() for one in holdings.derivatives for name in (one.name, *one.series[:1])}
+    held -= left_out
     proxies = [Position(proxy, 0) for asset, proxy in holdings.proxies if asset.lower() in held]
     underlyings = (
         symbols.get(series) or _name_of(derivative, series)

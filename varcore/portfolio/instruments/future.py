@@ -117,8 +117,7 @@ class Future(Instrument):
         return (contract.series, series, contract.series)[not bare :]
 
     def stake(self, price: float, value: float) -> float:
-        usual = self.contract.multiplier if self.contract else 1.0
-        return abs(self.contracts) * (self.multiplier or usual) * price
+        return abs(self.contracts) * (self._multiplier(price) or 1.0) * price
 
     def curve_among(self, curves: Mapping[str, Conventions]) -> str | None:
         return (
@@ -126,14 +125,9 @@ class Future(Instrument):
         )
 
     def legs(self, view: View) -> Legs:
-        contract, times = self.contract, self.multiplier
+        times = self._multiplier(view.series[0].levels[-1] if view.series else 1.0)
         if times is None:
-            if contract is None:
-                raise InputError(
-                    f"Give its multiplier, which is known for {listed(CONTRACTS, 20)}."
-                )
-            per_dollar = contract.root in _PER_THOUSAND and view.series[0].levels[-1] < 100
-            times = contract.multiplier * (1000 if per_dollar else 1)
+            raise InputError(f"Give its multiplier, which is known for {listed(CONTRACTS, 20)}.")
         if view.mapper:
             return self._on_curve(view, view.mapper, times)
         if isinstance(self.expiry, datetime.date) and self.expiry <= view.today:
@@ -148,6 +142,11 @@ class Future(Instrument):
 
         on = (series.factor,) if series.step else (series.factor, NO_FACTOR)
         return Legs(on, money, lambda rows: times * levels[rows], (said,) * (not self.multiplier))
+
+    def _multiplier(self, price: float) -> float | None:
+        if self.multiplier or (contract := self.contract) is None:
+            return self.multiplier
+        return contract.multiplier * (1000 if contract.root in _PER_THOUSAND and price < 100 else 1)
 
     def _on_curve(self, view: View, mapper: Mapper, face: float) -> Legs:
         """Its price is 100,000 / (1 + rate)^(business days / 252)."""

@@ -12,7 +12,7 @@ from varcore.data.wording import quoted
 from varcore.errors import InputError
 from varcore.notes import INFO, WARNING, Note
 from varcore.portfolio import checks
-from varcore.portfolio.instruments.base import Instrument, Legs, View
+from varcore.portfolio.instruments.base import Instrument, Legs, Series, View
 from varcore.portfolio.instruments.black import implied_volatility, option_values, price_bounds
 from varcore.portfolio.market.formulas import Formula, State
 
@@ -128,11 +128,7 @@ class Option(Instrument):
         if self.price is None and follows:
             return 0.01
         if self.price is None:
-            recent = np.trim_zeros(underlying.levels[-_RECENT - 1 :], "f")
-            moves = (
-                np.diff(recent) / abs(recent[-1]) if underlying.step else np.diff(np.log(recent))
-            )
-            return float(np.sqrt(view.periods_per_year * np.mean(moves**2)))
+            return _own_volatility(underlying) * view.periods_per_year**0.5
         row = -1
         if self.priced_on and self.priced_on < view.today:
             row = max(int(view.dates.searchsorted(pd.Timestamp(self.priced_on), "right")) - 1, 0)
@@ -168,6 +164,15 @@ class Option(Instrument):
         if self.style == "american":
             text = "An American option is valued as a European one, but never below its exercise"
             yield Note(text + " value: {}.", "exercise", INFO)
+
+
+def _own_volatility(underlying: Series) -> float:
+    """Per period, up to its last move: a price that has stopped since is no sign of calm."""
+    levels = np.trim_zeros(underlying.levels, "f")
+    moves = np.diff(levels) / levels[-1] if underlying.step else np.diff(np.log(levels))
+    if not len(recent := np.trim_zeros(moves, "b")[-_RECENT:]):
+        raise InputError(f"{quoted(underlying.name)} has never moved, so give a volatility.")
+    return float(np.sqrt(np.mean(recent**2)))
 
 
 def _worth(terms: Floats, state: State) -> Floats:

@@ -75,17 +75,19 @@ def series_column(held: Instrument, series: str, holdings: Holdings, prices: Pri
 def own_currencies(holdings: Holdings, prices: Prices) -> list[str]:
     """Of each instrument; empty where nothing says."""
     curves = holdings.curve_conventions
+    columns = [own_column(position, prices) or "" for position in holdings.positions]
     stated = [
-        position.currency or prices.currencies.get(own_column(position, prices) or "", "")
-        for position in holdings.positions
+        position.currency or prices.currencies.get(column, "")
+        for position, column in zip(holdings.positions, columns, strict=True)
     ]
+    as_held = {own: code for own, code in zip(columns, stated, strict=True) if own and code}
     for held in holdings.instruments[len(stated) :]:
         column = series_column(held, held.series[0], holdings, prices) if held.series else None
         code = held.currency or prices.currencies.get(column or "", "")
         with suppress(InputError):  # which comes again when it is valued
             curve = held.curve_among(curves)
             code = code or ("" if curve is None else curves[curve].currency)
-        stated.append(code or held.usual_currency)
+        stated.append(code or held.usual_currency or as_held.get(column or "", ""))
     return stated
 
 

@@ -45,15 +45,16 @@ class Factors:
         self.prices = prices = by_differences(prices, differenced(holdings, uses, prices))
         self.matching = match(holdings, prices, uses)
         self.holdings = holdings = self.matching.measured
-        self.columns, kept = self.matching.columns, [use for use in uses if not use.left_out]
+        self.columns = self.matching.columns
+        kept = [use for use in self.matching.uses if not use.left_out]
         positions = [(column,) if column else () for column in self.columns]
         self.series = [*positions, *[()] * len(holdings.bonds), *(use.columns for use in kept)]
         conventions = holdings.curve_conventions
         self.curve_of = [held.curve_among(conventions) for held in holdings.instruments]
         self.stated_currencies = columns.own_currencies(holdings, prices)
-        _check_one_currency_each(self.curve_of, self.stated_currencies)
         self.base = columns.base_currency(holdings, self.stated_currencies)
         self.currencies = [currency or self.base for currency in self.stated_currencies]
+        _check_one_currency_each(self.curve_of, self.currencies)
         held = zip(self.matching.names, self.currencies, strict=False)
         names = [name or f"{currency} cash".strip() for name, currency in held]
         others = (each.name for each in holdings.instruments[len(names) :])
@@ -191,9 +192,7 @@ class Factors:
 def _check_one_currency_each(curves: Sequence[str | None], currencies: Sequence[str]) -> None:
     """A curve that names no currency would take the bonds of any."""
     for name in set(curves) - {None}:
-        codes = sorted(
-            {code for own, code in zip(curves, currencies, strict=True) if own == name} - {""}
-        )
+        codes = sorted({code for own, code in zip(curves, currencies, strict=True) if own == name})
         if len(codes) > 1:
             raise InputError(
                 f"One curve cannot value bonds in {listed(codes)}. Give each currency a curve "

@@ -1,5 +1,6 @@
 """Each position's prices: its own, a proxy's, or none."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
 
@@ -34,6 +35,11 @@ class Match:
     proxy: str | None = None  # the column that stands in
     left_out: str = ""  # why
 
+    def sized(self, given: Position, size: float) -> Position:
+        """The line as it was given, with a size in the unit and currency that it is measured in."""
+        own = self.position
+        return replace(given, size=size, unit=own.unit, currency=own.currency, price=own.price)
+
 
 @dataclass(frozen=True, eq=False)
 class Matching:
@@ -67,8 +73,13 @@ class Matching:
 
     @cached_property
     def proxies(self) -> dict[str, str]:
-        """For the assets that have prices of their own."""
-        return {line.own: line.proxy for line in self.kept if line.own and line.proxy}
+        """For the assets and underlyings that have prices of their own."""
+        chosen, proxies = _folded(self.given.proxies), {}
+        for held, columns, _ in self.uses:
+            names = (held.name, held.series[0], columns[0]) if columns else ()
+            if proxy := _proxy_of(names, chosen):
+                proxies[columns[0]] = _proxy_column(proxy, held.name, self.prices)
+        return proxies | {line.own: line.proxy for line in self.kept if line.own and line.proxy}
 
     @cached_property
     def proxy_quotes(self) -> pd.DataFrame:
@@ -94,7 +105,7 @@ def match(holdings: Holdings, prices: Prices, uses: tuple[Use, ...]) -> Matching
     for given, position in zip(holdings.positions, positions, strict=True):
         own = priced_column(position, prices)
         names = [name.lower() for name in (given.asset, position.asset, own) if name]
-        proxy = next((proxies[name] for name in names if name in proxies), None)
+        proxy = _proxy_of(names, proxies)
         position = in_quoted_currency(position, own, prices) if own else position
         reason = "" if own or proxy or is_cash(position, prices) else NO_PRICES
         if not reason and not has_rate(_currency(position, own, prices)):
@@ -105,17 +116,22 @@ def match(holdings: Holdings, prices: Prices, uses: tuple[Use, ...]) -> Matching
             lines.append(Match(position, own, left_out=reason))
             refused += [(given.asset, lines[-1])] * bool(given.size)
         else:
-            column = _proxy_column(proxy, given, prices) if proxy else None
+            column = _proxy_column(proxy, given.asset, prices) if proxy else None
             lines.append(
                 Match(_in_money(position) if column and not own else position, own, column)
             )
+    uses = tuple(
+        use
+        if use.left_out or has_rate(code)
+        else Use(use.instrument, left_out=str(no_rate(code, base, [use.instrument.name])))
+        for use, code in zip(uses, stated[len(stated) - len(uses) :], strict=True)
+    )
     others = holdings.bonds or not all(use.left_out for use in uses)
     is_all = not (others or any(m.own or m.proxy for m in lines if not m.left_out))
     if refused and (ANY_UNPRICED not in unwanted or is_all):
         raise _refusal(refused, base, prices, is_all)
-    if not holdings.base and any(
-        m.left_out or a is not m.position for a, m in zip(positions, lines, strict=True)
-    ):
+    changed = (m.left_out or a is not m.position for a, m in zip(positions, lines, strict=True))
+    if not holdings.base and any(changed):
         holdings = replace(holdings, base=base)  # as the first line was written
     return Matching(holdings, prices, tuple(lines), uses)
 
@@ -162,19 +178,25 @@ def strays(matching: Matching) -> list[str]:
     held = {position.asset.lower() for position in given.positions}
     held |= {name.lower() for m in matching.lines for name in (m.position.asset, m.own) if name}
     held |= {derivative.name.lower() for derivative in given.derivatives}
+    under = {n.lower() for use in matching.uses for n in (*use.instrument.series, *use.columns)}
+    proxied = (name for name in dict(given.proxies) if name.lower() not in under)
     asked = (name for name in to_leave_out(given) if name != ANY_UNPRICED)
-    return [name for name in (*dict(given.proxies), *asked) if name.lower() not in held]
+    return [name for name in (*proxied, *asked) if name.lower() not in held]
 
 
 def _folded(pairs: tuple[tuple[str, str], ...]) -> dict[str, str]:
     return {asset.lower(): proxy for asset, proxy in pairs}
 
 
-def _proxy_column(proxy: str, position: Position, prices: Prices) -> str:
+def _proxy_of(names: Iterable[str], proxies: dict[str, str]) -> str | None:
+    return next(filter(None, (proxies.get(name.lower()) for name in names)), None)
+
+
+def _proxy_column(proxy: str, owner: str, prices: Prices) -> str:
     column = find_column(proxy, prices)
     if column is None or prices.quote_counts[column] < 2:
         raise InputError(
-            f"The proxy of {quoted(position.asset)} is {quoted(proxy)}, which has no prices. Load "
+            f"The proxy of {quoted(owner)} is {quoted(proxy)}, which has no prices. Load "
             f"them, or choose from {listed(prices.assets, 12)}.",
             "proxies",
         )
