@@ -167,3 +167,9 @@ def test_a_rate_limit_stops_a_whole_book_and_its_copies_are_served(web, markets)
     with pytest.raises(varcore.InputError, match="rate limit"):
         sourcing.open_book(Holdings((Position("NEW", 1), Position(APPLE, 1))))
     assert 0 < len(web.asked("chart", "search")) <= 4
+
+
+def test_the_proxy_of_an_underlying_is_loaded(yahoo):
+    future = {"name": "F", "underlying": "AAPL", "contracts": 1, "multiplier": 10}
+    holdings = Holdings.from_data({"futures": [future], "proxies": {"AAPL": "nasdaq"}})
+    assert sourcing.open_book(holdings).coverage.at["F", "source"] == "nasdaq"

@@ -67,12 +67,12 @@ class Coverage:
         factors, kept = self._factors, self._matching.kept
         days, returns = self._filled_days(_ALL), len(self._timeline.dates) - 1
         rows = [{"status": FILLED if count else OWN, "filled": count} for count in days]
+        for row, lacking in zip(rows, self._lacking, strict=True):
+            row |= self._estimate(lacking[0]) if lacking else {}
         for row, line in zip(rows, kept, strict=False):
             row |= self._own_quotes(line)
             if line.proxy and not line.own:
                 row |= {"status": PROXY, "source": line.proxy, "beta": 1.0, "filled": returns}
-            elif row["filled"]:
-                row |= self._estimate(line)
         rows += [
             {"status": LEFT_OUT, "filled": 0, "reason": line.left_out, **self._own_quotes(line)}
             for line in self._left_out
@@ -144,23 +144,30 @@ class Coverage:
         return max(SLACK, int(2 * np.median(np.diff(quoted_rows))) if len(quoted_rows) > 1 else 0)
 
     def _filled_days(self, rows: slice) -> np.ndarray:
-        """For each position, how many of those returns are not its own."""
-        by_factor = np.zeros(len(self._timeline.quoted.columns) + 1, np.int64)
-        for column, gaps in self._timeline.gaps.items():
-            by_factor[column] = gaps.missing[rows].sum()
-        days = by_factor[self._own_factor]
+        """For each position, how many of those returns are not wholly its own."""
+        gaps = self._timeline.gaps
+        counts = {
+            own: np.any([gaps[factor].missing[rows] for factor in own], axis=0).sum()
+            for own in set(self._lacking)
+        }
+        days = np.array([counts[own] for own in self._lacking], np.int64)
         days[self._by_proxy] = len(self._timeline.dates[1:][rows])
         return days
 
     @cached_property
-    def _own_factor(self) -> np.ndarray:
-        """Each line's price, or else its exchange rate; -1 if it has neither."""
-        factors = self._factors
-        own = [series[0] if series else None for series in factors.series]
-        names = [
-            c or f"{code}/{factors.base}" for c, code in zip(own, factors.currencies, strict=True)
+    def _lacking(self) -> list[tuple[int, ...]]:
+        """Each line's factors that have gaps: of its series, its curve and its exchange rate."""
+        factors, gaps = self._factors, self._timeline.gaps
+        vertex: dict[str | None, int] = {n: at[0] for n, at in factors.vertex_factors.items()}
+        lines = zip(factors.series, factors.curve_of, factors.rate_factors, strict=True)
+        return [
+            tuple(
+                at
+                for at in (*map(factors.places.get, series), vertex.get(curve), rate)
+                if at in gaps
+            )
+            for series, curve, rate in lines
         ]
-        return self._timeline.quoted.columns.get_indexer(pd.Index(names))
 
     @cached_property
     def _by_proxy(self) -> np.ndarray:
@@ -173,9 +180,7 @@ class Coverage:
     @cached_property
     def _values(self) -> Floats:
         """Cash in the base currency is no exposure."""
-        values, kept = self._valuation.line_exposures, len(self._matching.kept)
-        values[:kept] *= self._own_factor[:kept] >= 0
-        return values
+        return self._valuation.line_exposures * self._valuation.at_risk
 
     @cached_property
     def _left_out_values(self) -> Floats:
@@ -204,15 +209,19 @@ class Coverage:
         quoted_on = self._factors.prices.close[line.own].dropna().index
         return {"quotes": len(quoted_on), "first": quoted_on[0], "last": quoted_on[-1]}
 
-    def _estimate(self, line: Match) -> dict[str, object]:
-        timeline = self._timeline
-        if not line.own:
-            return {"source": _PEERS}
-        gaps = timeline.gaps[timeline.quoted.columns.get_loc(line.own)]
-        if not gaps.proxy.any():
-            return {"source": _ITSELF}
-        beta = gaps.estimate(timeline.review(len(timeline.dates) - 1))[0]
-        return {"source": line.proxy or _PEERS, "beta": beta}
+    def _estimate(self, factor: int) -> dict[str, object]:
+        factors, gaps = self._factors, self._timeline.gaps[factor]
+        name, underlying = factors.close.columns[factor], factors.volatilities.get(factor)
+        source = _PEERS if underlying is None else factors.assets[underlying]
+        source = self._matching.proxies.get(name, source) if gaps.proxy.any() else _ITSELF
+        if factor >= len(factors.assets) + len(factors.foreign):
+            return {"source": f"{source}, for its curve"}
+        if factor >= len(factors.assets) or underlying is not None:
+            return {"source": f"{source}, for {name}"}
+        return {
+            "source": source,
+            "beta": self._timeline.beta(factor) if gaps.proxy.any() else np.nan,
+        }
 
 
 def _name(line: Match) -> str:

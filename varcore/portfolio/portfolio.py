@@ -28,7 +28,7 @@ from varcore.portfolio.keywords import (
     with_listing,
 )
 from varcore.portfolio.market.curve import split
-from varcore.portfolio.market.history import NO_FACTOR
+from varcore.portfolio.market.formulas import NO_FACTOR
 from varcore.portfolio.statements.listing import Listing
 from varcore.portfolio.subject import BookSubject
 from varcore.portfolio.valuation import Valuation
@@ -289,7 +289,9 @@ class Portfolio(BookSubject):
 
     def stressed_var(self, level: float = 0.99, horizon: int = 1) -> StressedVar:
         """Historical VaR of today's positions on their worst 250 days."""
-        return stressed_var.worst_year(self.valuation, level, horizon)
+        year = stressed_var.worst_year(self.valuation, level, horizon)
+        covered = self._coverage.notes(self.return_dates.slice_indexer(year.start, year.end))
+        return replace(year, notes=(*year.notes, *covered))
 
     def scaled_var(
         self,

@@ -45,6 +45,9 @@ class BookSubject:
 
         def stage(row: int, origins: slice, progress: Progress) -> Prediction:
             market, part = self.valuation.market_on(row), windows.part(origins)
+            if first := int(part.starts.min()):  # or every stage would revalue the whole history
+                part = replace(part, starts=part.starts - first, ends=part.ends - first)
+                market = market.since(first)
             return dispatch.predict(method, market, exposures[origins], part, horizon, progress)
 
         result = in_stages(self.valuation.factors.timeline, windows, stage, progress)

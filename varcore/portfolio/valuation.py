@@ -57,7 +57,7 @@ class Valuation:
         ).T
         levels = timeline.levels(timeline.review(len(timeline.dates) - 1))
         self.market = Market(
-            factors.quotes, timeline.dates, levels, frequency, price, rate, formulas
+            factors.quotes, timeline.dates, levels, frequency, price, rate, formulas, timeline.minor
         )
         self._last: tuple[bytes, _Held] | None = None
 

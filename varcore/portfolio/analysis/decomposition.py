@@ -21,7 +21,8 @@ from varcore.portfolio.analysis.sensitivities import factor_exposures
 from varcore.portfolio.approaches.books import Books
 from varcore.portfolio.approaches.dispatch import approach_for, riskless_note
 from varcore.portfolio.holdings import label_names
-from varcore.portfolio.market.history import NO_FACTOR, Market
+from varcore.portfolio.market.formulas import NO_FACTOR
+from varcore.portfolio.market.history import Market
 from varcore.portfolio.portfolio import Portfolio
 from varcore.portfolio.statements.headings import label_meant
 from varcore.portfolio.valuation import Valuation

@@ -57,11 +57,12 @@ class Cholesky(Approach):
 
     def _moves(self, origin: int, shocks: Floats) -> tuple[Floats, bool]:
         rows = slice(self.windows.starts[origin], self.windows.ends[origin])
-        window = self.market.log_returns(rows=rows)
-        matrix = covariance(window, self.decay, self.method.covariance == "shrunk")
+        window, minor = self.market.log_returns(rows=rows), self.market.minor
+        matrix = covariance(window, self.decay, self.method.covariance == "shrunk", minor)
         deviations, correlation = deviations_and_correlation(self.horizon * matrix)
-        root, repaired = square_root(correlation)
-        moves = product((root.T * deviations).T, shocks).T
+        order = np.argsort(minor, kind="stable")  # a factor's draws depend on those before it
+        root, repaired = square_root(correlation[np.ix_(order, order)])
+        moves = product((root[np.argsort(order)].T * deviations).T, shocks).T
         if self.method.mean == "constant":
             moves += self.horizon * window.mean(axis=0)
         return moves, repaired

@@ -42,7 +42,7 @@ class DeltaNormal(Approach):
             table = np.array([(x.mean(), np.square(weighed(x, self.decay)).sum()) for x in series])
             if self.shrink:
                 table[:, 1] = [
-                    delta @ covariance(returns[start:end], shrink=True) @ delta
+                    delta @ covariance(returns[start:end], None, True, self.market.minor) @ delta
                     for delta, start, end in zip(
                         deltas[rows], windows.starts, windows.ends, strict=True
                     )
@@ -76,7 +76,7 @@ class DeltaNormal(Approach):
     def gauge(self, p: float, progress: Progress) -> "NormalGauge":
         returns = self.market.simple_returns(self.rows)
         mean = self.horizon * returns.mean(axis=0) * self.with_mean
-        matrix = self.horizon * covariance(returns, self.decay, self.shrink)
+        matrix = self.horizon * covariance(returns, self.decay, self.shrink, self.market.minor)
         notes = (BY_DELTAS,) * bool(self.market.formulas)
         return NormalGauge(self.market, mean, matrix, p, notes)
 

@@ -21,7 +21,8 @@ from varcore.portfolio.approaches.scenarios import (
     kept_samples,
     simulated,
 )
-from varcore.portfolio.market.history import NO_FACTOR, history_of
+from varcore.portfolio.market.formulas import NO_FACTOR
+from varcore.portfolio.market.history import history_of
 
 # A factor's log returns for some origins: a row per origin and a column per scenario.
 Moves = Callable[[int], Floats]
@@ -92,7 +93,8 @@ class Filtering(Approach):
 
         def moves_for(rows: slice) -> Moves:
             # Any one order of the days will do. This one gives a lone asset its own paths.
-            order = np.argsort(next(iter(fits.values())).residuals(rows), axis=1)
+            first = min(fits, key=lambda factor: bool(self.market.minor[factor]))
+            order = np.argsort(fits[first].residuals(rows), axis=1)
             width = order.shape[1] if self.horizon == 1 else self.method.paths
 
             def moves(factor: int) -> Floats:

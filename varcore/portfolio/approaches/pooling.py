@@ -13,6 +13,7 @@ from varcore.portfolio.approaches.nudging import NARROW
 from varcore.portfolio.approaches.series import Series, SeriesGauge
 
 _BOOKS_AT_ONCE = 128
+_YEAR = 250
 _WHOLLY_LONG = 0.5  # net over gross, from which a book has the tails of a long one
 
 
@@ -25,8 +26,22 @@ class Pooling(Series):
         if dates is not None and not np.array_equal(plain.ends, windows.ends):  # laid end to end
             shifts = np.repeat(windows.ends - plain.ends, plain.sizes)
             dates = dates[np.arange(len(shifts)) + shifts]
-        lean = np.clip(tilt / _WHOLLY_LONG, -1, 1)
+        lean = np.clip(self._net(exposures, windows) / _WHOLLY_LONG, -1, 1)
         return BookHistory(**vars(plain), dates=dates, lean=lean), size, tilt
+
+    def _net(self, exposures: Floats, windows: Windows) -> Floats:
+        """Net over gross, with each leg weighed by its usual move: shares beside a larger short
+        in calm bonds still fall as shares do."""
+        signs = self.market.at_risk & ~self.market.by_differences
+        risks = exposures * self.market.at_risk
+        if (risks < 0).any() or self.market.by_differences.any():
+            starts = np.maximum(windows.starts, windows.ends - _YEAR)
+            first = starts.min()
+            totals = np.zeros((windows.ends.max() - first + 1, len(signs)))
+            np.abs(self.returns[first : windows.ends.max()]).cumsum(axis=0, out=totals[1:])
+            risks *= totals[windows.ends - first] - totals[starts - first]
+        gross = np.abs(risks).sum(axis=1)
+        return (risks * signs).sum(axis=1) / np.where(gross > 0, gross, 1.0)
 
     def gauge(self, p: float, progress: Progress) -> SeriesGauge:
         return _Gauge(self, p)

@@ -169,8 +169,7 @@ def own_history(
     """The series that a method sees, with each origin's size and k."""
     size = market.size(exposures)
     weights = exposures * market.at_risk / size[:, None]
-    tilt = weights.sum(axis=1)
-    tilt[weights[:, market.by_differences].any(axis=1)] = 0.0  # a change has no logarithm
+    tilt = (weights * ~market.by_differences).sum(axis=1)  # a change has no logarithm
     tilt[np.abs(tilt) < _LEVEL_TILT] = _LEVEL_TILT
     if (weights == weights[0]).all():
         held = np.flatnonzero(weights[0])

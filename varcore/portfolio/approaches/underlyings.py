@@ -29,6 +29,7 @@ from varcore.portfolio.market.matrices import product
 Linear = Callable[[Market, Floats, Windows, Progress], Prediction]
 
 _LONGEST_SPAN = 5  # of the moves that are ranked: enough for markets that close at other hours
+_SPANS_A_WINDOW = 10
 _BOOKS_AT_ONCE = 128
 _MOST_BETAS, _DAYS_A_BETA = 5, 50
 _NOTE = Note(
@@ -100,7 +101,23 @@ class Underlyings(Approach):
 
     def _as_moves(self, factor: int, forecast: Prediction) -> Floats:
         knots = knots_of(forecast.distribution)
-        return knots if self.market.steps[factor] else np.log1p(np.maximum(knots, -1 + 1e-15))
+        moves = knots if self.market.steps[factor] else np.log1p(np.maximum(knots, -1 + 1e-15))
+        if self.horizon > 1 and factor in self.market.formulas.volatilities:
+            moves *= self._reversion(factor)[:, None]
+        return moves
+
+    def _reversion(self, factor: int) -> Floats:
+        """A volatility comes back, which a method made for prices does not know. By origin, the
+        size of the window's moves over the horizon, as a share of a random walk's."""
+        levels, starts, ends = self.market.levels[:, factor], self.windows.starts, self.windows.ends
+        span = max(1, min(self.horizon, int((ends - starts).min()) // _SPANS_A_WINDOW))
+
+        def variance(days: int) -> Floats:
+            totals = np.append(0.0, np.square(levels[days:] - levels[:-days]).cumsum())
+            return (totals[ends - days + 1] - totals[starts]) / (ends - starts - days + 1) / days
+
+        daily = variance(1)
+        return np.sqrt(np.minimum(variance(span) / np.where(daily > 0, daily, np.inf), 1.0))
 
     def _rest(self, exposures: Floats, windows: Windows, progress: Progress) -> Prediction:
         market = self.market

@@ -4,14 +4,15 @@ The bulk of the exposure sets them. A young, thinly quoted, suspended, delisted 
 factor does not: its missing returns are filled instead.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 import pandas as pd
 
-from varcore.arrays import Bools, Floats
-from varcore.data.frequency import PERIODS_PER_YEAR, detect_frequency
+from varcore.arrays import Bools, Floats, Ints
+from varcore.data.frequency import PERIODS_PER_YEAR, days_between, detect_frequency
 
 # Fewer dates than this at either end are a difference of calendars, not a late listing.
 SLACK = 5
@@ -23,6 +24,7 @@ _MOST_HOLIDAYS = 0.3  # of the dates; beyond it, a "day" would be much longer th
 _ENOUGH_YEARS, _AMPLE_YEARS = 4, 10
 _STILL_QUOTED = 0.2  # of the exposure; on less, today's figure would be made up
 _COARSE = ("weekly", "monthly")
+_SAME_CLOSE = 4  # days: on such data, quotes this near each other close the same period
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,18 +33,22 @@ class Stakes:
 
     shares: Floats  # of the gross exposure, that move with the factor
     held: Floats  # the same, but zero for one that only comes along, as an exchange rate does
-    binding: Bools  # it cannot be filled, so every date needs its quote
+    binding: Bools  # it is not filled, so every date needs its quote
 
     @classmethod
-    def of(cls, direct: Floats, along: Floats, rates: Bools, binding: Bools) -> Self:
+    def of(cls, direct: Floats, along: Floats, rates: Bools, delicate: Iterable[Ints]) -> Self:
         """From the gross money that is held in each factor, and that is only seen through it.
 
         Foreign cash sets the span only where little else is held: a rate is usually loaded whole.
+        A `delicate` group, a curve or a volatility, is filled only if little depends on it.
         """
         direct = direct if direct.any() else np.ones(len(direct))
-        shares = direct / direct.sum()
+        shares, binding = direct / direct.sum(), np.zeros(len(direct), dtype=bool)
         held = shares * ~rates if shares[~rates].sum() >= _STILL_QUOTED else shares
-        return cls(shares + along / direct.sum(), held, binding)
+        shares = shares + along / direct.sum()
+        for group in delicate:
+            binding[group] = shares[group].sum() >= _STILL_QUOTED
+        return cls(shares, held, binding)
 
     @property
     def major(self) -> Bools:
@@ -58,6 +64,11 @@ def book_calendar(dates: pd.Index, quoted: Bools, backed: Bools, stakes: Stakes)
     held = stakes.held * stakes.major
     rows = np.flatnonzero(backed[:, held > 0].any(axis=1))
     rows = _at_the_pace_of_most(dates, rows, backed, held)
+    if detect_frequency(dates[rows]) in _COARSE:
+        # One source dates a month by its last day, and another by its last trading day.
+        repeated = np.append(days_between(dates[rows]) <= _SAME_CLOSE, False)
+        rows = rows[~repeated | backed[rows][:, held > 0].all(axis=1)]
+        quoted, backed = (_lately(dates, each) for each in (quoted, backed))
     rows = rows[_span(dates[rows], quoted[rows], backed[rows], held)]
     kept = _without_holidays(dates, rows, quoted, stakes)
     return dates[kept[quoted[kept][:, stakes.binding].all(axis=1)]]
@@ -75,6 +86,12 @@ def _at_the_pace_of_most(
         return rows
     own = np.flatnonzero(backed[:, max(coarse, key=lambda at: backed[:, at].sum())])
     return own if own[-1] - own[0] > (rows[-1] - rows[0]) / 10 else rows
+
+
+def _lately(dates: pd.Index, quoted: Bools) -> Bools:
+    """Whether there is a quote on each date, or in the few days before it."""
+    counts = np.vstack([np.zeros(quoted.shape[1], np.int32), quoted.cumsum(axis=0, dtype=np.int32)])
+    return counts[1:] > counts[dates.searchsorted(dates - pd.Timedelta(days=_SAME_CLOSE))]
 
 
 def _span(dates: pd.Index, quoted: Bools, backed: Bools, held: Floats) -> slice:

@@ -43,7 +43,8 @@ def find_lag(levels: Floats, assets: Bools, peers: Bools) -> Lag | None:
         return None
     behind = _behind(scores, scores[:, late].mean(axis=1, keepdims=True))
     early = assets & ~late & (behind > least / 2)
-    if not early.any() or _behind(*(_mean(scores, some) for some in (early, late)))[0] < least:
+    groups = early & peers, late
+    if not groups[0].any() or _behind(*(_mean(scores, some) for some in groups))[0] < least:
         return None
     lead = returns[:-1, late].mean(axis=1)
     lead -= lead.mean()

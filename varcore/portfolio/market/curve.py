@@ -76,9 +76,14 @@ class Curve:
 
     def log_moves(self, date: pd.Timestamp, change: float) -> Floats:
         """Of each vertex's bond, were its zero rate to change on that date."""
-        rates, compounding = self.rates.loc[date].to_numpy(), self.conventions.compounding
+        (rates,), compounding = as_of(self.rates, pd.Index([date])), self.conventions.compounding
         after, before = (log_discount(r, self.terms, compounding) for r in (rates + change, rates))
         return after - before
+
+
+def as_of(table: pd.DataFrame, dates: pd.Index) -> Floats:
+    """The latest row on each date, or before any the first."""
+    return table.to_numpy()[np.maximum(table.index.searchsorted(dates, "right") - 1, 0)]
 
 
 def headed(curve: str, term: object) -> str:

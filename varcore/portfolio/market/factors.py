@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from varcore.arrays import Bools, Floats, Ints
+from varcore.arrays import Floats, Ints
 from varcore.data.differences import by_differences, step_of
 from varcore.data.prices import Prices
 from varcore.data.quality import Flag
@@ -18,7 +18,8 @@ from varcore.portfolio.market import columns
 from varcore.portfolio.market.calendar import Stakes
 from varcore.portfolio.market.curve import Curve, split
 from varcore.portfolio.market.exchange import rate_along
-from varcore.portfolio.market.history import NO_FACTOR
+from varcore.portfolio.market.filling import Roles
+from varcore.portfolio.market.formulas import NO_FACTOR
 from varcore.portfolio.market.matching import match
 from varcore.portfolio.market.timeline import Timeline
 from varcore.portfolio.market.uses import differenced, find_uses, left_out_notes
@@ -66,14 +67,14 @@ class Factors:
         self.rate_factors = [rate_of.get(code, NO_FACTOR) for code in self.currencies]
         self.close, self.used = self._close()
         self.steps, self.quotes = self._quotes()
-        assets = (np.arange(len(self.steps)) < len(self.assets)) & ~self._volatilities
         self.timeline = Timeline(
-            self.quotes,
-            self.matching.proxy_quotes,
-            assets & (self.steps == 0),
-            self._stakes(),
-            holdings.history,
+            self.quotes, self.matching.proxy_quotes, self._roles(), self._stakes(), holdings.history
         )
+
+    @cached_property
+    def places(self) -> dict[str, int]:
+        """Of the assets among the factors."""
+        return {asset: place for place, asset in enumerate(self.assets)}
 
     @cached_property
     def vertex_factors(self) -> dict[str, Ints]:
@@ -105,23 +106,32 @@ class Factors:
         closes = replace(self.prices, open=None, high=None, low=None, intraday={})
         used = closes.select(*(name for name in closes.assets if name in self.used))
         filled = set(self.close.columns[list(self.timeline.gaps)])
-        flags = used.between(*self.timeline.dates[[0, -1]]).flags
+        first, last = self.timeline.dates[[0, -1]]
+        flags = () if used.close.loc[first:last].empty else used.between(first, last).flags
         return tuple(f for f in flags if not (f.asset in filled and f.kind in ("gap", "unquoted")))
 
     @cached_property
-    def _volatilities(self) -> Bools:
-        return self.close.columns.isin([name for own in self.series for name in own[1:]])
+    def volatilities(self) -> dict[int, int]:
+        """Each with an underlying."""
+        places = self.places
+        return {places[name]: places[own[0]] for own in self.series for name in own[1:]}
+
+    def _roles(self) -> Roles:
+        assets = (np.arange(len(self.steps)) < len(self.assets)) & (self.steps == 0)
+        assets[list(self.volatilities)] = False
+        seeds = list(self.close.columns[: len(self.assets) + len(self.foreign)])
+        seeds += [name for name, vertices in self.vertex_factors.items() for _ in vertices]
+        return Roles(assets, self.volatilities, seeds)
 
     def _stakes(self) -> Stakes:
         """From the latest quotes, since the calendar is not yet known."""
         latest = self.close.iloc[-1].copy()
         latest[latest.isna()] = self.close.loc[:, latest.isna()].ffill().iloc[-1]
         last = np.append(np.maximum(np.abs(latest), self.steps / 4), 1.0)
-        price_of = {asset: place for place, asset in enumerate(self.assets)}
         direct, along = np.zeros((2, len(last)))
         lines = self.holdings.instruments, self.series, self.curve_of, self.rate_factors
         for held, series, curve, rate in zip(*lines, strict=True):
-            price = price_of[series[0]] if series else NO_FACTOR
+            price = self.places[series[0]] if series else NO_FACTOR
             money = last[rate] * held.stake(last[price], self.holdings.value / last[rate])
             if curve is not None:
                 direct[self.vertex_factors[curve]] += money / len(self.vertex_factors[curve])
@@ -129,11 +139,11 @@ class Factors:
                 direct[price if series else rate] += money
             along[rate] += money * (bool(series) or curve is not None)
             for name in series[1:]:
-                along[price_of[name]] += money
+                along[self.places[name]] += money
         place = np.arange(len(last) - 1)
-        vertices = place >= len(self.assets) + len(self.foreign)
-        rates = (place >= len(self.assets)) & ~vertices
-        return Stakes.of(direct[:-1], along[:-1], rates, binding=vertices | self._volatilities)
+        rates = (place >= len(self.assets)) & (place < len(self.assets) + len(self.foreign))
+        delicate = [*self.vertex_factors.values(), *(np.array([at]) for at in self.volatilities)]
+        return Stakes.of(direct[:-1], along[:-1], rates, delicate)
 
     def _quotes(self) -> tuple[Floats, pd.DataFrame]:
         """Each factor's step, and levels whose differences are its moves."""

@@ -4,13 +4,15 @@ A span between two quotes, k dates long, gives the pair x = (proxy's move) / sqr
 move) / sqrt(k). Beta is their regression slope, shrunk towards a prior by its standard error
 (Vasicek, 1973). Residuals are larger in turbulent times, so each is scaled by the square root of
 the proxy's volatility on the date filled over that on its own date. Returns filled between two
-quotes are shifted to add up to the real move.
+quotes are shifted to add up to the real move. Until the next review does so, the span's last date
+has y itself, so that a fall shows at once.
 """
 
 import zlib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -20,13 +22,21 @@ from varcore.arrays import Bools, Floats, Ints
 
 # Estimates are renewed every so many dates, from the quotes up to then.
 REVIEW_EVERY = 10
-_BETA_SPREAD = 0.3
+_BETA_SPREAD, _VOLATILITY_SPREAD = 0.3, 5.0
 _DECAY = 0.94
 _MOST_SCALING = 2.5
 _LATEST_SPANS = 1000
 _FEWEST_RESIDUALS = 20
 _PRIOR_SPANS = 5
 _PRIOR_DEVIATION = 0.02  # where not even the proxy has moved
+
+
+class Roles(NamedTuple):
+    """What the factors are to each other."""
+
+    assets: Bools  # those that tend to move together
+    underlyings: Mapping[int, int]  # what each volatility moves against
+    seeds: Sequence[str]  # factors with the same one draw alike, as a curve's vertices must
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +48,7 @@ class Gaps:
     prior: float  # its beta before any quote
     draws: Floats  # a uniform number for each return
     chosen: bool  # whether the proxy is the user's
+    spread: float = _BETA_SPREAD  # of the prior
 
     @cached_property
     def missing(self) -> Bools:
@@ -53,6 +64,10 @@ class Gaps:
         squares = pd.Series(np.where(self.proxy != 0, self.proxy**2, np.nan))
         return np.log(squares.ewm(alpha=1 - _DECAY, ignore_na=True).mean().to_numpy())
 
+    @cached_property
+    def _proxy_levels(self) -> Floats:
+        return np.append(0.0, self.proxy.cumsum())
+
     def known(self, row: int) -> Ints:
         return self.quoted[: np.searchsorted(self.quoted, row, "right")]
 
@@ -60,13 +75,13 @@ class Gaps:
         """Beta and the residuals, from the quotes up to that row."""
         rows = self.known(row)[-_LATEST_SPANS - 1 :]
         root = np.sqrt(np.diff(rows))
-        x = np.diff(np.append(0.0, self.proxy.cumsum())[rows]) / root
+        x = np.diff(self._proxy_levels[rows]) / root
         y = np.diff(self.levels[rows]) / root
         beta = self.prior
         if len(x) > _PRIOR_SPANS and (square := x @ x) > 0:
             slope = x @ y / square
             error = np.square(y - slope * x).sum() / (len(x) - 1) / square
-            beta += (slope - beta) * _BETA_SPREAD**2 / (_BETA_SPREAD**2 + error)
+            beta += (slope - beta) * self.spread**2 / (self.spread**2 + error)
         return float(beta), y - beta * x
 
     def filled(self, row: int) -> Floats:
@@ -74,8 +89,11 @@ class Gaps:
         beta, residuals = self.estimate(row)
         returns, missing = np.diff(self.levels), self.missing
         returns[missing] = beta * self.proxy[missing] + self._drawn(residuals, row)
+        rows = self.known(row)
+        later = self.quoted[max(len(rows) - 1, 0) :]
+        returns[later[1:] - 1] = np.diff(self.levels[later]) / np.sqrt(np.diff(later))
         levels = np.append(0.0, returns.cumsum())
-        if len(rows := self.known(row)) > 1:
+        if len(rows) > 1:
             levels += np.interp(np.arange(len(levels)), rows, (self.levels - levels)[rows])
         return levels
 
@@ -104,12 +122,16 @@ class Gaps:
 
 
 def find_gaps(
-    levels: pd.DataFrame, assets: Bools, peers: Bools, proxies: Mapping[str, Floats]
+    levels: pd.DataFrame,
+    roles: Roles,
+    peers: Bools,
+    proxies: Mapping[str, Floats],
+    lacking: Ints | None = None,
 ) -> dict[int, Gaps]:
-    """By column. A factor without a proxy, and a proxy without a return, follow the mean return
-    of the other `peers`. Only `assets` are expected to move with it."""
+    """By column: those asked for, or all that lack a quote. A factor without a proxy, and a proxy
+    without a return, follow the mean return of the other `peers`."""
     table = levels.to_numpy()
-    lacking = np.flatnonzero(np.isnan(table).any(axis=0))
+    lacking = np.flatnonzero(np.isnan(table).any(axis=0)) if lacking is None else lacking
     if not len(lacking):
         return {}
     returns = np.diff(table[:, peers], axis=0)
@@ -120,11 +142,15 @@ def find_gaps(
         mine = np.diff(own) if peers[column] else np.full(len(total), np.nan)
         others = count - ~np.isnan(mine)
         proxy = (total - np.nan_to_num(mine)) / np.maximum(others, 1) * (others > 0)
-        if chosen := name in proxies:
-            given = np.diff(pd.Series(proxies[name]).ffill(limit_area="inside"))
+        chosen, underlying = name in proxies, roles.underlyings.get(column)
+        if chosen or underlying is not None:
+            leader = proxies[name] if chosen else table[:, underlying]
+            given = np.diff(pd.Series(leader).ffill(limit_area="inside"))
             proxy = np.where(np.isnan(given), proxy, given)
-        draws = _uniform(name, levels.index[1:])
-        gaps[column] = Gaps(own, proxy, float(assets[column] or chosen), draws, chosen)
+        draws = _uniform(roles.seeds[column], levels.index[1:])
+        spread = _BETA_SPREAD if underlying is None else _VOLATILITY_SPREAD
+        prior = float(roles.assets[column] or chosen)
+        gaps[column] = Gaps(own, proxy, prior, draws, chosen, spread)
     return gaps
 
 
@@ -132,7 +158,7 @@ def on_calendar(quotes: pd.DataFrame, dates: pd.Index) -> pd.DataFrame:
     """Each date's quote, or else the latest since the date before; NaN if there is neither."""
     table = quotes.reindex(dates)
     between = quotes.index.difference(dates)
-    between = between[(between > dates[0]) & (between < dates[-1])]
+    between = between[(between > dates[0] - (dates[1] - dates[0])) & (between < dates[-1])]
     lacking = table.columns[table.isna().any()]
     if len(between) and len(lacking):
         late = quotes.loc[between, lacking].groupby(dates[dates.searchsorted(between)]).last()

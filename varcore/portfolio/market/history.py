@@ -21,8 +21,6 @@ from varcore.parallel import blocks
 from varcore.portfolio.market.formulas import LARGEST_LOG_RETURN, NO_FACTOR, Batch, Formulas, Moves
 from varcore.portfolio.market.matrices import product
 
-__all__ = ["NO_FACTOR", "Market"]
-
 # A result below this share of the exposures is rounding, as when a hedge is perfect.
 ROUNDING = 1e-12
 _BLOCK_ORIGINS = 128
@@ -38,6 +36,7 @@ class Market:
     price: Ints  # each linear leg's two factors
     rate: Ints
     formulas: Formulas
+    minor: Bools  # the factors that must not change how the others are drawn or estimated
 
     @property
     def factors(self) -> list[str]:
@@ -88,7 +87,13 @@ class Market:
         one, legs = [factor], np.array([[0], [NO_FACTOR]])
         formulas = replace(self.formulas, batches=(), steps=self.steps[one])
         quotes, levels = self.quotes.iloc[:, one], self.levels[:, one]
-        return Market(quotes, self.dates, levels, self.frequency, legs[0], legs[1], formulas)
+        major = np.zeros(1, dtype=bool)
+        return Market(quotes, self.dates, levels, self.frequency, legs[0], legs[1], formulas, major)
+
+    def since(self, row: int) -> "Market":
+        """Without the dates before that row of the calendar."""
+        formulas = replace(self.formulas, spots=self.formulas.spots[:, row:])
+        return replace(self, dates=self.dates[row:], levels=self.levels[row:], formulas=formulas)
 
     def log_returns(self, span: int = 1, rows: slice = slice(None)) -> Floats:
         """The factors' overlapping `span`-period moves; row t starts on `dates[t]`."""

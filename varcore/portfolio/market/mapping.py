@@ -8,7 +8,7 @@ import pandas as pd
 
 from varcore.arrays import Floats, Ints
 from varcore.portfolio.market.bootstrap import log_discount
-from varcore.portfolio.market.curve import Curve
+from varcore.portfolio.market.curve import Curve, as_of
 
 VARIANCE_WINDOW = 250
 
@@ -55,12 +55,12 @@ class Mapper:
 
     @cached_property
     def _rates(self) -> Floats:
-        return self.curve.grid_rates.loc[self.dates].to_numpy()
+        return as_of(self.curve.grid_rates, self.dates)
 
     @cached_property
     def _moments(self) -> tuple[Floats, Floats]:
         """On each date, each vertex's price volatility and its covariance with the one before."""
-        levels, rows = self.curve.levels.loc[self.dates].to_numpy(), np.arange(len(self.dates))
+        levels, rows = as_of(self.curve.levels, self.dates), np.arange(len(self.dates))
         returns = np.expm1(np.diff(levels, axis=0, prepend=levels[:1]))
         running = np.cumsum([returns, returns**2, returns * np.roll(returns, 1, axis=1)], axis=1)
         first = np.maximum(rows - VARIANCE_WINDOW, 0)

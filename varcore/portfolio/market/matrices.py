@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from varcore.arrays import Floats
+from varcore.arrays import Bools, Floats
 from varcore.methods.covariance import ewma_weights
 from varcore.notes import Note
 
@@ -24,22 +24,28 @@ def product(left: Floats, right: Floats) -> Floats:
 def weighed(returns: Floats, decay: float | None) -> Floats:
     """X such that X'X is the covariance: the ordinary one, or with a decay EWMA about zero."""
     if decay is None:
-        return (returns - returns.mean(axis=0)) / np.sqrt(len(returns) - 1)
+        return (returns - returns.mean(axis=0)) / np.sqrt(max(len(returns) - 1, 1))
     return (returns.T * np.sqrt(ewma_weights(len(returns), decay))).T
 
 
-def covariance(returns: Floats, decay: float | None = None, shrink: bool = False) -> Floats:
+def covariance(
+    returns: Floats, decay: float | None = None, shrink: bool = False, minor: Bools | bool = False
+) -> Floats:
+    """Shrinking keeps the variances. The `minor` columns have no say in it."""
     rows = weighed(returns, decay)
     matrix = rows.T @ rows
-    moving = np.flatnonzero(np.diag(matrix) > 0)
-    if shrink and len(moving) > 2:
-        among = np.ix_(moving, moving)
-        matrix[among] = _shrunk(matrix[among], rows[:, moving])
-    return matrix
+    variances = np.diag(matrix)
+    voters = np.flatnonzero((variances > 0) & ~np.asarray(minor))
+    if not shrink or len(voters) <= 2:
+        return matrix
+    intensity, average = _shrinkage(matrix[np.ix_(voters, voters)], rows[:, voters])
+    target = average * np.outer(np.sqrt(variances), np.sqrt(variances))
+    np.fill_diagonal(target, variances)
+    return intensity * target + (1 - intensity) * matrix
 
 
-def _shrunk(sample: Floats, rows: Floats) -> Floats:
-    """Ledoit and Wolf's estimator with the constant-correlation target, which keeps variances.
+def _shrinkage(sample: Floats, rows: Floats) -> tuple[float, float]:
+    """Ledoit and Wolf's intensity, and the constant correlation that is its target.
 
     Their double sums are taken day by day, so that no second matrix product is needed.
     """
@@ -58,7 +64,7 @@ def _shrunk(sample: Floats, rows: Floats) -> Floats:
     distance = np.square(target - sample).sum()
     excess = noise - own_noise - average * (shared - own_noise)
     intensity = np.clip(excess / (days * distance), 0, 1) if distance > 0 else 0.0
-    return intensity * target + (1 - intensity) * sample
+    return float(intensity), float(average)
 
 
 def deviations_and_correlation(matrix: Floats) -> tuple[Floats, Floats]:

@@ -1,36 +1,46 @@
 """The factors' quotes on one calendar, with a level on every date."""
 
 from collections.abc import Hashable
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 import pandas as pd
 
-from varcore.arrays import Bools, Floats
+from varcore.arrays import Floats
 from varcore.data.prices import Prices
 from varcore.portfolio.holdings import COMMON, SYNCHRONISED
 from varcore.portfolio.market.calendar import Stakes, book_calendar
 from varcore.portfolio.market.closing import Lag, find_lag
-from varcore.portfolio.market.filling import REVIEW_EVERY, find_gaps, on_calendar
+from varcore.portfolio.market.filling import REVIEW_EVERY, Roles, find_gaps, on_calendar
+from varcore.portfolio.market.standstills import without_standstills
 
 
 class Timeline:
     """`quotes` are levels whose differences are moves, such as log prices, with a column per
-    factor. `proxies` are the same, under the names of the factors that they stand in for. The
-    `assets` among the factors are those that tend to move together."""
+    factor. `proxies` are the same, under the names of the factors that they stand in for."""
 
     def __init__(
-        self, quotes: pd.DataFrame, proxies: pd.DataFrame, assets: Bools, stakes: Stakes, rule: str
+        self, quotes: pd.DataFrame, proxies: pd.DataFrame, roles: Roles, stakes: Stakes, rule: str
     ) -> None:
-        self.rule, self.assets, self.peers = rule, assets, assets & stakes.major
+        self.rule, self.assets, self.peers = rule, roles.assets, roles.assets & stakes.major
         if proxies.empty:
             proxies = quotes[[]]
         else:
             quotes = quotes.reindex(quotes.index.union(proxies.index))
         self.dates = self._calendar(quotes, proxies, stakes)
         self.quoted = on_calendar(quotes, self.dates)
+        if rule != COMMON:
+            self.quoted = without_standstills(self.quoted, self.assets)
         stand_ins = {str(n): own.to_numpy() for n, own in on_calendar(proxies, self.dates).items()}
-        self.gaps = find_gaps(self.quoted, assets, self.peers, stand_ins)
+        self._find_gaps = partial(find_gaps, self.quoted, roles, self.peers, stand_ins)
+        self.gaps = self._find_gaps()
+        # A book that lacks nothing keeps the figures, and so the random draws, that it always had.
+        self.minor = ~stakes.major & self.is_estimated
+
+    def beta(self, column: int) -> float:
+        """Today's, on its proxy."""
+        gaps = self.gaps.get(column) or self._find_gaps(np.array([column]))[column]
+        return gaps.estimate(self.review(len(self.dates) - 1))[0]
 
     def levels(self, row: int) -> Floats:
         """The whole history, with every estimate made from the quotes up to that row."""
