@@ -112,3 +112,25 @@ def test_the_shared_bonds_give_their_figures(shared, capsys, bonds, curve, var):
         assert (code, "JPY" in output.err) == (2, True)
     else:
         assert json.loads(output.out)["var"] == pytest.approx(var, rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Name,Original Face,Current Face,Coupon,Maturity\nA,900,600,5,3",
+        "Name,Face,FX Rate,Interest,Coupon Rate,Maturity\nA,600,1.1,15,5,3",
+        "Name,Face,Coupon,Original Term,Remaining Term\nA,600,5,10,3",
+        "Name,Face,Coupon,Tenor,Years to maturity\nA,600,5,10Y,3",
+        "Name,Face,Rate,Start Date,Years\nA,600,5,2024-01-01,3\nUSD CASH,50,,,\nTotal,650,,,",
+    ],
+)
+def test_the_terms_that_hold_today_are_chosen(text):
+    (bond,), notes = read_bonds(text)
+    assert (bond.amount, bond.coupon, bond.maturity) == (600, 5, 3)
+    assert [note for note in notes if note.severity == "warning"] == []
+
+
+def test_a_funds_bond_has_its_own_face_and_currency():
+    text = "Name,Notional Value,Par Value,Currency,Maturity,Market Currency\nA,570,500,USD,3,EUR"
+    (bond,), _ = read_bonds(text)
+    assert (bond.amount, bond.currency) == (500, "EUR")

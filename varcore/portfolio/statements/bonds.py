@@ -34,6 +34,10 @@ _TERM = (
 )
 _ASIDE = r"yield|ytm|duration|accrued|price|preco|rating|next|last|first|day count|purchase"
 _ASIDE += r"|(issue|settle\w*|trade) date|date of issue|emissao|compra$|aplicacao|coupon date"
+_ASIDE += r"|fx|exchange rate|cambio"
+# Of two columns for one role, these are the more and the less likely.
+_SURE = r"matur\w+|venc\w*|remaining|residual|restlaufzeit|current|outstanding|coupon|cpn|cupom"
+_UNLIKELY = r"original|orig|initial|at issue|start|effective|call|notional value"
 _RULES = (
     ("ignore", rf"{_ASIDE}|%.*(portfolio|assets)"),
     ("kind", r"kind|type|tipo|indexador"),
@@ -88,10 +92,13 @@ def maturity_from(text: str) -> Any:
 def _role_of(column: Column) -> tuple[str, int]:
     heading, role = column.heading, column.role
     if role in ("side", "currency"):
-        return role, 0
+        return role, column.rank
     for rank, (own, pattern) in enumerate(_RULES):
         if heading.says(pattern) and (own != "face" or role != "quantity"):
-            return own, 0 if own == "face" else rank + (not heading.says(_TERM))
+            likely = heading.says(_SURE) - 2 * heading.says(_UNLIKELY)
+            if own == "face":
+                return own, -2 - likely  # never above 0, which marks a true face
+            return own, rank + (not heading.says(_TERM)) - likely
     if role in ("value", "size"):
         return "face", _AT_MARKET if heading.says(r"market|mkt|current|atual\w*|mercado") else 1
     if role in ("name", "symbol", "isin"):
@@ -102,7 +109,7 @@ def _role_of(column: Column) -> tuple[str, int]:
 
 
 def _rows(layout: Layout, term: Column) -> tuple[list[Row], list[Row]]:
-    """The bonds, and the rows of totals and averages."""
+    """The bonds, and the rows of totals, averages and cash."""
     rows: list[Row] = []
     totals: list[Row] = []
     for row in layout.block.body:
@@ -111,8 +118,13 @@ def _rows(layout: Layout, term: Column) -> tuple[list[Row], list[Row]]:
         unnamed = not name and layout.first("name") and not row.cells[term.at]
         is_total = words.TOTAL.search(said) and words.is_class_name(said)
         average = re.match(r"(weighted |wtd )?(average|avg|media)\b", said)
-        (totals if unnamed or is_total or average else rows).append(row)
+        cash = not row.cells[term.at] and _is_cash(layout, row)
+        (totals if unnamed or is_total or average or cash else rows).append(row)
     return rows, totals
+
+
+def _is_cash(layout: Layout, row: Row) -> bool:
+    return words.is_cash_word(name_in(layout, row))
 
 
 def _bonds(
@@ -172,14 +184,17 @@ def _notes(layout: Layout, rows: list[Row], totals: list[Row]) -> Iterator[str]:
     coupon = layout.first("coupon", "coupon_fraction")
     if coupon and (blank := [row.line for row in rows if not row.cells[coupon.at]]):
         yield f"With no coupon given, line {listed(blank)} is a single payment."
-    if totals:
-        yield f"Left out, as a total: line {listed(total.line for total in totals)}."
+    balances = [row for row in totals if _is_cash(layout, row)]
+    for what, some in ("a total", [r for r in totals if r not in balances]), ("cash", balances):
+        if some:
+            yield f"Left out, as {what}: line {listed(row.line for row in some)}."
     for before, total in pairwise([None, *totals]):
         if total is None or layout.first("side") or not known(stated := layout.number(face, total)):
             continue
         section = [row for row in rows if (before.line if before else 0) < row.line < total.line]
         sums = [sum(layout.number(face, row) for row in run) for run in (rows, section)]
         is_sum = words.TOTAL.search(words.plain(" ".join(total.filled)))
-        if is_sum and not any(agree(stated, own, len(rows)) for own in sums):
+        cash = sum(layout.number(face, row) for row in balances)
+        if is_sum and not any(agree(stated, own, len(rows)) for own in (*sums, sums[0] + cash)):
             text = f"Line {total.line} gives the total as {stated:,.2f}, and the bonds that were "
             yield Note(f"{text}read add up to {sums[0]:,.2f}.", "total", WARNING)

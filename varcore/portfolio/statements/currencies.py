@@ -67,6 +67,7 @@ _NAMES = {
     "KWD": "kuwaiti dinar",
     "EGP": "egyptian pound",
 }
+_NAMED = re.compile("|".join(f"(?P<{code}>{name})" for code, name in _NAMES.items()))
 
 
 @lru_cache(maxsize=8192)
@@ -86,8 +87,8 @@ def currency_named(text: str) -> str:
         return code
     if text.upper() in PER_DOLLAR or text.upper() in HUNDREDTHS:
         return text.upper()
-    words = normalised(text)
-    return next((code for code, name in _NAMES.items() if re.fullmatch(name, words)), "")
+    match = _NAMED.fullmatch(normalised(text))
+    return (match.lastgroup or "") if match else ""
 
 
 def distance(rate: float, currency: str, base: str) -> float:

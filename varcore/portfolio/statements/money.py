@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import product
 from statistics import median
 
 from varcore.data.wording import listed, quoted
@@ -22,6 +23,7 @@ from varcore.portfolio.statements.venues import UNITED_STATES
 UNNAMED = "?"  # an account's currency that the file never names
 _CLOSE = 0.02  # prices and values may be from different moments of the day
 _USUAL_RATE = 0.4  # in logs: how far a rate may be from its rough level
+_USUAL_BASES = ("USD", "EUR", "GBP", "SEK", "DKK", "CAD", "BRL")
 _FUND_UNITS = 10_000  # for which a Japanese fund is priced
 _FACTORS = {"option": (100, 10, 5, 50, 20, 1000), "bond": (0.01, 10)}
 
@@ -135,23 +137,32 @@ def _share_one_money(lines: Sequence[Line], named: str, given: str) -> None:
     """A world fund gives every value, and often every price, in its own currency."""
     vague = [one for one in lines if known(one.value) and one.value_currency in ("", DOLLAR)]
     signed = {line.currency for line in vague if line.value_currency} & set(PER_DOLLAR)
-    if signed <= set(SHARING[DOLLAR]) and not _keep_step(vague):
-        return
     cash = [line for line in vague if line.kind == "cash" and line.currency in PER_DOLLAR]
-    homes = {line.currency for line in cash if line.value and line.quantity == line.value}
-    priced = [line for line in vague if known(_ratio(line)) and line.kind == "asset"]
-    fitting = {line.currency for line in priced if _is_one(_ratio(line), line)}
-    if len(fitting) == 1 and fitting < {line.currency for line in priced}:
-        homes = fitting  # each price is in its own currency
-    money = homes.pop() if len(homes) == 1 and "" not in homes else named or UNNAMED
+    # Cash in another currency shows the file's rate.
+    shown = [(one.currency, one.quantity / one.value) for one in cash if abs(one.value) > 100]
+    converted = any(
+        abs(rate - 1) > _CLOSE and distance(rate, code, base) < _USUAL_RATE
+        for (code, rate), base in product(shown, _USUAL_BASES)
+    )
+    if signed <= set(SHARING[DOLLAR]) and not (converted or _keep_step(vague)):
+        return
+    money = _home(vague) or named or UNNAMED
     if signed and money not in SHARING[DOLLAR]:
         money = _shared(DOLLAR, "", {line.currency for line in lines}, given)
-    # Cash in another currency shows the file's rate.
-    shown = ((one.currency, one.quantity / one.value) for one in cash if abs(one.value) > 100)
     rates = {code: rate for code, rate in shown if distance(rate, code, money) < _USUAL_RATE}
     for line in (one for one in vague if one.value_currency or not signed or one.kind == "cash"):
         line.value_currency = money
         line.rate = line.rate if known(line.rate) else rates.get(line.currency, math.nan)
+
+
+def _home(lines: Sequence[Line]) -> str:
+    """The one currency whose values were not converted, as its prices or its cash show."""
+    priced = [line for line in lines if known(_ratio(line)) and line.kind == "asset"]
+    homes = {line.currency for line in priced if _is_one(_ratio(line), line)}
+    if len(homes) != 1 or homes == {line.currency for line in priced}:
+        cash = (line for line in lines if line.kind == "cash" and line.value)
+        homes = {line.currency for line in cash if line.quantity == line.value} & set(PER_DOLLAR)
+    return homes.pop() if len(homes) == 1 else ""
 
 
 def _keep_step(lines: Sequence[Line]) -> bool:
@@ -305,6 +316,6 @@ def _is_a_rate(
         return _is_one(implied / rate, line) or _is_one(implied * rate, line)
     if not _is_one(implied * usual.get(line.currency, 1 / implied), line):
         return False
-    bases = ("USD", "EUR", "GBP", "SEK", "DKK", "CAD", "BRL") if money == UNNAMED else (money,)
+    bases = _USUAL_BASES if money == UNNAMED else (money,)
     far = min(distance(implied, line.currency, base) for base in bases)
     return far < _USUAL_RATE or math.isinf(far) or line.currency in ("TRY", "ARS", "RUB")

@@ -23,6 +23,11 @@ _OTHER_SUFFIXES = {"UK": "L", "S": "SW", "VX": "SW", "JP": "T", "FR": "PA", "NL"
 _OTHER_SUFFIXES |= {"AU": "AX", "ASX": "AX", "VN": "V", "LSE": "L", "NSE": "NS", "XETRA": "DE"}
 _OTHER_SUFFIXES |= {"PL": "WA", "IT": "MI", "ES": "MC", "PT": "LS", "CH": "SW", "FI": "HE"}
 _OTHER_SUFFIXES |= {"DK": "CO", "SE": "ST", "NO": "OL"}
+# Those of Bloomberg's codes that, after a dot, can be nothing else.
+_OTHER_SUFFIXES |= {
+    code: BY_BLOOMBERG_CODE[code].suffix
+    for code in ("GY", "GR", "FP", "LN", "NA", "IM", "SM", "BB", "DC", "FH", "AV", "TT", "BZ")
+}
 _OTHER_SUFFIXES |= dict.fromkeys(("US", "O", "OQ", "N"), "")
 # American share classes that custodians write without a mark.
 _CLASSES = frozenset(("BRKA", "BRKB", "BFA", "BFB", "LENB", "MOGA", "CWENA", "UHALB", "GEFB"))
