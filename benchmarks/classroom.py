@@ -62,6 +62,7 @@ def expected_var(seat: int | None, method: str, level: float, horizon: int) -> s
 def attend(url: str, seat: int, together: threading.Barrier) -> Log:
     rng, log = random.Random(seat), Log()
     data, method, level, horizon = None, DASHBOARD_METHOD, 0.99, 1
+    unfolded = False
     with Visitor(url) as visitor:
         together.wait()
         log.seconds.append(("arrival", visitor.open()))
@@ -73,6 +74,10 @@ def attend(url: str, seat: int, together: threading.Barrier) -> Log:
                 data, file = seat, own_prices(seat).close.to_csv().encode()
                 seconds = visitor.upload("Upload prices or positions", "prices.csv", file)
             elif change == "method":
+                if not unfolded:
+                    log.seconds.append(("unfold", visitor.set("Method options", bool_value=True)))
+                    unfolded = True
+                    time.sleep(rng.uniform(1, 4))
                 seconds = visitor.set("Method string", string_value=(method := rng.choice(METHODS)))
             elif change == "level":
                 level = rng.choice(LEVELS)

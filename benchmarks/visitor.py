@@ -85,6 +85,8 @@ class Visitor(ExitStack):
                 self._query = reply.page_info_changed.query_string
             elif kind == "delta" and reply.delta.HasField("new_element"):
                 self._read(reply.delta.new_element)
+            elif kind == "delta" and (fold := reply.delta.add_block.expandable).id:
+                self._widgets[fold.label] = fold.id
             elif kind == "script_finished" and reply.script_finished != _CUT_SHORT:
                 return time.perf_counter() - start
 

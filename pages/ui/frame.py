@@ -31,14 +31,18 @@ _PAGES = {
     "monitor": "Portfolios against their limits.",
     "learn": "Short lessons, a card per method, and five papers run again.",
 }
+# Read once: on a busy server, each call to the system costs a redraw its turn.
+_ICON, _LOGO, _STYLE = (
+    (ASSETS / name).read_text(encoding="utf-8") for name in ("icon.svg", "logo.svg", "narrow.css")
+)
 _this_run = threading.local()
 
 
 def run_dashboard() -> None:
     page = _navigation()
-    st.set_page_config(f"{page.title} · varcore", ASSETS / "icon.svg", layout="wide")
-    st.logo(ASSETS / "logo.svg", size="large", icon_image=ASSETS / "icon.svg")
-    st.html(ASSETS / "narrow.css")
+    st.set_page_config(f"{page.title} · varcore", _ICON, layout="wide")
+    st.logo(_LOGO, size="large", icon_image=_ICON)
+    st.html(f"<style>{_STYLE}</style>")
     require_login()
     controls, keeper = st.sidebar.container(), st.sidebar.container(gap=None)
     with keeper:
@@ -88,6 +92,12 @@ def begin(title: str, caption: str = "") -> Job:
 
 
 def _navigation() -> st.Page:
+    if "pages" not in st.session_state:
+        st.session_state["pages"] = _pages()
+    return st.navigation(st.session_state["pages"], position="top")
+
+
+def _pages() -> list[st.Page]:
     # No icons: Streamlit would make each the tab's icon too, which it fetches from the web.
     pages = [
         st.Page(
@@ -106,4 +116,4 @@ def _navigation() -> st.Page:
 
     # The default page answers at / alone, but people will type /risk.
     alias = st.Page(go_home, title="Risk", url_path="risk", visibility="hidden")
-    return st.navigation([*pages, alias], position="top")
+    return [*pages, alias]

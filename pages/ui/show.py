@@ -79,6 +79,12 @@ def lazy_tabs(labels: Sequence[str], key: str = "tab") -> tuple[str, DeltaGenera
     return labels[opened], tabs[opened]
 
 
+def lazy_expander(label: str, key: str) -> DeltaGenerator | None:
+    """Its container while it is open. What is folded away then costs a redraw nothing."""
+    box = st.expander(label, key=key, on_change="rerun")
+    return box if box.open else None
+
+
 def link(page: str, label: str, icon: str, **query: str) -> None:
     # The page's own tooltip would cover the widget above the link.
     st.page_link(

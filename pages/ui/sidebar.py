@@ -5,6 +5,7 @@ from typing import Any
 
 import streamlit as st
 
+from pages.ui import show
 from pages.ui.choices import choose, current_case
 from pages.ui.controls import bound
 from pages.ui.method_picker import edit_options, pick_method, show_method_fault
@@ -72,13 +73,14 @@ def draw_sidebar(uses: set[str]) -> tuple[Job, InputError | None]:
             pick_method(job, of_portfolio="own prices" in uses or fault is not None)
     if "level" in uses:
         _measure(case, job)
-    if "method" in uses:
-        with st.expander("Method options"):
+    if "method" in uses and (box := show.lazy_expander("Method options", "options_box")):
+        with box:
             with st.container():
                 show_method_fault()
             edit_options(job.method)
-    if "window" in uses:
-        with st.expander("Window and backtest" if "test_size" in uses else "Window"):
+    title = "Window and backtest" if "test_size" in uses else "Window"
+    if "window" in uses and (box := show.lazy_expander(title, "window_box")):
+        with box:
             _rolling(case, job, uses)
     workspace_box()
     return job, fault

@@ -4,7 +4,7 @@ import gc
 import sys
 import threading
 import time
-from collections import OrderedDict
+from collections import Counter, OrderedDict
 from collections.abc import Callable, Hashable, Iterable
 from concurrent.futures import Future, wait
 from dataclasses import dataclass, field
@@ -44,6 +44,9 @@ class Store:
         self._lock = threading.Lock()
         self._results: OrderedDict[Hashable, tuple[Any, Blocks]] = OrderedDict()
         self._jobs: dict[Hashable, _Job] = {}
+        # Results share their data and distributions, which count once.
+        self._holders: Counter[tuple[int, int]] = Counter()
+        self._bytes = 0
 
     def get(self, key: Hashable, work: Callable[[Progress], Result], watch: Progress) -> Result:
         """The result under `key`. While it is computed, `watch` is called on this thread and may
@@ -94,18 +97,22 @@ class Store:
 
     def _keep(self, key: Hashable, result: Any, blocks: Blocks) -> None:
         """The newest result stays whatever its size, or every redraw would compute it again."""
+        if key in self._results:
+            self._drop(key)
         self._results[key] = (result, blocks)
+        self._bytes += sum(block[1] for block in blocks.items() if block not in self._holders)
+        self._holders.update(blocks.items())
         while len(self._results) > 1 and (
-            len(self._results) > self._max_entries or self._bytes() > self._max_bytes
+            len(self._results) > self._max_entries or self._bytes > self._max_bytes
         ):
-            self._results.popitem(last=False)
+            self._drop(next(iter(self._results)))
 
-    def _bytes(self) -> int:
-        """Results share their data and distributions, which count once."""
-        distinct: Blocks = {}
-        for _, blocks in self._results.values():
-            distinct |= blocks
-        return sum(distinct.values())
+    def _drop(self, key: Hashable) -> None:
+        for block in self._results.pop(key)[1].items():
+            self._holders[block] -= 1
+            if not self._holders[block]:
+                del self._holders[block]
+                self._bytes -= block[1]
 
 
 def blocks_held(root: object) -> Blocks:

@@ -3,15 +3,20 @@
 import atexit
 import contextlib
 import importlib
+import io
 import os
 import pkgutil
 import subprocess
 import sys
 import threading
+from itertools import product
 from pathlib import Path
 
 import varcore
+from pages.ui.sidebar import LEVELS
+from varcore.cases.case import DASHBOARD_METHOD, Case
 from varcore.forecasting.contest import DEFAULT_METHODS
+from varcore.validation.verdict import judge
 
 _PAUSE_SECONDS = 5.0  # for the browser, often on this machine, to draw the first chart
 _once = threading.Lock()
@@ -46,8 +51,16 @@ def _start() -> None:
 
 def _load() -> None:
     """What the first visit to each page would otherwise wait for."""
+    from varcore.portfolio.statements.listing import is_positions  # not for the first chart
+
     for module in pkgutil.walk_packages([str(Path(__file__).parent)], "pages.ui."):
         importlib.import_module(module.name)
     prices = varcore.load("sample:sp500")
-    for method in DEFAULT_METHODS:  # for their kernels
-        varcore.backtest(prices, method, window=1000, test_size=2)
+    is_positions(upload := prices.close.tail(100).to_csv().encode(), "prices.csv")
+    varcore.load(io.BytesIO(upload))
+    for method, horizon in product(DEFAULT_METHODS, (1, 2)):  # for their kernels
+        varcore.backtest(prices, method, horizon=horizon, window=1000, test_size=2)
+    # The tests' null distributions serve any data with this many forecasts.
+    run = varcore.backtest(prices, DASHBOARD_METHOD, window=1000, test_size=Case().test_size)
+    for level in LEVELS:
+        judge(run.at_level(level).track_record)

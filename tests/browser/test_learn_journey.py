@@ -12,7 +12,7 @@ def test_from_a_lesson_to_a_card_and_its_method(visit):
     dashboard.slide("Correlation", 2)
     expect(dashboard.main).to_contain_text("At a correlation of 0.4")
 
-    dashboard.click("How this method works", role="link")
+    dashboard.go_to("Risk").click("How this method works", role="link")
     expect(dashboard.main.locator("h2")).to_contain_text("Normal")
     assert "card=normal" in dashboard.page.url
     assert "lesson=" not in dashboard.page.url

@@ -11,7 +11,7 @@ from varcore.data.prices import Prices
 from varcore.forecasting.results import Backtest, Forecast
 from varcore.forecasting.rolling import backtest, forecast
 from varcore.forecasting.short import Short
-from varcore.forecasting.subject import as_subject
+from varcore.forecasting.subject import Subject, as_subject
 from varcore.methods.base import Method
 from varcore.methods.registry import parse_method
 from varcore.notes import Note, as_notes
@@ -64,6 +64,10 @@ class Job:
     def method(self) -> Method:
         return parse_method(self.case.method)
 
+    @cached_property
+    def _measured(self) -> Subject:
+        return as_subject(self.subject)
+
     @property
     def prices(self) -> Prices | None:
         """None for a portfolio."""
@@ -108,7 +112,7 @@ class Job:
         return self.subject.digest, self.window, *self.case.settings.values()
 
     def unavailable(self, method: Method) -> str | None:
-        return as_subject(self.subject).unavailable(method)
+        return self._measured.unavailable(method)
 
     def forecast(self, progress: Progress = no_progress) -> Forecast:
         return forecast(self.subject, *self.model, progress=progress)

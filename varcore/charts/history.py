@@ -30,6 +30,7 @@ _MARKS = {
 _LEVELS = {"": "Price", "levels": "Level", "yields": "Yield in %", "pnl": "Running P&L"}
 # A flag on more dates than this would bury the price, so it gets a strip below it.
 _MOST_MARKERS = 40
+_STRIP = {"size": 6, "maxdisplayed": 200}  # of those in view: thousands are slow to draw
 
 
 def history_chart(prices: Prices) -> go.Figure:
@@ -101,7 +102,7 @@ def _flag(flag: Flag, heights: np.ndarray, strip: bool = False) -> go.Scatter:
         text=[theme.plain(detail) for detail in flag.details] or "",
         name=flag.title,
         mode="markers",
-        marker={"color": colour, "symbol": symbol, "size": 6 if strip else 9},
+        marker={"color": colour, "symbol": symbol, **(_STRIP if strip else {"size": 9})},
         hovertemplate=f"%{{x}}<br>{flag.title} %{{text}}<extra></extra>",
     )
 

@@ -27,7 +27,7 @@ def daily_figures(run: Backtest, position: float = DEFAULT_POSITION) -> pd.DataF
             f"es_{unit}": loss(table["es"]),
             f"excess_{unit}": np.where(table["violation"], -outcome - var, 0.0),
         }
-    return table.assign(**columns)
+    return pd.concat([table, pd.DataFrame(columns, table.index)], axis=1)
 
 
 def daily_csv(run: Backtest, position: float = DEFAULT_POSITION) -> str:

@@ -14,8 +14,7 @@ if TYPE_CHECKING:
 
 
 def workspace_box() -> None:
-    box = st.expander("Workspace", key="workspace_box", on_change="rerun")
-    if box.open:
+    if box := show.lazy_expander("Workspace", "workspace_box"):
         from pages.ui.workspace import files
 
         with box, show.boundary():

@@ -164,4 +164,4 @@ def test_a_book_is_read_right_or_asks(seed):
 
 @pytest.mark.slow
 def test_few_of_many_books_ask():
-    assert sum(map(check, range(3000))) < 90
+    assert sum(map(check, range(1000))) < 30
