@@ -64,7 +64,7 @@ def bands_chart(
         traces.append(theme.marks_trace(dates[gains], heights[gains], name, mark))
     hits = table["violation"].to_numpy()
     hover = "<b>Violation</b><br>%{text}<extra></extra>"
-    more = {"cliponaxis": False, "text": _violation_texts(table[hits], currency)}
+    more = {"cliponaxis": False, "text": _violation_texts(table, hits, currency)}
     mark = theme.VIOLATION_MARK
     traces.append(theme.marks_trace(dates[hits], heights[hits], "Violations", mark, hover, **more))
     xaxis = {"title": {"text": theme.time_title(table.index)}, **theme.date_hover(dates)}
@@ -78,11 +78,13 @@ def bands_chart(
     )
 
 
-def _violation_texts(rows: pd.DataFrame, currency: str) -> list[str]:
+def _violation_texts(table: pd.DataFrame, hits: np.ndarray, currency: str) -> list[str]:
     code = theme.plain(currency)
-    return [
-        f"Loss {percent(-row.realized_share)} ({money(-row.realized_money, code)})<br>"
-        f"VaR {percent(row.var_share)} ({money(row.var_money, code)})<br>"
-        f"Excess {percent(row.excess_share)} ({money(row.excess_money, code)})"
-        for row in rows.itertuples()
-    ]
+
+    def lines(label: str, name: str, sign: int = 1) -> list[str]:
+        shares, sums = (sign * table[f"{name}_{u}"].to_numpy()[hits] for u in ("share", "money"))
+        pairs = zip(shares.tolist(), sums.tolist(), strict=True)
+        return [f"{label} {percent(share)} ({money(amount, code)})" for share, amount in pairs]
+
+    parts = lines("Loss", "realized", -1), lines("VaR", "var"), lines("Excess", "excess")
+    return list(map("<br>".join, zip(*parts, strict=True)))
