@@ -1,4 +1,6 @@
 import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
 import pytest
 from scipy import stats
 
@@ -42,7 +44,10 @@ def test_the_chart_marks_the_largest_moves_and_the_flags():
     frame = bars()
     frame.iloc[30:] /= 2
     prices = varcore.load(frame)
+    checked = go.Figure(history_chart(prices).to_dict())
     traces = {trace.name: trace for trace in history_chart(prices).data}
+    days = pd.to_datetime(traces["Price"].x, unit="ms")
+    assert (list(days), checked.layout.xaxis.type) == (list(frame.index), "date")
     sizes = np.abs(np.diff(np.log(frame["Close"])))
     np.testing.assert_allclose(np.abs(traces["Ten largest moves"].y), np.sort(sizes)[:-11:-1])
     assert list(traces["Likely split"].x) == [str(frame.index[30].date())]

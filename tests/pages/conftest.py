@@ -14,6 +14,7 @@ def open_page(monkeypatch):
     def visit(page="risk", **link):
         app = AppTest.from_file(APP, default_timeout=120)
         app.query_params.update(link)
+        app.session_state["options_box"] = app.session_state["window_box"] = True
         if page != "risk":
             app.switch_page(f"pages/{page}.py")
         return app.run()

@@ -1,15 +1,19 @@
 """One asset's prices and returns, with its quality flags and its largest moves."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
-from plotly.subplots import make_subplots
 
 from varcore.charts import theme
 from varcore.data.description import largest_moves
 from varcore.data.prices import Prices
 from varcore.data.quality import Flag
 
+Trace = dict[str, Any]
+
+_LOWER = {"yaxis": "y2"}
 _MARKS = {
     "unit": ("star", theme.RED),
     "split": ("hexagram", theme.PURPLE),
@@ -35,75 +39,71 @@ _STRIP = {"size": 6, "maxdisplayed": 200}  # of those in view: thousands are slo
 
 def history_chart(prices: Prices) -> go.Figure:
     close, returns = prices.single().close.iloc[:, 0], prices.log_returns()
-    figure = make_subplots(2, 1, shared_xaxes=True, row_heights=[0.6, 0.4], vertical_spacing=0.04)
     level = _LEVELS[prices.moves.get(close.name, "")]
     change, form = ("Change", ",.4~r") if prices.moves else ("Log return", ".2%")
-    figure.add_trace(_line(close, level, theme.BLUE, 1.5, "%{y:,.6~r}"), 1, 1)
-    figure.add_trace(_line(returns, change, theme.RETURNS, 0.8, f"%{{y:{form}}}"), 2, 1)
     moves = largest_moves(returns)
-    for row, heights in ((1, close[moves.index]), (2, moves)):
-        figure.add_trace(_moves(moves, heights, form, in_legend=row == 1), row, 1)
+    traces = [
+        _line(close, level, theme.BLUE, 1.5, "%{y:,.6~r}"),
+        _line(returns, change, theme.RETURNS, 0.8, f"%{{y:{form}}}") | _LOWER,
+        _moves(moves, close[moves.index], form),
+        _moves(moves, moves, form) | _LOWER | {"showlegend": False},
+    ]
     logarithmic = close.max() > 20 * close.min() and not prices.moves
     strips = 0
     for flag in prices.flags:
         if len(flag.dates) <= _MOST_MARKERS:
             nearest = close.index.searchsorted(flag.dates).clip(max=len(close) - 1)
-            figure.add_trace(_flag(flag, close.to_numpy()[nearest]), 1, 1)
+            traces.append(_flag(flag, close.to_numpy()[nearest], {"size": 9}))
         else:
             strips += 1
             heights = np.full(len(flag.dates), _below(close, strips, logarithmic))
-            figure.add_trace(_flag(flag, heights, strip=True), 1, 1)
+            traces.append(_flag(flag, heights, _STRIP))
     currency = prices.currencies.get(close.name)
     unit = ", ".join(filter(None, [currency, "log scale" if logarithmic else ""]))
-    figure.update_yaxes(
-        title_text=theme.plain(f"{level} ({unit})" if unit else level),
-        type="log" if logarithmic else "linear",
-        minorloglabels="complete",
-        row=1,
-    )
-    figure.update_xaxes(title_text=theme.time_title(prices.close.index) or None, row=2)
-    ticks = None if prices.moves else theme.PERCENT_TICKS
-    figure.update_yaxes(title_text=f"{change} a {prices.period}", tickformat=ticks, row=2)
-    return theme.styled(figure, height=560)
+    time: dict[str, Any] = {"title": {"text": theme.time_title(close.index)}, "anchor": "y2"}
+    above = {
+        "title": {"text": theme.plain(f"{level} ({unit})" if unit else level)},
+        "type": "log" if logarithmic else "linear",
+        "minorloglabels": "complete",
+        "domain": [0.42, 1],
+    }
+    below: dict[str, Any] = {"title": {"text": f"{change} a {prices.period}"}, "domain": [0, 0.38]}
+    below |= {} if prices.moves else {"tickformat": theme.PERCENT_TICKS}
+    if close.index.dtype.kind == "M":
+        time |= {"type": "date", "hoverformat": "%Y-%m-%d"}
+    return theme.unchecked_figure(traces, time, above, yaxis2=below, height=560)
 
 
-def _line(series: pd.Series, name: str, colour: str, width: float, value: str) -> go.Scatter:
-    return go.Scatter(
-        x=theme.axis_values(series.index),
-        y=series.to_numpy(),
-        name=name,
-        mode="lines",
-        line={"color": colour, "width": width},
-        showlegend=False,
-        hovertemplate=f"%{{x}}<br>{name}: {value}<extra></extra>",
-    )
+def _line(series: pd.Series, name: str, colour: str, width: float, value: str) -> Trace:
+    x = series.index.to_numpy()
+    if x.dtype.kind == "M":  # as milliseconds, which a browser need not parse
+        x = x.astype("datetime64[ms]").astype(np.float64)
+    hover = f"%{{x}}<br>{name}: {value}<extra></extra>"
+    style = {"color": colour, "width": width}
+    return theme.line_trace(x, series.to_numpy(), name, style, hover, showlegend=False)
 
 
-def _moves(moves: pd.Series, heights: pd.Series, form: str, in_legend: bool) -> go.Scatter:
-    return go.Scatter(
-        x=theme.axis_values(moves.index),
-        y=heights.to_numpy(),
+def _moves(moves: pd.Series, heights: pd.Series, form: str) -> Trace:
+    return theme.marks_trace(
+        theme.axis_values(moves.index),
+        heights.to_numpy(),
+        "Ten largest moves" if len(moves) == 10 else "Largest moves",
+        {"color": theme.ORANGE, "symbol": "circle-open", "size": 11, "line": {"width": 2}},
+        f"%{{x}}<br>Move no. %{{customdata[0]}}: %{{customdata[1]:{form}}}<extra></extra>",
         customdata=np.column_stack([np.arange(1, len(moves) + 1), moves]),
-        name="Ten largest moves" if len(moves) == 10 else "Largest moves",
         legendgroup="moves",
-        showlegend=in_legend,
-        mode="markers",
-        marker={"color": theme.ORANGE, "symbol": "circle-open", "size": 11, "line_width": 2},
-        hovertemplate="%{x}<br>Move no. %{customdata[0]}: "
-        f"%{{customdata[1]:{form}}}<extra></extra>",
     )
 
 
-def _flag(flag: Flag, heights: np.ndarray, strip: bool = False) -> go.Scatter:
+def _flag(flag: Flag, heights: np.ndarray, sizing: dict[str, int]) -> Trace:
     symbol, colour = _MARKS[flag.kind]
-    return go.Scatter(
-        x=theme.axis_values(flag.dates),
-        y=heights,
+    return theme.marks_trace(
+        theme.axis_values(flag.dates),
+        heights,
+        flag.title,
+        {"color": colour, "symbol": symbol, **sizing},
+        f"%{{x}}<br>{flag.title} %{{text}}<extra></extra>",
         text=[theme.plain(detail) for detail in flag.details] or "",
-        name=flag.title,
-        mode="markers",
-        marker={"color": colour, "symbol": symbol, **(_STRIP if strip else {"size": 9})},
-        hovertemplate=f"%{{x}}<br>{flag.title} %{{text}}<extra></extra>",
     )
 
 

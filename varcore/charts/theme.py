@@ -88,8 +88,10 @@ def unchecked_figure(
 ) -> go.Figure:
     """For charts that are drawn at every change of a setting: Plotly's checks take far longer than
     the figures do. Keys must be nested, as in its JSON, and a test must run the checks."""
-    layout = _LAYOUT | {"xaxis": _GRID | xaxis, "yaxis": _GRID | yaxis} | layout
+    layout = _LAYOUT | {"xaxis": xaxis, "yaxis": yaxis} | layout
+    layout |= {name: _GRID | axis for name, axis in layout.items() if name[1:5] == "axis"}
     layout["legend"] = layout["legend"] | {"traceorder": "normal"}
+    layout["template"] = {"layout": {"colorway": SERIES}}  # the default is large, and copied twice
     return go.Figure({"data": traces, "layout": layout}, _validate=False)
 
 

@@ -93,7 +93,8 @@ def _worst(measured: Measured) -> None:
 def _shocks(measured: Measured) -> None:
     valuation = measured.book.valuation
     market, kinds = valuation.market, valuation.factors.prices.moves
-    yields = [ALL_YIELDS, *valuation.vertices] if valuation.vertices else []
+    yields = [ALL_YIELDS, *valuation.vertices]
+    yields *= bool(valuation.vertices) or "yields" in map(kinds.get, market.factors)
     factors = [name for name in market.factors if name not in yields]
     factors += [ALL_VOLATILITIES] * bool(market.formulas) + yields
     kinds = {**kinds, **dict.fromkeys(yields, "yields"), ALL_VOLATILITIES: "volatility"}
