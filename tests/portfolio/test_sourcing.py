@@ -173,3 +173,17 @@ def test_the_proxy_of_an_underlying_is_loaded(yahoo):
     future = {"name": "F", "underlying": "AAPL", "contracts": 1, "multiplier": 10}
     holdings = Holdings.from_data({"futures": [future], "proxies": {"AAPL": "nasdaq"}})
     assert sourcing.open_book(holdings).coverage.at["F", "source"] == "nasdaq"
+
+
+def test_a_local_short_name_is_not_taken_for_an_american_ticker(yahoo, markets):
+    close = markets.close[-300:] / markets.close.iloc[-1]
+    yahoo.yahoo.add("TM", 200 * close.sp500, name="Toyota Motor Corporation")
+    yahoo.yahoo.add("MYTEF", 1.5 * close.wti, name="Telekom Malaysia Berhad")
+    yahoo.yahoo.add("4863.KL", 7 * close.wti, currency="MYR", name="Telekom Malaysia Berhad")
+    text = "Ticker,Name,Exchange,Currency,Shares\nTM,{},Bursa Malaysia,MYR,100"
+    named, nameless = (varcore.load_positions(text.format(n)) for n in ("Telekom Malaysia", ""))
+    book = opened(*named.positions, base="MYR")
+    assert book.exposures.to_dict() == {"4863.KL": pytest.approx(700)}
+    with pytest.raises(varcore.InputError, match=r"no prices for 'TM\.KL'"):
+        opened(*nameless.positions, base="MYR")
+    assert "TM" not in yahoo.downloads()

@@ -14,7 +14,14 @@ from varcore.data.wording import quoted
 from varcore.errors import InputError
 from varcore.portfolio.holdings import Position
 from varcore.portfolio.market.quoting import far_from
-from varcore.portfolio.statements.symbols import CUSIP, ISIN, is_code, ticker
+from varcore.portfolio.statements.symbols import (
+    CUSIP,
+    ISIN,
+    is_code,
+    is_short_name,
+    ticker,
+    venue_in,
+)
 
 Loader = Callable[[Sequence[str]], Mapping[str, Prices | InputError]]
 
@@ -93,13 +100,16 @@ def _attempts(position: Position, finding: Finding, searches: _Searches) -> Iter
             yield name, None
     number = written if is_number else position.isin
     is_name = not (is_number or is_code(written) or re.search(r"[:\\]|^[/~.]", written))
-    title = position.name if is_number or not is_name else written
+    title = written if is_name and not is_short_name(written) else position.name
+    market = venue_in(written) if is_short_name(written) else None
+    nameable = is_number or is_name or market
     try:
         listings = searches(number) if number else ()
         # A ticker that is unknown may be delisted, and its name lead to a namesake.
-        if not listings and finding.prices is None and (is_number or is_name) and _words(title):
+        if not listings and finding.prices is None and nameable and _words(title):
             found = searches(" ".join(_words(title)))
             listings = tuple(one for one in found if _is_called(one, title))
+            listings = tuple(one for one in listings if market in (None, venue_in(one.symbol)))
     except Unavailable as error:
         finding.failure = error
         return

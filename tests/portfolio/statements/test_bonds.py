@@ -134,3 +134,28 @@ def test_a_funds_bond_has_its_own_face_and_currency():
     text = "Name,Notional Value,Par Value,Currency,Maturity,Market Currency\nA,570,500,USD,3,EUR"
     (bond,), _ = read_bonds(text)
     assert (bond.amount, bond.currency) == (500, "EUR")
+
+
+@pytest.mark.parametrize(
+    ("name", "cell", "coupon", "warned"),
+    [
+        ("A", "4 1/4", 4.25, False),
+        ("A", "4⅜%", 4.375, False),
+        ("A", "#N/A", 0, True),
+        ("A", "", 0, False),
+        ("Treasury bill", "#N/A", 0, False),
+        ("ACME 3.5% 2031", "#N/A", 3.5, False),
+    ],
+)
+def test_a_coupon_that_is_no_decimal(name, cell, coupon, warned):
+    bonds, notes = read_bonds(f"Name,Amount,Maturity,Coupon\n{name},5,2,{cell}\nB,5,3,2")
+    assert [bond.coupon for bond in bonds] == [coupon, 2]
+    assert any(note.severity == "warning" for note in notes) == warned
+
+
+def test_a_workbooks_failed_coupon_is_a_warning():
+    with pd.ExcelWriter(file := io.BytesIO(), engine="xlsxwriter") as writer:
+        bonds = pd.DataFrame({"Amount": [5, 5], "Maturity": [2, 3], "Coupon": [4, 4]})
+        bonds.to_excel(writer, index=False)
+        writer.sheets["Sheet1"].write_formula(1, 2, "=NA()", None, "#N/A")
+    assert [note.severity for note in read_bonds(file.getvalue())[1]] == ["warning"]

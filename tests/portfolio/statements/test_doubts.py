@@ -1,5 +1,8 @@
 """What the reader cannot be sure of is a warning or a question."""
 
+import io
+
+import pandas as pd
 import pytest
 
 import varcore
@@ -8,6 +11,7 @@ from varcore.errors import InputError
 from varcore.portfolio.statements.listing import read_positions
 
 IN_EUROS = "Ticker,Shares,Value\nMC,10,€6300\nOR,10,€3500"
+TWO_FUNDS = "Fund,Ticker,Shares\nAAA,KO,10\nAAA,PG,20\nBBB,KO,30"
 METATRADER = """Ticket,Open Time,Type,Size,Item,Price,S / L,T / P,Commission,Swap,Profit
 101,2026.12.14 14:20:00,buy,0.50,eurusd,1.085,1.08,1.10,-3.50,0.00,225.00
 102,2026.12.15 09:00:00,sell,0.10,xauusd,2650.00,0.00,0.00,-0.70,-1.20,100.00"""
@@ -30,6 +34,8 @@ def held(text, **answers):
             "AAPL and VTI",
         ),
         ("AAPL 100\nVOO - 12", "reading", "VOO - 12"),
+        (TWO_FUNDS, "portfolios", "'AAA' and 'BBB'"),
+        ("Model,Ticker,Weight\nX,KO,60\nX,PG,40\nY,XOM,50\nY,CVX,50", "portfolios", "'X' and 'Y'"),
     ],
 )
 def test_a_doubt_is_a_warning(text, kind, named):
@@ -91,3 +97,33 @@ def test_leverage_beside_amounts_is_a_question():
         read_positions(text)
     readings = [held(text, roles=choice) for choice in asked.value.choices]
     assert readings == [[("KO", 5000), ("PG", -4000)], [("KO", 1000), ("PG", -2000)]]
+
+
+@pytest.mark.parametrize(
+    ("text", "roles"), [(TWO_FUNDS, "Fund=label"), (TWO_FUNDS.replace("Fund", "Account"), None)]
+)
+def test_accounts_add_up_with_a_word(text, roles):
+    listed = read_positions(text, roles=roles)
+    assert (listed.table.quantity.sum(), warnings_of(listed)) == (60, [])
+    assert any("'AAA' and 'BBB'" in note for note in listed.notes)
+
+
+def test_a_fund_on_each_sheet_is_a_warning():
+    with pd.ExcelWriter(file := io.BytesIO()) as book:
+        for sheet, tickers in {"Growth": ["AAPL", "MSFT"], "Staples": ["KO", "PG"]}.items():
+            fund = pd.DataFrame({"Ticker": tickers, "Shares": [6, 4], "% of net assets": [60, 40]})
+            fund.to_excel(book, sheet_name=sheet, index=False)
+    assert [note.kind for note in warnings_of(read_positions(file.getvalue()))] == ["portfolios"]
+    assert warnings_of(read_positions(file.getvalue(), sheet="Growth")) == []
+
+
+def test_a_future_without_a_multiplier_is_not_as_large_as_its_price(markets):
+    listed = read_positions("Name,Class,Quantity,Price\nTOPIX 2703,Futures,-1,4100")
+    with pytest.raises(InputError, match="Give an amount"):
+        varcore.Portfolio(markets, positions=listed, proxies={"TOPIX 2703": "sp500"})
+
+
+def test_cash_of_no_currency_among_several_is_noted():
+    text = "Ticker,Value,Currency\nKO,620,USD\n7203.T,9000,JPY\nCash,500,"
+    assert any("line 4 names no currency" in note for note in read_positions(text).notes)
+    assert read_positions(text, currency="JPY").positions[-1].currency == "JPY"

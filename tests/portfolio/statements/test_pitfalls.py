@@ -75,3 +75,9 @@ def test_weights_under_other_headings(rows):
 def test_a_short_file_is_decoded_by_its_words(text, encoding):
     listed = varcore.load_positions(text.encode(encoding))
     assert list(listed.columns.heading) == text.split("\n")[0].split(",")
+
+
+@pytest.mark.parametrize(("shares", "kept"), [((75, 25), True), ((-12, 20), False)])
+def test_a_bare_percent_is_a_weight_only_in_step_with_the_values(shares, kept):
+    table = varcore.load_positions("Ticker,Value,%\nKO,300,{}\nPG,100,{}".format(*shares)).table
+    assert table.weight.notna().all() == kept

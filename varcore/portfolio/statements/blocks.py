@@ -1,7 +1,7 @@
 """A file to the tables that it holds: on several sheets, or stacked on one."""
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -37,6 +37,7 @@ _ABROAD = re.compile(
     r"\b(quanti(te|ta|dade)|qte|qtde?|stuck\w*|anzahl|cantidad|titulos|a?antall?)\b"
 )
 _UNSAID = {"-", "NA", "NAN", "NC", "ND"}  # spellings of "missing" that may be a side or a ticker
+_UNKNOWN = re.compile(r"(?i)#.+|\?|n[/.][ad]\.?|null|missing")
 
 
 class Row(NamedTuple):
@@ -45,6 +46,7 @@ class Row(NamedTuple):
     after_gap: bool = False
     dashes: frozenset[int] = frozenset()  # the columns that hold a bare -
     width: int = 0  # its count of fields, in delimited text
+    unknown: frozenset[int] = frozenset()  # the columns that hold a word such as #N/A
 
     @property
     def filled(self) -> list[str]:
@@ -163,10 +165,17 @@ def _is_abroad(headings: list[str]) -> bool:
 
 def _rows(grid: Grid) -> list[Row]:
     rows, gap = [], False
+    unknown = defaultdict(set)
+    for at, column in enumerate(grid.columns):
+        for line, text in enumerate(column.text.to_pylist(), 1):
+            if text and _UNKNOWN.fullmatch(text):
+                unknown[line].add(at)
     for line, cells in enumerate(zip(*map(_texts, grid.columns), strict=True), 1):
         width = 0 if grid.widths is None else int(grid.widths[line - 1])
         dashes = frozenset(at for at, cell in enumerate(cells) if cell == "-")
         row = Row(line, ["" if cell == "-" else cell for cell in cells], gap, dashes, width)
+        if line in unknown:
+            row = row._replace(unknown=frozenset(at for at in unknown[line] if not cells[at]))
         gap = not any(row.cells)
         rows += [] if gap else [row]
     return rows
@@ -200,8 +209,8 @@ def _side_by_side(rows: list[Row]) -> Iterator[list[Row]]:
 
 
 def _within(row: Row, span: slice) -> Row:
-    dashes = frozenset(at - span.start for at in row.dashes)
-    return row._replace(cells=row.cells[span], dashes=dashes, width=0)
+    dashes, unknown = (frozenset(at - span.start for at in s) for s in (row.dashes, row.unknown))
+    return row._replace(cells=row.cells[span], dashes=dashes, width=0, unknown=unknown)
 
 
 def _split(rows: list[Row], sheet: str) -> list[Block]:
@@ -237,7 +246,7 @@ def _marked(rows: list[Row], sheet: str, at: int) -> Iterator[Block]:
             yield (block := Block(sheet, row._replace(cells=rest), section=section))
         elif block and section == block.section and mark in ("data", "total", "subtotal"):
             cells = rest if mark == "data" else ["Total", *rest[1:]]
-            block.rows.append(row._replace(cells=cells, dashes=frozenset()))
+            block.rows.append(row._replace(cells=cells, dashes=frozenset(), unknown=frozenset()))
 
 
 def _roles(row: Row) -> list[str]:

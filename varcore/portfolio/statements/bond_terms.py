@@ -83,9 +83,7 @@ def coupons(layout: Layout, rows: list[Row]) -> list[float]:
     column = layout.first("coupon", "coupon_fraction")
     if column is None:
         _ask_about_strangers(layout, rows)
-        names = [name_in(layout, row) for row in rows]
-        named = [(name, bond_in(name, True)) for name in names]
-        return [(t.coupon or 0.0) if t and (t.expiry or "%" in name) else 0.0 for name, t in named]
+        return [coupon_in_name(layout, row) or 0.0 for row in rows]
     rates = [required(layout, column, row) if row.cells[column.at] else 0.0 for row in rows]
     in_points = column.heading.says("bps?")
     marked = in_points or column.heading.says("%") or column.mostly(lambda cell: "%" in cell)
@@ -95,7 +93,16 @@ def coupons(layout: Layout, rows: list[Row]) -> list[float]:
             product([column.name], ("coupon", "coupon_fraction")),
         )
     scale = 100 if column.role == "coupon_fraction" else 0.01 if in_points else 1
-    return [float(f"{rate * scale:.15g}") for rate in rates]
+    return [
+        float(f"{rate * scale:.15g}") if row.cells[column.at] else coupon_in_name(layout, row) or 0
+        for row, rate in zip(rows, rates, strict=True)
+    ]
+
+
+def coupon_in_name(layout: Layout, row: Row) -> float | None:
+    """0 for a bill or a zero, and None where the name does not say."""
+    terms = bond_in(name := name_in(layout, row), True)
+    return terms.coupon if terms and (terms.expiry or "%" in name or not terms.coupon) else None
 
 
 def other_terms(layout: Layout, row: Row) -> dict[str, Any]:

@@ -17,6 +17,7 @@ from varcore.portfolio.statements.answers import Answers, which_role
 from varcore.portfolio.statements.blocks import Row, read_blocks
 from varcore.portfolio.statements.bond_terms import (
     PER_YEAR,
+    coupon_in_name,
     coupons,
     maturities,
     name_in,
@@ -24,6 +25,7 @@ from varcore.portfolio.statements.bond_terms import (
     required,
 )
 from varcore.portfolio.statements.contracts import bond_in
+from varcore.portfolio.statements.figures import Typed
 from varcore.portfolio.statements.layout import LABELS, Column, Layout
 from varcore.portfolio.statements.line import known
 from varcore.portfolio.statements.sides import is_short
@@ -182,8 +184,8 @@ def _notes(layout: Layout, rows: list[Row], totals: list[Row]) -> Iterator[str]:
     if not layout.first("coupon", "coupon_fraction") and any(coupons(layout, rows)):
         yield "The coupons were read from the bonds' names."
     coupon = layout.first("coupon", "coupon_fraction")
-    if coupon and (blank := [row.line for row in rows if not row.cells[coupon.at]]):
-        yield f"With no coupon given, line {listed(blank)} is a single payment."
+    if coupon:
+        yield from _about_lacking_coupons(layout, coupon, rows)
     balances = [row for row in totals if _is_cash(layout, row)]
     for what, some in ("a total", [r for r in totals if r not in balances]), ("cash", balances):
         if some:
@@ -198,3 +200,23 @@ def _notes(layout: Layout, rows: list[Row], totals: list[Row]) -> Iterator[str]:
         if is_sum and not any(agree(stated, own, len(rows)) for own in (*sums, sums[0] + cash)):
             text = f"Line {total.line} gives the total as {stated:,.2f}, and the bonds that were "
             yield Note(f"{text}read add up to {sums[0]:,.2f}.", "total", WARNING)
+
+
+def _about_lacking_coupons(layout: Layout, column: Column, rows: list[Row]) -> Iterator[str]:
+    """An empty cell says that there is none, and #N/A that it is not known."""
+    lacking = {row.line: coupon_in_name(layout, row) for row in rows if not row.cells[column.at]}
+    # A workbook or a frame gives its #N/A as an empty cell.
+    hidden = any(isinstance(cell, Typed) for cell in column.cells)
+    unknown = [
+        row.line
+        for row in rows
+        if (hidden or column.at in row.unknown) and lacking.get(row.line, 0) is None
+        if other_terms(layout, row)["kind"] == "fixed"
+    ]
+    if named := [line for line, coupon in lacking.items() if coupon]:
+        yield f"The coupon on line {listed(named)} was read from the bond's name."
+    if blank := [line for line, coupon in lacking.items() if not coupon and line not in unknown]:
+        yield f"With no coupon given, line {listed(blank)} is a single payment."
+    if unknown:
+        text = f"The coupon on line {listed(unknown)} is not known, and was taken as 0."
+        yield Note(f"{text} Fill it in, or write 0.", "coupon", WARNING)

@@ -5,8 +5,10 @@ import math
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from fractions import Fraction
 from functools import lru_cache
 from typing import Self
+from unicodedata import numeric
 
 from varcore.data.tables.date_text import month_number
 from varcore.data.tables.numerals import is_number, mark_evidence, number_in
@@ -18,6 +20,7 @@ _AFTERWORD = re.compile(
     r"| \(0\)|stück|pcs|szt\.?|cotas|株|口"
     r"|(?P<minus>short|dr|s)|long|cr|l|(?P<scale>k|mm?|mn|bn))$"
 )
+_FRACTION = re.compile(r"(\d{1,3})(?: (\d\d?/(?:2|4|8|16|32|64))| ?([¼½¾⅛⅜⅝⅞])) ?%?")
 _SCALES = {"k": 1e3, "m": 1e6, "mm": 1e6, "mn": 1e6, "bn": 1e9}
 _OTHER_MARK = {".": ",", ",": "."}
 _DATE = re.compile(
@@ -44,6 +47,8 @@ def is_figure(cell: str) -> bool:
 
 @lru_cache(maxsize=65_536)
 def _is_written_figure(cell: str) -> bool:
+    if _FRACTION.fullmatch(cell):
+        return True
     return bool(re.search(r"\d", cell)) and is_number(_AFTERWORD.sub("", cell))
 
 
@@ -58,6 +63,8 @@ def figure(cell: str, mark: str) -> float:
 def _written_figure(cell: str, mark: str) -> float:
     if not _is_written_figure(cell):
         return math.nan
+    if mixed := _FRACTION.fullmatch(cell):
+        return int(mixed[1]) + float(Fraction(mixed[2]) if mixed[2] else numeric(mixed[3]))
     word = _AFTERWORD.search(cell)
     value = number_in(cell[: word.start()] if word else cell, mark)
     value *= _SCALES[word["scale"].lower()] if word and word["scale"] else 1

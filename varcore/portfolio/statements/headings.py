@@ -81,6 +81,7 @@ ignore 0 gewinn\w*|verlust|diff|\w*entwicklung|perf\w*|avkast\w*|afkast|utveckli
 ignore 0 \w*plus ?val\w+|pv|ganancia|utile|zysk|veranderung|\w*損益|\w*盈亏|i dag|today
 ignore 0 報酬率|\w*손익|수익률
 ignore 0 yield|ytm|ytw|ytd|dividends?|div|income(?! class)|accru\w+|interest|proventos
+ignore 0 stue?ckzins\w*
 weight 3 ^target( (weight|alloc\w+))? ?%$|^target (weight|alloc\w+)$
 ignore 0 52|high|low|^open$|bid|ask|limit|target|stop|p e|eps|beta|delta|gamma|theta
 ignore 0 recommend\w*|signal|analysts?|outlook|horizon|consensus|sentiment|trend
@@ -93,9 +94,10 @@ ignore 0 bench\w*|bmk|bmrk|active|acum|prior|beginning|initial|vortag
 ignore 0 prev(ious)? ({_QUANTITY}|{_VALUE})|({_QUANTITY}|{_VALUE}) (prev(ious)?|anterior)
 cost 0 cost\w*|custo|coste|cout|book (value|price|val)|basis|paid|purchase\w*|buy\w+
 cost 0 buy (price|value|avg)|avg|average|medio|moyen|gav|gak|pru|pm|pmc|revient|carico
-cost 0 einst(and|ieg)\w*|kauf(kurs|wert|preis)|\w*anschaff\w+|anskaff\w+|inkop\w+|aankoop\w*
+cost 0 \w*einst(and|ieg)\w*|kauf(kurs|wert|preis)|\w*anschaff\w+|anskaff\w+|inkop\w+|aankoop\w*
 cost 0 aplicado|invest(ed|ido)|invertido|(de|d) (compra|achat)|open(ing)? (price|rate)
 cost 0 bought (at|for)|entry|aquisicao|acquisition|break even|bep|kostpris|zakupu|acb
+cost 0 entree|entrada|ingresso|ouverture|apertura|fill price
 cost 0 取得\w*|\w*成本\w*|\w*均價|평균\w*|매입\w*
 weight 0 weight\w*|wgt|wt|peso|alloc\w+|alocacao|\w*gewicht\w*|權重|비중|poids|ponderac\w+|vikt
 weight 1 (%|percent\w*|pct).*(of|net|assets|portf\w+|port|fund|acc\w+|nav|total|value)
@@ -167,6 +169,7 @@ _COMPILED = [
     for role, rank, rule in (line.split(" ", 2) for line in _RULES.strip().splitlines())
 ]
 _CAMEL_JOINT = re.compile(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})")
+_ASIDE = re.compile(r"(?i)[ (]+(?:in[ck]l|ex[ck]l|(?:in|ex)cluding|with|without|ohne|hors)\b")
 _SCALES = (
     (1e3, r"\b(x ?1 ?000|1 ?000s?|000s?|thousands?|mil|milhares|miles|tsd|teur|tkr|k|keur|kusd)\b"),
     (1e6, r"\b(millions?|milhoes|millones|mio|mn|mm|m|meur|musd|msek)\b"),
@@ -199,6 +202,10 @@ def read_heading(text: str) -> Heading:
     spaced = _CAMEL_JOINT.sub(" ", text)
     words = normalised(spaced) if len(text) <= _LONGEST else ""
     currency = currency_in(spaced, heading=True)
+    # A market value is still one with its accrued interest. A price with its fees is a cost.
+    head, *aside = _ASIDE.split(spaced)
+    if words and aside and (main := read_heading(head)).role == "value" and main.rank == 0:
+        return Heading(text, words, "value", 1, currency)
     bare = re.sub(rf" (in |em |en )?{currency.lower()}$", "", words) if currency else words
     bare = re.sub(r"(?<=\w) (as of|as at|em|am|au) \d.*", "", bare)
     found = ((role, rank) for role, rank, rule in _COMPILED if rule.search(bare))

@@ -12,7 +12,7 @@ from varcore.portfolio.statements.answers import NOWHERE, Question
 from varcore.portfolio.statements.currencies import ALSO_SHARES, DOLLAR, PER_DOLLAR
 from varcore.portfolio.statements.identity import COINS
 from varcore.portfolio.statements.line import Line, known
-from varcore.portfolio.statements.symbols import ISIN, is_code, ticker, venue_in
+from varcore.portfolio.statements.symbols import ISIN, is_code, on_its_market, ticker, venue_in
 from varcore.portfolio.statements.valued import FROM_STATEMENT, instrument_of
 
 _NUMBERING = ("Tokyo", "Hong Kong", "Shanghai", "Shenzhen", "Korea", "Taiwan", "Bombay")
@@ -227,5 +227,9 @@ def _position(line: Line, names: _Names, hold: str) -> Position:
         if line.kind == "asset"
         else line.asset
     )
-    price = line.price if known(line.price) else 0.0
+    if line.kind == "asset" and not line.symbol and asset not in names.assets:
+        asset = on_its_market(asset, line.venue)
+    # Without its multiplier, a future's price does not say how large it is.
+    priced = known(line.price) and (line.kind != "future" or known(line.multiplier))
+    price = line.price if priced else 0.0
     return Position(asset, size, unit, currency, line.kind, line.name, line.isin, price, labels)

@@ -15,13 +15,27 @@ from varcore.portfolio.statements.currencies import (
     currency_named,
 )
 from varcore.portfolio.statements.line import Line, known
-from varcore.portfolio.statements.symbols import CUSIP, ISIN, is_code, ticker, venue_in
+from varcore.portfolio.statements.symbols import (
+    CUSIP,
+    ISIN,
+    is_code,
+    on_its_market,
+    ticker,
+    venue_in,
+)
 from varcore.portfolio.statements.venues import BY_SUFFIX, UNITED_STATES, exchange_named, venue_of
 
 _SEDOL = re.compile(r"[0-9B][0-9B-DF-HJ-NP-TV-Z]{5}\d")
 _MONEY_FUND = re.compile(r"[A-Z]{3}XX")
 _A_FUND = re.compile(r"\b(etf|ucits|fund|fonds)\b")
 _A_FUTURE = re.compile(r"\b(e ?mini|mini e|futures?|fut)\b")
+# An index or a benchmark bond with a month of delivery, as in TOPIX 2703 or DAX MAR 27.
+_DELIVERED = re.compile(
+    r"((e )?mini |micro )?(topix|nikkei|nk225|jpx|kospi|hang seng|hsi|taiex|nifty|spi|s p|nasdaq"
+    r"|russell|dow|ftse|dax|cac|smi|aex|ibex|omxs?\d*|(euro ?)?(stoxx|bund|bobl|schatz)|msci|jgb)"
+    r"( \w+){0,2} ([23]\d(?<!20)(0[1-9]|1[0-2])|(0[1-9]|1[0-2]) (20)?[23]\d"
+    r"|(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec) ?(20)?\d\d)"
+)
 # In a fund's name, Inc stands for income.
 _INCORPORATED = re.compile(
     r"(?i)(?!.*\b(plc|ltd|etf|ucits|fund|trust|index|class|gbp)\b).*\b(inc|corp|corporation)\b.*"
@@ -65,7 +79,8 @@ def identify(line: Line, said: Said) -> None:
         line.kind, line.terms = terms.kind, terms
         _locate(line, terms.underlying if terms.kind == "option" else "", said)
         if terms.kind == "option" and contracts.future_in(terms.underlying, False) is None:
-            line.terms = replace(terms, underlying=line.symbol or terms.underlying)
+            underlying = line.symbol or on_its_market(terms.underlying, line.venue)
+            line.terms = replace(terms, underlying=underlying)
         line.symbol = ""
         if contracts.is_brazilian(terms, code):
             line.venue = BY_SUFFIX["SA"]
@@ -101,6 +116,8 @@ def _kind_by_name(line: Line, code: str) -> str:
         return "bond"
     if is_code(code) or ISIN.fullmatch(line.isin):
         return ""
+    if _DELIVERED.fullmatch(name) and not re.search(r"\b(call|put|[cp]\d*)\b", name):
+        return "future"
     if len(name.split()) < 3:
         return ""  # a company may be called Future plc
     if re.search(r"\d (call|put)\b|^(call|put) .*\d", name):

@@ -166,6 +166,8 @@ def _by_content(column: Column) -> str:
     if column.numeric:
         if role in ("", "size") and heading.rank != 1 and distinct == {"1", "-1"}:
             return "side"
+        if role == "size" and heading.says(r"\w+ (id|no|nr|number|ref|reference|key)$"):
+            return "ignore"
         if role == "short" and distinct <= {"0", "1"}:
             return "side"
         if role == "name":

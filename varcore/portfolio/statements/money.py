@@ -81,6 +81,14 @@ def settle(lines: Sequence[Line], named: str, given: str) -> Iterator[Note]:
         if line.kind == "cash" and not line.currency:
             line.currency = line.worth_currency = min(usual_money)
     yield from _notes(misfits, unconverted)
+    said = sorted({line.currency for line in lines if line.currency_is_said} - {""})
+    bare = [one.line for one in lines if one.kind == "cash" and one.value and not one.currency]
+    if bare and len(said) > 1:
+        yield Note(
+            f"The cash on line {listed(bare)} names no currency, and the file has {listed(said)}. "
+            "It is taken to be in the portfolio's base currency. Set `currency` to its own.",
+            "currency",
+        )
     empty = [
         one for one in lines if one.kind == "asset" and not one.quantity and abs(one.value) > 1
     ]

@@ -38,6 +38,9 @@ def settle(layout: Layout) -> None:
             rival.role = "notional" if notional else "ignore"
         if best:
             best.role = role
+    for column in layout.all("weight") if chosen[2] else ():
+        if column.rank == 2 and not column.given and not _in_step(layout, column, chosen[2]):
+            column.role = "ignore"  # a bare % may be the gain
     if chosen[0] is None or chosen[0].rank < 2:  # only an available quantity has other parts
         for column in layout.all("part"):
             column.role = "ignore"
@@ -172,6 +175,14 @@ def _fit(layout: Layout, columns: Sequence[Column | None], times: Column | None 
             ratio = value / quantity / price / (multiplier if multiplier > 0 else 1)
             hits.append(abs(ratio - 1) < 0.002 or abs(100 * ratio - 1) < 0.002)
     return sum(hits) / len(hits) if 2 * sum(hits) > len(hits) else 0.0
+
+
+def _in_step(layout: Layout, weight: Column, value: Column | None) -> bool:
+    rows = layout.block.body[:_SAMPLE]
+    pairs = [(abs(layout.number(weight, row)), abs(layout.number(value, row))) for row in rows]
+    ratios = [share / money for share, money in pairs if share > 0 and money > 0]
+    near = sum(abs(ratio / median(ratios) - 1) < 0.1 for ratio in ratios)
+    return 2 * near >= len(ratios)
 
 
 def _locality(column: Column) -> tuple[bool, bool, int, bool]:

@@ -10,7 +10,7 @@ import pandas as pd
 from varcore.data.wording import listed, quoted
 from varcore.errors import InputError
 from varcore.notes import WARNING, Note, as_notes
-from varcore.portfolio.statements import money, sizes, tables
+from varcore.portfolio.statements import money, owners, sizes, tables
 from varcore.portfolio.statements.answers import Answers
 from varcore.portfolio.statements.blocks import Block, read_blocks
 from varcore.portfolio.statements.currencies import PER_DOLLAR
@@ -98,6 +98,7 @@ def read_statement(content: bytes | pd.DataFrame, name: str, answers: Answers) -
     ledger = Ledger(entries)
     checks += [*ledger.notes(), *_about_nameless(nameless, lines)]
     checks += tables.missed([one for one in layouts if one not in found], lines)
+    checks += owners.notes_on({layout: rows.lines for layout, rows in found.items()})
     statement = Statement(lines)
     statement.stated_total = ledger.stated(statement.total)
     statement.lines = _lots_added(lines)
@@ -149,7 +150,7 @@ def _drop_repeats(found: dict[Layout, Rows], fewest: int) -> Iterator[str]:
     def held(rows: Rows) -> Counter[object]:
         return Counter((line.asset, next(filter(known, line.sizes))) for line in rows.lines)
 
-    def owners(rows: Rows) -> set[str]:
+    def labels(rows: Rows) -> set[str]:
         return {
             text for line in rows.lines for name, text in line.labels.items() if name != SECTION
         }
@@ -165,7 +166,7 @@ def _drop_repeats(found: dict[Layout, Rows], fewest: int) -> Iterator[str]:
             for one, other in found.items()
             if one is not layout
             and (one.block.sheet, one.block.headings) != (block.sheet, block.headings)
-            if not layout.first("account") or owners(other) & owners(rows)
+            if not layout.first("account") or labels(other) & labels(rows)
         ]
         repeated = len(rows.lines) >= fewest and held(rows) <= sum(map(held, rivals), Counter())
         vague = not any(line.symbol or line.isin or known(line.quantity) for line in rows.lines)

@@ -65,6 +65,18 @@ def venue_in(symbol: str) -> Venue | None:
     return BY_SUFFIX.get(suffix) if dot and suffix else None
 
 
+def on_its_market(code: str, venue: Venue | None) -> str:
+    """Kuala Lumpur's TM has a number for its ticker, and must not pass for New York's TM."""
+    numbered = venue and venue.suffix in NUMBERED and re.fullmatch(r"[A-Z][A-Z-]*", ticker(code))
+    return f"{ticker(code)}.{venue.suffix}" if venue and numbered and is_code(code) else code
+
+
+def is_short_name(symbol: str) -> bool:
+    """Letters, on a market whose tickers are numbers."""
+    venue = venue_in(symbol)
+    return venue is not None and venue.suffix in NUMBERED and symbol[0].isalpha()
+
+
 def is_code(text: str) -> bool:
     """Whether this looks like a ticker, and not like a word or a name."""
     if ISIN.fullmatch(text) or CUSIP.fullmatch(text):

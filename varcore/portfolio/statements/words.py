@@ -68,7 +68,11 @@ _CASH = (
 )
 CASH_WORD = _any(_CASH)
 # A holding that is always worth 1, and has one of these in its name, is cash.
-PARKED = _any(_CASH, r"deposits?|money|mmf|mmkt|liquidity|reserves?|trsy|treasury|govt|government")
+PARKED = _any(
+    _CASH,
+    r"deposits?|money|mmf|mmkt|liquidity|reserves?|trsy|treasury|govt|government",
+    r"accounts?|\w*konto|compte|conto|cuenta|\w*rekening",
+)
 # What a fund is owed, owes or has lent overnight has no market risk.
 OWED = _any(
     r"receivables?|payables?|(net )?(other|current) (net )?assets|treps|(reverse )?repos?",
