@@ -52,7 +52,7 @@ class Prices:
 
     @property
     def assets(self) -> tuple[str, ...]:
-        return tuple(self.close.columns)
+        return tuple(self.close.columns.tolist())
 
     @property
     def period(self) -> str:
@@ -83,7 +83,7 @@ class Prices:
             if asset in self.moves:
                 continue  # These checks read ratios.
             rows = arrays["close"][:, place] > 0
-            fields = {name: values[rows, place] for name, values in arrays.items()}
+            fields = {name: values[:, place][rows] for name, values in arrays.items()}
             if (key := rows.tobytes()) not in calendars:
                 calendars[key] = Calendar(self.close.index[rows])
             found += find_flags(asset, calendars[key], fields)

@@ -187,7 +187,8 @@ def find_flags(asset: str, calendar: Calendar, fields: Mapping[str, Floats]) -> 
     close = fields["close"]
     if len(close) < 2:
         return []
-    returns = np.append(np.nan, np.diff(np.log(close)))
+    logs, returns = np.log(close), np.full(len(close), np.nan)
+    np.subtract(logs[1:], logs[:-1], out=returns[1:])
     masks = {**_jumps(returns), **_repeats(close, calendar), **_bars(fields)}
     flags = [
         Flag(kind, asset, calendar.dates[mask], _sizes(returns[mask]) if kind in _JUMPS else ())

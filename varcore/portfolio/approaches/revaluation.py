@@ -22,7 +22,8 @@ class Revaluation(Approach):
     method: Historical
 
     def predict(self, exposures: Floats, progress: Progress) -> Prediction:
-        returns = self._stretch * self.market.linear.returns(self._span)
+        returns = self.market.linear.returns(self._span)
+        returns *= self._stretch
         spans = replace(self.windows, ends=self.windows.ends - self._span + 1)
         sizes = spans.ends - spans.starts
 

@@ -88,9 +88,11 @@ class Factors:
         """On each date of the calendar. Before its first quote an asset has no price, and an
         exchange rate has that quote. So has an asset that is first quoted after the last date."""
         dates = self.timeline.dates
-        table = self.close.reindex(dates).to_numpy(np.float64, copy=True)
+        table = self.close.reindex(dates).to_numpy(np.float64)
         lacking = np.flatnonzero(np.isnan(table).any(axis=0))
-        close = self.close.iloc[:, lacking]
+        if not len(lacking):
+            return table
+        table, close = table.copy(order="K"), self.close.iloc[:, lacking]
         known = close.ffill().reindex(dates, method="ffill").to_numpy()
         unlisted = self.timeline.assets[lacking] & ~np.isnan(known[-1])
         first = close.bfill().iloc[0].to_numpy()

@@ -141,7 +141,9 @@ class Market:
         return simple(np.array(price + rate))
 
     def returns(self, span: int = 1, rows: slice = slice(None)) -> Floats:
-        return self.revalued(self.log_returns(span, rows))
+        moves = self.log_returns(span, rows)
+        plain = self._is_direct and not self.by_differences.any()
+        return simple(moves) if plain else self.revalued(moves)
 
     def table(
         self, moves: Floats, row: int = -1, periods: float = 0, volatility: float = 0.0
