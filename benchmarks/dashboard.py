@@ -90,25 +90,29 @@ def started(
         visitor.page.context.close()
 
 
-def change_levels(visitor: Dashboard) -> list[float]:
+def lower_the_level(visitor: Dashboard) -> float:
+    visitor.page.bring_to_front()
     handle = visitor.widget("stSlider", "Level").get_by_role("slider")
-    return [seconds_to_redraw(visitor, partial(handle.press, "ArrowLeft")) for _ in LEVELS[1:]]
+    return seconds_to_redraw(visitor, partial(handle.press, "ArrowLeft"))
 
 
 def one_round(browser: Browser, samples: Samples, figures: str, last: bool) -> None:
     start = partial(started, browser, samples)
-    with start("bare start", BARE, FIGURES=figures) as (visitor, _):
-        samples["bare level"] += change_levels(visitor)
     with (
         tempfile.TemporaryDirectory() as empty,
         start("first start", COMMAND, VARCORE_KERNEL_CACHE=empty, VARCORE_PRECOMPILE="1"),
     ):
         pass
-    with start("later start", COMMAND, VARCORE_PRECOMPILE="1") as (visitor, server):
+    with (
+        start("bare start", BARE, FIGURES=figures) as (bare, _),
+        start("later start", COMMAND, VARCORE_PRECOMPILE="1") as (visitor, server),
+    ):
         drawn = time.perf_counter()
         wait_for_warm_up(server)
         samples["warm-up"].append(time.perf_counter() - drawn)
-        samples["level"] += change_levels(visitor)
+        for _ in LEVELS[1:]:  # in turns, since the machine's speed drifts
+            samples["bare level"].append(lower_the_level(bare))
+            samples["level"].append(lower_the_level(visitor))
         visitor.open()
         for title in PAGES:
             samples[title].append(seconds_to_open(visitor, title))
