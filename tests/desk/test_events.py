@@ -29,11 +29,12 @@ def test_a_future_makes_its_last_day(custody):
     assert row["pnl"] == pytest.approx(MOVES @ [1000, -150, 0])
 
 
-def test_a_bond_that_matures_leaves_the_rest_its_pnl(custody):
+@pytest.mark.parametrize("still_listed", [False, True])
+def test_a_bond_that_matures_leaves_the_rest_its_pnl(custody, still_listed):
     yields = (PRICES / 30).set_axis(["1 Yr", "5 Yr", "10 Yr"], axis=1)
     bonds = [{"name": "Zero", "amount": 1e6, "maturity": 5}]
     bill = {"name": "Bill", "amount": 1000, "maturity": DAYS[1].date()}
-    for day, held in enumerate([[*bonds, bill], bonds]):
+    for day, held in enumerate([[*bonds, bill], [*bonds, *[bill] * still_listed]]):
         yields.loc[: DAYS[day]].to_csv(curve := custody.folder / "yields.csv")
         row = run(custody, day, {"bonds": held}, curve=curve)
     made = (1e6 / (1 + yields["5 Yr"] / 100) ** 5).diff()[DAYS[1]]

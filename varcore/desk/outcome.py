@@ -1,6 +1,5 @@
 """The previous record's positions on today's data, and what they made over the next period."""
 
-import datetime
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any, Self
@@ -121,13 +120,8 @@ def _on_its_own_date(record: Record, now: Job) -> Job | None:
 
 
 def _unredeemed(holdings: Holdings, last: pd.Timestamp) -> Holdings:
-    """A bond that has matured would have the whole book refused."""
-    bonds = tuple(
-        bond
-        for bond in holdings.bonds
-        if not (isinstance(bond.maturity, datetime.date) and bond.maturity <= last.date())
-    )
-    return replace(holdings, bonds=bonds)
+    """A bond's repayment is no loss, and no trade."""
+    return replace(holdings, bonds=tuple(b for b in holdings.bonds if not b.has_matured(last)))
 
 
 def _marked(old: Holdings, date: str, today: Holdings | None) -> Holdings:

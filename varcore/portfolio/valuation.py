@@ -187,6 +187,9 @@ class Valuation:
             name: Mapper(curve, dates, factors.vertex_factors[name])
             for name, curve in factors.curves.items()
         }
+        matured = sum(bond.has_matured(dates[-1]) for bond in holdings.bonds)
+        if matured and matured == len(holdings.instruments):
+            raise holdings.bonds[0].refusal(dates[-1].date())
         first = len(holdings.positions) + len(holdings.bonds)
         for place, instrument in enumerate(holdings.instruments):
             own = [series[name] for name in factors.series[place]]

@@ -172,11 +172,25 @@ def test_terms_are_read_from_headings(label, years):
     assert term_in_years(label, "actual/365") == years
 
 
+@pytest.mark.parametrize("method", ["historical", "normal", "pooled", "montecarlo"])
+def test_a_matured_bond_is_named_and_the_rest_of_the_book_stays(method):
+    steps = np.random.default_rng(4).normal(0, 0.04, (300, 3))
+    curve = pd.DataFrame(4 + steps.cumsum(axis=0), pd.bdate_range(end="2024-01-02", periods=300))
+    curve.columns = ["1y", "5y", "10y"]
+    alone = varcore.forecast(bonds_on(curve, (1e6, 7, 4.0)), method)
+    book = bonds_on(curve, (1e6, 7, 4.0), (5e6, "2024-01-02", 3.0))
+    now = varcore.forecast(book, method)
+    assert now.var == pytest.approx(alone.var)
+    assert varcore.decompose(book, method).loc["b1", "component"] == 0
+    assert [note for note in now.notes if note.severity == "warning" and "b1, repaid" in note]
+
+
 @pytest.mark.parametrize(
     ("curve", "maturity", "words"),
     [
         (None, 2, "no curve to value 'b0'"),
         (flat(4.0), "2023-01-01", "'b0' matures on 2023-01-01"),
+        (flat(4.0), "2223-01-01", "'b0' matures on 2223-01-01"),
         (flat(4.0), "soon", "Write a date as"),
         (flat(4000.0), 2, "in percent"),
         (flat(4.0).set_axis(["a", "b", "c"], axis=1), 2, "Head each column"),

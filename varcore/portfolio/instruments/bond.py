@@ -11,7 +11,7 @@ import pandas as pd
 from varcore.arrays import Bools, Floats, Ints
 from varcore.data.wording import quoted
 from varcore.errors import InputError
-from varcore.notes import Note
+from varcore.notes import WARNING, Note
 from varcore.portfolio import checks
 from varcore.portfolio.instruments.base import Instrument, Legs, View, choose_curve
 from varcore.portfolio.market.conventions import Conventions
@@ -104,6 +104,10 @@ class Bond(Instrument):
 
     def legs(self, view: View) -> Legs:
         mapper, decimals = view.mapper, KINDS[self.kind].decimals
+        if self.has_matured(view.dates[-1]):
+            text = f"Left out: {{}}, repaid by {view.today}. Remove it, or correct its maturity."
+            notes = (Note(text, "left out", WARNING),)
+            return Legs((NO_FACTOR,), lambda rows: np.zeros((1, len(rows))), notes=notes)
         self._check(view)
         principal = self.index / _TITLE if self.kind in ("NTN-B", "LFT") else self.index
 
@@ -123,6 +127,17 @@ class Bond(Instrument):
         on = (NO_FACTOR, *(mapper.factors.tolist() if mapper else ()))
         return Legs(on, money, notes=tuple(self._notes(view)))
 
+    def has_matured(self, by: object) -> bool:
+        if isinstance(self.maturity, float) or not isinstance(by, pd.Timestamp):
+            return False
+        return self.maturity <= by.date()
+
+    def refusal(self, today: datetime.date) -> InputError:
+        return InputError(
+            f"{quoted(self.name)} matures on {self.maturity}, and the portfolio is valued on "
+            f"{today}. Give a maturity in the {checks.MAX_YEARS} years after that, or remove it."
+        )
+
     def _check(self, view: View) -> None:
         brazilian = view.mapper is None or view.mapper.curve.conventions.is_brazilian
         if KINDS[self.kind].decimals and not brazilian:
@@ -133,12 +148,8 @@ class Bond(Instrument):
         if isinstance(self.maturity, float):
             return
         last = (pd.Timestamp(view.today) + pd.DateOffset(years=checks.MAX_YEARS)).date()
-        if not view.today < self.maturity <= last:
-            raise InputError(
-                f"{quoted(self.name)} matures on {self.maturity}, and the portfolio is valued on "
-                f"{view.today}. Give a maturity in the {checks.MAX_YEARS} years after that, or "
-                "remove it."
-            )
+        if self.maturity > last:
+            raise self.refusal(view.today)
 
     def _payments(self, view: View, rows: Ints) -> tuple[Floats, Floats]:
         """Years to each payment, the last first, and its size per unit of face value."""
