@@ -29,7 +29,8 @@ def test_an_export_is_asked_about_read_flagged_and_overridden(visit, tmp_path):
 
     # The chosen data and method both get new texts, which must not pass for new choices.
     frame["Close"].to_csv(tmp_path / "closes.csv")
-    dashboard.upload(tmp_path / "closes.csv").go_to("Risk").fill("Position", 5)
-    assert dashboard.errors() == []
+    dashboard.go_to("Risk").upload(tmp_path / "closes.csv").fill("Position", 5)
+    (refusal,) = dashboard.errors()
+    assert "needs open, high and low prices" in refusal
     expect(dashboard.sidebar.get_by_role("combobox").first).to_have_value("closes.csv")
     assert "method=range" in dashboard.page.url
