@@ -34,6 +34,9 @@ def held(text, **answers):
             "AAPL and VTI",
         ),
         ("AAPL 100\nVOO - 12", "reading", "VOO - 12"),
+        ("Ticker,Value\nKO,600\nPG,500\nTotal,1100\nLast month,900", "total", "'Last month'"),
+        ("Ticker,Value\nKO,600\nPG,500\nNET,1100", "total", "'NET'"),
+        ("Ticker,Value\nLongs,600\nKO,600\nShorts,500\nPG,500", "side", "Line 4"),
         (TWO_FUNDS, "portfolios", "'AAA' and 'BBB'"),
         ("Model,Ticker,Weight\nX,KO,60\nX,PG,40\nY,XOM,50\nY,CVX,50", "portfolios", "'X' and 'Y'"),
     ],
@@ -127,3 +130,26 @@ def test_cash_of_no_currency_among_several_is_noted():
     text = "Ticker,Value,Currency\nKO,620,USD\n7203.T,9000,JPY\nCash,500,"
     assert any("line 4 names no currency" in note for note in read_positions(text).notes)
     assert read_positions(text, currency="JPY").positions[-1].currency == "JPY"
+
+
+def test_the_parts_of_a_short_section_are_short_with_a_warning():
+    text = "Ticker,Shares\nV,1\nShorts\nEnergy\nXOM,20\nChips\nINTC,5\nLongs\nDrinks\nKO,3"
+    assert held(text) == [("V", 1), ("XOM", -20), ("INTC", -5), ("KO", 3)]
+    assert ["XOM and INTC" in note for note in warnings_of(read_positions(text))] == [True]
+
+
+@pytest.mark.parametrize("headings", ["Old weight,New weight", "Target %,Mine"])
+def test_two_columns_of_weights_are_a_question(headings):
+    text = f"Ticker,{headings}\nKO,50%,60%\nPG,50%,40%"
+    with pytest.raises(InputError, match="may each be the weight") as asked:
+        read_positions(text)
+    readings = [held(text, roles=choice) for choice in asked.value.choices]
+    assert readings == [[("KO", 0.5), ("PG", 0.5)], [("KO", 0.6), ("PG", 0.4)]]
+
+
+@pytest.mark.parametrize(("first", "last"), [("31-Oct-26", "30-Nov-26"), ("2025", "2026")])
+def test_a_column_for_each_date_is_asked_for_by_its_heading(first, last):
+    text = f"Exposure in $m\nTicker,{first},{last}\nKO,4,5\nPG,-1,-2"
+    with pytest.raises(InputError, match=f"'{first}' and '{last}'"):
+        read_positions(text)
+    assert held(text, roles=f"{last}=value") == [("KO", 5e6), ("PG", -2e6)]

@@ -62,6 +62,10 @@ def test_an_options_terms_are_found(rows):
         "Weight (bps)\nKO,6000\nPG,4000",
         "Target %\nKO,60\nPG,40",
         "Target weight,Weight\nKO,50,60\nPG,50,40",
+        "Target %,Actual %,Drift\nKO,50,60,10\nPG,50,40,-10",
+        "Target,Current\nKO,50%,60%\nPG,50%,40%",
+        "Model weight,Fund weight\nKO,50,60\nPG,50,40",
+        "Min weight,Max weight,Weight\nKO,10,70,60\nPG,10,70,40",
     ],
 )
 def test_weights_under_other_headings(rows):
@@ -81,3 +85,25 @@ def test_a_short_file_is_decoded_by_its_words(text, encoding):
 def test_a_bare_percent_is_a_weight_only_in_step_with_the_values(shares, kept):
     table = varcore.load_positions("Ticker,Value,%\nKO,300,{}\nPG,100,{}".format(*shares)).table
     assert table.weight.notna().all() == kept
+
+
+def test_a_column_of_short_weights():
+    table = varcore.load_positions("Ticker,Long weight,Short weight\nKO,60%,\nPG,,40%").table
+    assert list(table.weight) == [0.6, -0.4]
+
+
+@pytest.mark.parametrize(
+    ("above", "below", "value", "currency"),
+    [
+        ("Positions (USD m)", "", 4e6, "USD"),
+        ("Holdings (€'000)", "", 4e3, "EUR"),
+        ("Portfolio (Rs. in Lakhs)", "", 4e5, "INR"),
+        ("Book", "All values in thousands of CHF", 4e3, "CHF"),
+        ("My 401(k)", "", 4, ""),
+        ("Global Fund USD M Acc", "", 4, ""),
+        ("AUM ($m): 250", "Market cap in millions", 4, ""),
+    ],
+)
+def test_a_unit_in_a_title_or_a_footnote(above, below, value, currency):
+    table = varcore.load_positions(f"{above}\nTicker,Value\nKO,4\n\n{below}\n".encode()).table
+    assert (list(table.value), list(table.currency)) == ([value], [currency])

@@ -281,6 +281,8 @@ def _over_figures(row: Row, ahead: Sequence[Row]) -> int:
 
 
 def _is_header(row: Row, ahead: Sequence[Row], last: Block) -> bool:
+    if last.header is None and _heads_periods(row):
+        return bool(_over_figures(row, ahead))
     if not _is_worded(row):
         # A frame's index has no heading.
         lone = last.header is None and len(row.filled) == 1 and not row.cells[0]
@@ -296,6 +298,14 @@ def _is_header(row: Row, ahead: Sequence[Row], last: Block) -> bool:
     apart = row.after_gap or (bool(last.rows) and len(last.rows[-1].filled) == 1)
     wide = count >= max(3, 0.8 * len(next(r for r in ahead if r.has_figure).filled))
     return apart and (wide or len(roles) == count)
+
+
+def _heads_periods(row: Row) -> bool:
+    """A book may be kept with a column for each month or year."""
+    first, *rest = row.filled
+    dated = [cell for cell in rest if is_date(cell) or re.fullmatch(r"20\d\d", cell)]
+    named = read_heading(first).role in IDENTITIES and not is_code(first)
+    return named and len(dated) > 1 and not any(is_figure(c) for c in rest if c not in dated)
 
 
 def _continues(upper: Row, lower: Row, ahead: Sequence[Row]) -> bool:

@@ -4,6 +4,7 @@ import datetime
 import math
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 
 from varcore.portfolio.statements import words
 from varcore.portfolio.statements.answers import Answers
@@ -11,7 +12,7 @@ from varcore.portfolio.statements.blocks import Row
 from varcore.portfolio.statements.contracts import future_in, is_rootless_option, option_in
 from varcore.portfolio.statements.currencies import currency_in, currency_named
 from varcore.portfolio.statements.figures import dates_ahead, is_figure
-from varcore.portfolio.statements.headings import read_heading, scale_in
+from varcore.portfolio.statements.headings import read_heading
 from varcore.portfolio.statements.identity import Said, identify
 from varcore.portfolio.statements.layout import LABELS, Column, Layout
 from varcore.portfolio.statements.line import Figures, Line, known
@@ -22,9 +23,6 @@ from varcore.portfolio.statements.venues import country_of_headings, is_a_market
 SECTION = "Section"
 _INSIDE = re.compile(r"^([A-Z0-9.]{1,8}) +[-|] |\(([A-Z0-9:.-]{1,14})\)$|^(\d\w{3,5}) [^\0-~]")
 _LEADING = re.compile(r"^([A-Z]{1,5}(?:[./][A-Z])?) (?![A-Z]{3} \d)[A-Z]")
-_IN_THOUSANDS = re.compile(
-    r"\b(in|em|en) (\w+ )?(thousands|millions|milhares|milhoes|miles|000s?)\b"
-)
 
 
 class Fields:
@@ -39,9 +37,6 @@ class Fields:
         self._labels = [column for column in layout.all(*LABELS, "") if _is_label(column)]
         self._country = country_of_headings(layout.block.headings)
         self._expiries = self._read_expiries()
-        above = " ".join(cell for row in layout.block.titles for cell in row.filled)
-        unit = _IN_THOUSANDS.search(words.plain(above))
-        self._titled_scale = scale_in(unit[0]) if unit else 1.0
         self._scale = self._scale_of(value) if (value := self.column("value")) else 1.0
         self._count = counted.heading.scale if (counted := self.column("quantity")) else 1.0
 
@@ -80,10 +75,10 @@ class Fields:
             line.value = line.figures["value"] = self.layout.number(column, row)
         return line
 
-    def take_side(self, line: Line, row: Row, titles: list[str]) -> None:
+    def take_side(self, line: Line, row: Row, titled: bool) -> bool:
+        """Whether it is short for no other reason than that it is `titled` so."""
         sides = self._by_role.get("side", ())
-        title = words.plain(titles[0]) if titles and line.kind != "cash" else ""
-        titled = words.SHORT_TITLE.search(title) and "long" not in title
+        titled &= line.kind != "cash" and not any(row.cells[column.at] for column in sides)
         typed = "short" in map(
             words.plain, (*self._texts("class", row), *self._texts("account", row))
         )
@@ -93,9 +88,10 @@ class Fields:
         owed = line.value < 0 and line.kind != "future" and not gain
         signed = line.quantity < 0 or line.notional < 0 or owed
         said = any(is_short(column, row, self.answers) for column in sides)
-        if said or typed or signed or (titled and not any(row.cells[c.at] for c in sides)):
+        if said or typed or signed or titled:
             for size in ("quantity", "notional", *(() if gain else ("value", "weight", "worth"))):
                 setattr(line, size, -abs(getattr(line, size)))
+        return titled and not (typed or signed)
 
     def figures(self, row: Row) -> Figures:
         layout = self.layout
@@ -110,7 +106,7 @@ class Fields:
         figures["value"] *= self._scale
         figures["quantity"] *= self._count
         if account := layout.account_value:
-            figures["account"] = layout.number(account, row) * account.heading.scale
+            figures["account"] = layout.number(account, row) * self._scale_of(account)
         return {key: size for key, size in figures.items() if known(size)}
 
     def currency(self, role: str, row: Row) -> str:
@@ -119,7 +115,7 @@ class Fields:
         return currency_named(text) or other
 
     def _scale_of(self, money: Column) -> float:
-        return max(money.heading.scale, self._titled_scale)
+        return max(money.heading.scale, self.layout.scale)
 
     def _texts(self, role: str, row: Row) -> list[str]:
         return [row.cells[column.at] for column in self._by_role.get(role, ())]
@@ -135,10 +131,12 @@ class Fields:
         exchange = " ".join(filter(None, self._texts("exchange", row))) or self._markets.get(code)
         # A report by market may list its bank accounts as one more.
         banked = filter(words.is_cash_word, () if code else self._texts("exchange", row))
+        parked = ["cash" for title in titles[:1] if words.heads_cash(title)]
+        classes = filter(words.names_one_class, titles)
         coins = ["crypto"] if self._codes and self._codes.heading.says(r"coins?|crypto\w*") else []
         return Said(
             code,
-            (*self._texts("class", row), *banked, *coins, *filter(words.names_one_class, titles)),
+            (*self._texts("class", row), *banked, *coins, *parked, *classes),
             exchange or self.answers.exchange or next(filter(is_a_market, titles), ""),
             self._text("country", row) or (self._country and self._country_above(titles)),
             self._text("underlying", row),
@@ -200,7 +198,10 @@ def _codes_in(layout: Layout) -> tuple[Column | None, re.Pattern[str] | None]:
         both = column.heading.says("positions|symbol (and )?(description|name)")
         if both and column.mostly(lambda cell: _LEADING.search(cell) and not is_code(cell), 0.7):
             return column, _LEADING
-        if symbols or _holds_tickers(column, has_isin=bool(layout.first("isin"))):
+        # Labels with one figure, below a wide table, would outnumber a few tickers.
+        full = [row.cells[column.at] for row in layout.block.body if len(row.filled) > 2]
+        own = replace(column, cells=[*filter(None, full)] or column.cells)
+        if symbols or any(_holds_tickers(c, bool(layout.first("isin"))) for c in (column, own)):
             return column, None
     return None, None
 

@@ -53,6 +53,7 @@ _PRICE += r"|quotazione|p zo|premium|\w*preis|pris|\w*kurssi|hinta|pu|現在値|
 _PRICE += r"|市價|現價|현재가"
 _LAST = r"last|ltp|cmp|close|closing|mark|ultimo|ultima|dernier|senaste?|siste|seneste|nav|quote"
 _LAST += r"|fechamento|cierre|laatste"
+_PLANNED = r"target|model|policy|strategic|neutral|proposed|index"
 
 # Role, rank and pattern. The first match counts, and of two columns the lower rank has the role.
 # Beside the roles above: "cost", "flow" (of a transaction), "when" (some other date), "size" (a
@@ -82,7 +83,9 @@ ignore 0 \w*plus ?val\w+|pv|ganancia|utile|zysk|veranderung|\w*損益|\w*盈亏|
 ignore 0 報酬率|\w*손익|수익률
 ignore 0 yield|ytm|ytw|ytd|dividends?|div|income(?! class)|accru\w+|interest|proventos
 ignore 0 stue?ckzins\w*
-weight 3 ^target( (weight|alloc\w+))? ?%$|^target (weight|alloc\w+)$
+weight 3 ^({_PLANNED}) ((weight\w*|wgt|wt|alloc\w+)( ?%)?|%)$
+ignore 0 ^(min|max)(imum)? (weight\w*|wgt|wt|alloc\w+|%)
+short 0 ^short (weight|%)
 ignore 0 52|high|low|^open$|bid|ask|limit|target|stop|p e|eps|beta|delta|gamma|theta
 ignore 0 recommend\w*|signal|analysts?|outlook|horizon|consensus|sentiment|trend
 ignore 0 vega|duration|ratings?|market cap\w*|outstanding|margin (req\w*|value)|ratio
@@ -103,7 +106,7 @@ weight 0 weight\w*|wgt|wt|peso|alloc\w+|alocacao|\w*gewicht\w*|權重|비중|poi
 weight 1 (%|percent\w*|pct).*(of|net|assets|portf\w+|port|fund|acc\w+|nav|total|value)
 weight 1 %.*(carteira|cartera|part|holdings?|pl)|(portf\w+|part|holding|assets) %
 weight 1 participacao|\w*anteil|andel|weging|udzial|diversity
-weight 2 ^(%|percent|percentage|pct)$
+weight 2 ^((actual|current|long) )?(%|percent|percentage|pct)$
 coupon 0 coupon|cpn|cupom|cupon|kupon|cedola
 ignore 0 %|percent|pct
 value_currency 0 (value|base|reporting|account|portfolio|fund) ({_CURRENCY})$

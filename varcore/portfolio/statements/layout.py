@@ -56,6 +56,7 @@ class Layout:
             if not (column.given or column.at or alone) and _are_serial(column.cells):
                 column.role = "ignore"
         self.account_value: Column | None = None  # beside a value in the asset's own currency
+        self.scale = 1.0  # what a 1 among its amounts stands for, by a title or a footnote
 
     def all(self, *roles: str) -> list[Column]:
         """The likeliest first."""

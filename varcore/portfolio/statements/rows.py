@@ -2,6 +2,7 @@
 
 import math
 import re
+from itertools import takewhile
 
 from varcore.data.tables.date_text import is_date
 from varcore.data.wording import quoted
@@ -9,14 +10,16 @@ from varcore.errors import InputError
 from varcore.portfolio.statements import words
 from varcore.portfolio.statements.answers import which_role
 from varcore.portfolio.statements.blocks import Row
-from varcore.portfolio.statements.currencies import currency_named
+from varcore.portfolio.statements.currencies import currency_in, currency_named
 from varcore.portfolio.statements.fields import Fields
 from varcore.portfolio.statements.figures import figure, is_figure
 from varcore.portfolio.statements.headings import ROLES
 from varcore.portfolio.statements.layout import Layout
 from varcore.portfolio.statements.line import Entries, Line, Total, known
 from varcore.portfolio.statements.nesting import flattened
+from varcore.portfolio.statements.sides import TitledSide
 from varcore.portfolio.statements.symbols import is_code
+from varcore.portfolio.statements.totals import is_a_sum
 from varcore.portfolio.statements.venues import is_a_market
 
 _NARROW = 3  # columns, in a list that somebody typed
@@ -31,6 +34,7 @@ class Rows:
         self.watched: list[str] = []  # with a price, and no size
         self.unsized: list[str] = []
         self.garbled: list[str] = []  # quantities that are no number, beside another size
+        self.presumed: list[str] = []  # short by a title further up than their own
         self.closed = _closed(fields.layout)
         self.passed: list[Row] = []  # small print
         self._fields, self._layout, self._file = fields, fields.layout, file
@@ -39,6 +43,7 @@ class Rows:
         self._full_width = max(len(row.filled) for row in block.body)
         self._above = [*(row.filled[0] for row in block.titles[-1:]), *filter(None, [block.sheet])]
         self._titles = self._above
+        self._side = TitledSide(self._above)
         self._apart = False  # a gap or a total stands between the last holding and this row
         self._totals_follow = False
         self.entries += filter(None, map(self._total_beside, block.titles))
@@ -54,10 +59,11 @@ class Rows:
         self._apart |= row.after_gap
         line = self._fields.line(row, self._titles)
         if self._sums_up_lots(line):
-            return
+            return self._close(row)
         total = _is_total(row, line) and not self._is_nicknamed(line)
         if self._is_under_totals(row, line) or total or self._sums_up(line):
             self.entries += filter(None, [self._total(row)])
+            self._close(row)
             self._apart = True
         elif not any(map(known, line.sizes)):
             self._without_size(row, line)
@@ -67,9 +73,16 @@ class Rows:
             self._check_numbers(row)
             self._check_shape(row, line)
             self._note_garbled(row, line)
-            self._fields.take_side(line, row, self._titles)
+            if self._fields.take_side(line, row, self._side.short) and self._side.inherited:
+                self.presumed.append(line.asset)
             self.entries.append(line)
             self._apart = self._is_a_pair(row, line)
+
+    def _close(self, total: Row) -> None:
+        """What follows the total of the shorts, or of the cash, is neither."""
+        self._side.close(_label(total))
+        if self._titles and words.heads_cash(self._titles[0]):
+            self._titles = self._titles[1:]
 
     def _is_under_totals(self, row: Row, line: Line) -> bool:
         """Below a title that says Total, EUR heads the sum in that currency, and is no cash."""
@@ -89,21 +102,41 @@ class Rows:
 
     def _sums_up(self, line: Line) -> bool:
         """A total may add up the prices too, and then looks like a share called Total."""
-        if not words.TOTAL.fullmatch(words.plain(line.asset)):
-            return False
+        says = words.TOTAL.search if line.kind == "cash" else words.TOTAL.fullmatch
+        if not says(words.plain(line.asset)):
+            return self._is_a_measure(line)
         return len(above := self.lines) > 1 and _is_the_sum(line, above)
 
+    def _is_a_measure(self, line: Line) -> bool:
+        """NET is also a share, and Long may name a bond, so these take two signs of a total."""
+        if not (line.figures and words.is_measure(line.asset)) or line.isin or known(line.price):
+            return False
+        counted = is_code(line.asset) and known(line.quantity)
+        if not counted and words.plain(line.asset) not in ("net", "long", "short"):
+            return True
+        above = self.lines
+        thinner = not known(line.quantity) and any(known(one.quantity) for one in above)
+        sums = len(above) > 1 and is_a_sum(line, above)
+        signs = (sums, thinner or self._apart, not is_code(line.asset))
+        return bool(above) and sum(signs) > 1
+
     def _sums_up_lots(self, line: Line) -> bool:
-        """Total Apple, under Apple's lots and with their ticker, looks like one more."""
-        if not (line.asset and words.TOTAL.search(words.plain(line.name))):
+        """Total Apple, under Apple's lots and with their ticker, looks like one more.
+
+        So does Total cash, under the accounts that it adds up.
+        """
+        cash = line.kind == "cash"
+        if not (line.asset and words.TOTAL.search(words.plain(line.name or line.asset * cash))):
             return False
         lots = [one for one in self.lines if one.asset == line.asset]
+        lots = lots or [*takewhile(lambda one: cash and one.kind == "cash", self.lines[::-1])]
         lots = [one for one in lots if not words.TOTAL.search(words.plain(one.name))]
         return bool(lots) and _is_the_sum(line, lots)
 
     def _is_a_pair(self, row: Row, line: Line) -> bool:
         """A label and its figure, below a wide table and out of line with its values."""
-        narrow = len(row.filled) == 2 and len(self._layout.all(*ROLES)) > _NARROW
+        money = self._full_width > _NARROW and bool(currency_in(row.filled[-1]))
+        narrow = len(row.filled) == 2 and (money or len(self._layout.all(*ROLES)) > _NARROW)
         return self._apart and narrow and not known(line.value) and not is_code(line.asset)
 
     def _total(self, row: Row) -> Total | None:
@@ -113,7 +146,8 @@ class Rows:
             return self._total_beside(row)
         label = _label(row)
         currency = fields.currency("currency", row) or self._layout.currency(value, row)
-        binding = not words.NOT_A_VALUE.search(words.plain(label))
+        binding = not words.NOT_A_VALUE.search(said := words.plain(label))
+        binding &= bool(words.TOTAL.search(said)) or not words.is_measure(label)
         return Total(row.line, label, figures, currency, binding)
 
     def _total_beside(self, row: Row) -> Total | None:
@@ -144,6 +178,7 @@ class Rows:
                 "in its size, or remove the line."
             )
         if len(row.filled) == 1 and len(first) < _LONGEST_TITLE and not (coded and amid):
+            self._side.open(first, self.entries[-1] is None and not row.after_gap)
             self._titles = [first, *self._above]
             self.entries.append(None)
         elif line.asset and line.kind != "cash" and (coded or known(line.price)):
@@ -231,7 +266,11 @@ def _is_total(row: Row, line: Line) -> bool:
         )
     if not said or priced or line.isin:
         return False
-    if words.is_class_name(said[0]) and not (line.kind == "cash" and said[0] == line.asset):
+    # Total cash may be the only line of cash. Total assets is none, though its section is.
+    cash = line.kind == "cash" and any(
+        rule.search(words.plain(" ".join(row.filled))) for rule in (words.CASH_WORD, words.OWED)
+    )
+    if words.is_class_name(said[0]) and not (cash and said[0] == line.asset):
         return said[0] in (row.filled[0], line.asset) or not is_code(line.asset)
-    named = _OF_A_NAME.search(words.plain(said[0])) or is_code(line.asset) or line.kind == "cash"
+    named = _OF_A_NAME.search(words.plain(said[0])) or is_code(line.asset) or cash
     return not named and said[0] in (row.filled[0], line.asset)

@@ -23,6 +23,9 @@ _SAMPLE = 40
 
 def settle(layout: Layout) -> None:
     """By the headings, and by which columns multiply out. What stays in doubt is a question."""
+    for column in layout.all("size", ""):
+        if column.heading.words in ("actual", "current") and column.mostly(_is_percent):
+            column.role, column.rank = "weight", 2
     for column in layout.all("size"):
         column.role = _quantity_or_value(layout, column)
         column.rank = 2 if column.role == "value" else column.rank
@@ -41,6 +44,7 @@ def settle(layout: Layout) -> None:
     for column in layout.all("weight") if chosen[2] else ():
         if column.rank == 2 and not column.given and not _in_step(layout, column, chosen[2]):
             column.role = "ignore"  # a bare % may be the gain
+    _choose_weight(layout, spare, decisive=not (chosen[0] or chosen[2]))
     if chosen[0] is None or chosen[0].rank < 2:  # only an available quantity has other parts
         for column in layout.all("part"):
             column.role = "ignore"
@@ -106,7 +110,7 @@ def _guess(layout: Layout) -> None:
     paid = [c for c in layout.all("cost") if c.heading.says(r"invest\w+|aplicado|invertido")]
     if len(spare or paid) == 1 and not (spare and layout.first("price")):
         (column,) = spare or paid
-        percent = column.mostly(lambda cell: "%" in cell)
+        percent = column.mostly(_is_percent)
         if percent or not spare or not column.heading.text or _is_money(layout, column):
             column.role = "weight" if percent else "value"
             return
@@ -132,6 +136,37 @@ def _choose(layout: Layout, spare: list[Column]) -> list[Column | None]:
                 [(first.name, role), (other.name, role)],
             )
     return [next(iter(columns), None) for columns in rivals]
+
+
+def _choose_weight(layout: Layout, spare: list[Column], decisive: bool) -> None:
+    """What is held beats what is planned. A tie is a question, where nothing else gives a size."""
+
+    def order(column: Column) -> tuple[bool, int, bool, bool]:
+        held = column.heading.says(f"{_HELD}|actual|portfolio|fund")
+        return not column.given, column.rank, not held, " " in column.heading.words.strip(" %")
+
+    if not (weights := sorted(layout.all("weight"), key=order)):
+        return
+    best, *others = weights
+    rivals = [one for one in others if order(one) == order(best) and one.cells != best.cells]
+    if best.rank == 3:
+        rivals += [one for one in spare if one.mostly(_is_percent) and _is_whole(layout, one)]
+    if decisive and rivals and not best.given:
+        names = [column.name for column in (best, *rivals)]
+        raise which_role(
+            f"{listed(map(quoted, names))} may each be the weight.", product(names, ["weight"])
+        )
+    for column in others:
+        column.role = "ignore"
+
+
+def _is_percent(cell: str) -> bool:
+    return "%" in cell
+
+
+def _is_whole(layout: Layout, column: Column) -> bool:
+    """Weights come to most of 100%, as a drift or a yield does not."""
+    return sum(filter(known, (layout.number(column, row) for row in layout.block.body))) > 80
 
 
 def _are_alike(one: Column, other: Column) -> bool:

@@ -10,7 +10,7 @@ import pandas as pd
 from varcore.data.wording import listed, quoted
 from varcore.errors import InputError
 from varcore.notes import WARNING, Note, as_notes
-from varcore.portfolio.statements import money, owners, sizes, tables
+from varcore.portfolio.statements import captions, money, owners, sizes, tables
 from varcore.portfolio.statements.answers import Answers
 from varcore.portfolio.statements.blocks import Block, read_blocks
 from varcore.portfolio.statements.currencies import PER_DOLLAR
@@ -63,6 +63,7 @@ def read_statement(content: bytes | pd.DataFrame, name: str, answers: Answers) -
     found: dict[Layout, Rows] = {}
     for layout in chosen:
         sizes.settle(layout)
+        remarks += captions.apply(layout, blocks)
         remarks += tables.keep_latest(layout, answers)
         if layout.is_sized:
             found[layout] = Rows(Fields(layout, answers, markets), name)
@@ -251,6 +252,9 @@ def _how_it_was_read(
     if unsized := [asset for rows in found.values() for asset in rows.unsized]:
         text = f"Left out for want of a size: {listed(unsized, 30)}. Fill it in, if it is held."
         yield Note(text, "left out", WARNING)
+    if presumed := [asset for rows in found.values() for asset in rows.presumed]:
+        text = f"Taken as short, by a title above their own: {listed(presumed, 30)}."
+        yield Note(f"{text} If any is long, add a column Side.", "side", WARNING)
     if garbled := [cell for rows in found.values() for cell in rows.garbled]:
         text = f"The quantity is not a number, so the line is held without it: {listed(garbled)}."
         yield Note(f"{text} Check its size and its side.", "mismatch", WARNING)

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from varcore.arrays import Floats
-from varcore.data.wording import quoted
+from varcore.data.wording import listed, quoted
 from varcore.notes import WARNING, Note
 from varcore.portfolio.statements import words
 from varcore.portfolio.statements.line import Entries, Line, Total, known
@@ -49,6 +49,13 @@ def without_subtotals(entries: Entries) -> Entries:
     return [new for entry in entries for new in changed.get(entry, [entry])]
 
 
+def is_a_sum(line: Line, above: list[Line]) -> bool:
+    """Net, gross, or of one side."""
+    key = next(key for key in _KEYS if key in line.figures)
+    sums = np.abs([sizes.sum() for sizes in Ledger([*above]).measures(key)])
+    return bool(np.isclose(sums, abs(line.figures[key]), rtol=1e-4).any())
+
+
 def _spreads(lines: list[Line]) -> Iterator[Line]:
     """A strategy may have a row of its own, above the options that it is made of."""
     for at, line in enumerate(lines):
@@ -66,6 +73,10 @@ def _spreads(lines: list[Line]) -> Iterator[Line]:
 def _is_detailed(line: Line) -> bool:
     coded = is_code(line.asset) and not words.is_class_name(line.asset)
     return bool(line.asset) and (coded or (known(line.quantity) and known(line.price)))
+
+
+def _is_vague(line: Line) -> bool:
+    return not (line.isin or known(line.quantity) or is_code(line.asset))
 
 
 def _may_be_group(line: Line, among_details: bool) -> bool:
@@ -120,7 +131,7 @@ class Ledger:
         for at, total in self.misfits[:3]:
             key = self._keys(total)[0]
             start = int(self.edges[self.edges < at].max(initial=0))
-            sums = self._measures(key)[0]
+            sums = self.measures(key)[0]
             own = min(
                 (sums[:at].sum(), sums[start:at].sum(), sums.sum()),
                 key=lambda s: abs(s - total.figures[key]),
@@ -133,6 +144,25 @@ class Ledger:
                 "total",
                 WARNING,
             )
+        shorts = [
+            t for _, t in self.totals if words.names_shorts(t.label) and any(t.figures.values())
+        ]
+        if shorts and not any(size < 0 for line in self.lines for size in line.sizes):
+            text = f"Line {shorts[0].line} adds up shorts, and no line was read as short."
+            yield Note(f"{text} Give each a minus sign, or add a column Side.", "side", WARNING)
+        if names := [quoted(line.asset) for line in self._doubtful()]:
+            text = f"Held, though it may be a sum or a remark below the book: {listed(names)}."
+            yield Note(f"{text} Remove what is no holding.", "total", WARNING)
+
+    def _doubtful(self) -> list[Line]:
+        """Bare names with no title under the last total; or a NET that adds up the rest."""
+        end = self.totals[-1][0] if self.totals else 0
+        below = [line for line in self.lines[end:] if line.kind == "asset"]
+        if end and self.edges[-2] == end and all(map(_is_vague, below)):
+            return below
+        above, last = self.lines[:-1], self.lines[end:][-1:] if len(self.lines) > 2 else []
+        bare = (one for one in last if one.figures and not known(one.quantity))
+        return [one for one in bare if words.is_measure(one.asset) and is_a_sum(one, above)]
 
     def _keys(self, total: Total) -> list[str]:
         keys = [key for key in _KEYS if key in total.figures]
@@ -150,7 +180,7 @@ class Ledger:
 
     def _adds_up(self, at: int, total: Total) -> bool:
         for key in self._keys(total):
-            for sizes in self._measures(key):
+            for sizes in self.measures(key):
                 running = np.concatenate([[0], sizes.cumsum()])
                 spans = np.abs(running[self.edges[self.edges != at]] - running[at])
                 sums = np.concatenate([spans, np.abs([running[-1], *self._by_label(sizes)])])
@@ -158,7 +188,7 @@ class Ledger:
                     return True
         return False
 
-    def _measures(self, key: str) -> list[Floats]:
+    def measures(self, key: str) -> list[Floats]:
         """Signed, as written, gross, long and short; each with the cash and without."""
         if key not in self._columns:
             written = np.array([line.figures.get(key, np.nan) for line in self.lines])

@@ -22,7 +22,7 @@ _LONG = _any(
     r"deposit|receive|receivable|k|kauf|koop|lang|kop|kjop|kupno|dluga|acquisto|買\w*|买\w*",
 )
 _SIGNED = {"+": 1, "1": 1, "+1": 1, "-1": -1, "-": -1}
-SHORT_TITLE = _any(r"short(?! (term|duration|dated))|shorts|vendid[oa]s|written|leerverkaufe?")
+_SHORT_TITLE = _any(r"short(?! (term|duration|dated))|shorts|vendid[oa]s|written|leerverkaufe?")
 # How Brazilian funds report what they have sold short or written.
 BORROWED = _any("obrigacoes por acoes", "posicoes lancadas", "posicoes vendidas")
 STRATEGY = _any(r"covered|protective|spread|straddle|strangle|collar|condor|butterfly|\w*策略")
@@ -34,9 +34,16 @@ TOTAL = _any(
     r"(account|portfolio|stock|market|present|current|closing) (value|balance)|depotwert",
     "patrimonio",
 )
+# What a manager works out below the book, such as Net exposure, or NAV per share.
+_MEASURE = _any(r"gross|net|longs?|shorts?|exposures?|nav|aum|leverage")
+_ABOUT_MEASURES = _any(
+    _MEASURE.pattern,
+    r"total|fund|portfolio|book|market|mkt|asset|value|mv|beta|delta|adj|adjusted|per|share|unit",
+    r"of|ratio|limit|usd|eur|gbp",
+)
 NOT_A_VALUE = _any(
     r"cost|gains?|loss|p l|change|invested|investido|return|income|fees?|dividends?|custo|number",
-    r"count|positions|day|prior|previous|beginning|starting|shares|available|interest",
+    r"count|positions(?! total)|day|prior|previous|beginning|starting|shares|available|interest",
 )
 FACT = _any(
     r"redutor|divisor|buying power|as of|as at|account (number|no|id)|client|page|generated",
@@ -73,11 +80,12 @@ PARKED = _any(
     r"deposits?|money|mmf|mmkt|liquidity|reserves?|trsy|treasury|govt|government",
     r"accounts?|\w*konto|compte|conto|cuenta|\w*rekening",
 )
+_LENT = _any(r"treps|(reverse )?repos?|repurchase agreements?|compromissadas?")
 # What a fund is owed, owes or has lent overnight has no market risk.
 OWED = _any(
-    r"receivables?|payables?|(net )?(other|current) (net )?assets|treps|(reverse )?repos?",
+    _LENT.pattern,
+    r"receivables?|payables?|(net )?(other|current) (net )?assets|valores a (pagar|receber)",
     r"accrued (dividends?|interest|income|expenses)|accruals",
-    r"repurchase agreements?|valores a (pagar|receber)|compromissadas?",
 )
 # Beside a word for cash, these leave it cash. Any other makes it a name, as in Cash Converters.
 _ABOUT_CASH = _any(
@@ -136,6 +144,20 @@ def is_class_name(text: str) -> bool:
     return bool(said) and all(word.isdigit() or currency_named(word) for word in rest)
 
 
+def is_measure(text: str) -> bool:
+    words = plain(text)
+    return bool(_MEASURE.search(words)) and not _ABOUT_MEASURES.sub("", words).strip(" %")
+
+
+def says_short(title: str) -> bool:
+    return bool(_SHORT_TITLE.search(words := plain(title))) and "long" not in words
+
+
+def names_shorts(title: str) -> bool:
+    """Such as Short book, and not a fund called Short Maturity."""
+    return says_short(title) and (is_class_name(title) or is_measure(title))
+
+
 def names_one_class(title: str) -> bool:
     """Under Equities and Equity Options, each line must show for itself which it is."""
     parts = re.split(r" (?:and|e|und|et|y) |[&,/+]", title.lower())
@@ -145,6 +167,11 @@ def names_one_class(title: str) -> bool:
 def is_cash_word(text: str) -> bool:
     """Such as Cash balance, but not a bare currency."""
     return bool(CASH_WORD.search(plain(text))) and cash_currency(text) is not None
+
+
+def heads_cash(title: str) -> bool:
+    """Under it, a bare name is that of a bank or a counterparty."""
+    return is_cash_word(title) or bool(_LENT.search(plain(title)))
 
 
 @lru_cache(maxsize=8192)
