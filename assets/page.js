@@ -37,6 +37,8 @@ history.pushState = function (state, title, address) {
     for (const plot of document.getElementsByClassName("js-plotly-plot")) {
       if (seen.has(plot) || !plot.on || !plot.querySelector(".cartesianlayer .trace")) continue;
       seen.add(plot);
+      // A stop for the keyboard. Without one, a tab searches every mark for it on each redraw.
+      plot.closest("[role=figure]")?.setAttribute("tabindex", 0);
       const key = plot.closest("[class*=st-key-]")?.className.match(/st-key-\S+/)[0];
       follow(plot, key);
     }

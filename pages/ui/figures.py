@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 from pages.ui.compute import cached
 
 
-class _Finished(go.Figure):
+class Finished(go.Figure):
     """Fit only to be drawn. Streamlit would check a plain dict, and copy a real figure, again."""
 
     def __init__(self, contents: dict[str, Any]) -> None:
@@ -20,4 +20,4 @@ class _Finished(go.Figure):
 
 def shared_figure(key: tuple[Hashable, ...], build: Callable[[], go.Figure]) -> go.Figure:
     """For `show.chart`. The rules of `cached` hold for `key` and `build`."""
-    return _Finished(cached(("figure", *key), lambda _: build().to_dict(), "Drawing"))
+    return Finished(cached(("figure", *key), lambda _: build().to_dict(), "Drawing"))

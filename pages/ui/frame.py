@@ -33,7 +33,7 @@ _PAGES = {
 }
 # Read once: on a busy server, each call to the system costs a redraw its turn.
 _ICON, _LOGO, _STYLE = (
-    (ASSETS / name).read_text(encoding="utf-8") for name in ("icon.svg", "logo.svg", "narrow.css")
+    (ASSETS / name).read_text(encoding="utf-8") for name in ("icon.svg", "logo.svg", "page.css")
 )
 _this_run = threading.local()
 

@@ -9,7 +9,7 @@ from streamlit.delta_generator import DeltaGenerator
 
 from pages.ui import show
 from pages.ui.compute import cached
-from pages.ui.figures import shared_figure
+from pages.ui.live_chart import live_chart
 from pages.ui.text import escape
 from varcore.cases.job import Job
 from varcore.charts.bands import bands_chart
@@ -75,8 +75,8 @@ def bands(run: Backtest, job: Job) -> None:
             in_money=in_money,
         )
         shown = (job.case.position, job.currency, es, upper, in_money, *sorted(levels))
-        figure = shared_figure(("bands", *job.key, *shown), build)
-        show.chart(figure, "bands_chart", alt="Outcomes over time against the VaR, with violations")
+        alt = "Outcomes over time against the VaR, with violations"
+        live_chart("bands_chart", (*job.key, *shown), build, alt)
         remarks += [upper_sentence(run)] if upper else []
         hint = "Click a violation to see what happened. Drag to zoom; double-click to reset."
         st.caption(escape(" ".join([count_sentence(run), *remarks, hint])))
