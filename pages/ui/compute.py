@@ -5,6 +5,7 @@ from collections.abc import Callable, Hashable
 from typing import TypeVar
 
 import streamlit as st
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from pages.ui.store import Store
 from pages.ui.text import escape
@@ -28,6 +29,8 @@ def cached(
     is what keeps one visitor's upload from another. `work` runs on another thread, so it may not
     call Streamlit or read the session.
     """
+    if get_script_run_ctx(suppress_warning=True) is None:  # the warm-up, which nobody watches
+        return _store.get(key, work, lambda *_: None)
     slot, start = st.empty(), time.monotonic()
 
     def watch(share: float, step: str) -> None:

@@ -2,6 +2,7 @@
 
 import atexit
 import contextlib
+import gc
 import importlib
 import io
 import os
@@ -9,13 +10,12 @@ import pkgutil
 import subprocess
 import sys
 import threading
-from itertools import product
 from pathlib import Path
 
 import varcore
 from pages.ui.sidebar import LEVELS
 from varcore.cases.case import DASHBOARD_METHOD, Case
-from varcore.forecasting.contest import DEFAULT_METHODS
+from varcore.cases.job import Job
 from varcore.validation.verdict import judge
 
 _PAUSE_SECONDS = 5.0  # for the browser, often on this machine, to draw the first chart
@@ -47,20 +47,30 @@ def _start() -> None:
             os.setpriority(os.PRIO_PROCESS, process.pid, 19)
         if process.wait() == 0:
             _load()
+            gc.freeze()  # or a redraw now and then waits for a search of all that was loaded
 
 
 def _load() -> None:
     """What the first visit to each page would otherwise wait for."""
-    from varcore.portfolio.statements.listing import is_positions  # not for the first chart
+    # None of these is on the way to the first chart.
+    from pages.ui.comparison import SPREAD, leaderboard
+    from pages.ui.workspace.board import example
+    from pages.ui.workspace.statuses import snapshot
+    from varcore.cases.loading import load_subject
+    from varcore.portfolio.statements.listing import is_positions
 
     for module in pkgutil.walk_packages([str(Path(__file__).parent)], "pages.ui."):
         importlib.import_module(module.name)
     prices = varcore.load("sample:sp500")
     is_positions(upload := prices.close.tail(100).to_csv().encode(), "prices.csv")
     varcore.load(io.BytesIO(upload))
-    for method, horizon in product(DEFAULT_METHODS, (1, 2)):  # for their kernels
-        varcore.backtest(prices, method, horizon=horizon, window=1000, test_size=2)
+    job = Job.of(prices, Case(DASHBOARD_METHOD))
+    leaderboard(job, SPREAD, "quantile_loss")
+    for method in SPREAD:  # for the kernels of their paths
+        job.but(method=method, horizon=2, test_size=2).backtest()
+    for entry in example().entries:
+        snapshot(Job.of(load_subject(entry.case), entry.case))
     # The tests' null distributions serve any data with this many forecasts.
-    run = varcore.backtest(prices, DASHBOARD_METHOD, window=1000, test_size=Case().test_size)
+    run = job.backtest()
     for level in LEVELS:
         judge(run.at_level(level).track_record)

@@ -6,7 +6,9 @@ import pandas as pd
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from pages.ui import show, warm_up
+from pages.ui import comparison, compute, show, warm_up
+from pages.ui.store import Store
+from varcore.monitoring.status import Snapshot
 
 
 @pytest.mark.parametrize(("switch", "starts"), [("1", 1), ("0", 0)])
@@ -28,6 +30,18 @@ def test_methods_are_precompiled_once_per_server(open_page, monkeypatch, switch,
         if isinstance(thread, threading.Timer) and thread.function is warm_up._start:
             thread.join()
     assert commands.count(["-m", "varcore.methods.precompile"]) == commands.count("load") == starts
+
+
+@pytest.mark.slow
+def test_after_the_warm_up_the_samples_pages_compute_nothing(open_page, monkeypatch):
+    monkeypatch.setattr(compute, "_store", Store(256, 2**28))
+    warm_up._load()
+    monkeypatch.delattr(comparison, "run_contest")
+    monkeypatch.setattr(Snapshot, "of", lambda job: 1 / 0)
+    assert open_page("compare").table
+    monitor = open_page("monitor")
+    assert not monitor.error
+    assert "could not" not in " ".join(box.value for box in (*monitor.info, *monitor.warning))
 
 
 def test_a_table_shows_a_dash_for_what_is_missing_or_infinite():

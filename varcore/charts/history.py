@@ -35,6 +35,8 @@ _LEVELS = {"": "Price", "levels": "Level", "yields": "Yield in %", "pnl": "Runni
 # A flag on more dates than this would bury the price, so it gets a strip below it.
 _MOST_MARKERS = 40
 _STRIP = {"size": 6, "maxdisplayed": 200}  # of those in view: thousands are slow to draw
+# For the usual labels. Plotly draws everything again when it must widen a margin.
+_ROOM = {"l": 78, "r": 8, "t": 44, "b": 62}
 
 
 def history_chart(prices: Prices) -> go.Figure:
@@ -71,7 +73,7 @@ def history_chart(prices: Prices) -> go.Figure:
     below |= {} if prices.moves else {"tickformat": theme.PERCENT_TICKS}
     if close.index.dtype.kind == "M":
         time |= {"type": "date", "hoverformat": "%Y-%m-%d"}
-    return theme.unchecked_figure(traces, time, above, yaxis2=below, height=560)
+    return theme.unchecked_figure(traces, time, above, yaxis2=below, height=560, margin=_ROOM)
 
 
 def _line(series: pd.Series, name: str, colour: str, width: float, value: str) -> Trace:

@@ -28,6 +28,10 @@ def statuses() -> list[Status]:
     return _computed() if desk is None else _recorded(desk)
 
 
+def snapshot(job: Job) -> Snapshot:
+    return cached(("snapshot", *job.key), partial(Snapshot.of, job))
+
+
 def _recorded(desk: Database) -> list[Status]:
     """Only an edited portfolio is measured, or all on Refresh."""
     state = board()
@@ -56,9 +60,6 @@ def _computed() -> list[Status]:
         if isinstance(known := state.subjects[case], InputError):
             raise InputError(str(known))
         return known
-
-    def snapshot(job: Job) -> Snapshot:
-        return cached(("snapshot", *job.key), partial(Snapshot.of, job))
 
     def standing(entry: Entry, job: Job, var: float, es: float) -> Standing:
         if not entry.mandate.benchmark:
