@@ -54,6 +54,7 @@ def _load() -> None:
     """What the first visit to each page would otherwise wait for."""
     # None of these is on the way to the first chart.
     from pages.ui.comparison import SPREAD, leaderboard
+    from pages.ui.data.series import history_figure
     from pages.ui.workspace.board import example
     from pages.ui.workspace.statuses import snapshot
     from varcore.cases.loading import load_subject
@@ -65,6 +66,7 @@ def _load() -> None:
     is_positions(upload := prices.close.tail(100).to_csv().encode(), "prices.csv")
     varcore.load(io.BytesIO(upload))
     job = Job.of(prices, Case(DASHBOARD_METHOD))
+    history_figure(prices)
     leaderboard(job, SPREAD, "quantile_loss")
     for method in SPREAD:  # for the kernels of their paths
         job.but(method=method, horizon=2, test_size=2).backtest()

@@ -7,6 +7,7 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 from pages.ui import comparison, compute, show, warm_up
+from pages.ui.data import series
 from pages.ui.store import Store
 from varcore.monitoring.status import Snapshot
 
@@ -38,7 +39,9 @@ def test_after_the_warm_up_the_samples_pages_compute_nothing(open_page, monkeypa
     warm_up._load()
     monkeypatch.delattr(comparison, "run_contest")
     monkeypatch.setattr(Snapshot, "of", lambda job: 1 / 0)
+    monkeypatch.setattr(series, "history_chart", lambda prices: 1 / 0)
     assert open_page("compare").table
+    assert open_page("data").get("plotly_chart")
     monitor = open_page("monitor")
     assert not monitor.error
     assert "could not" not in " ".join(box.value for box in (*monitor.info, *monitor.warning))

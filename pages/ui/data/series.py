@@ -3,6 +3,7 @@
 from dataclasses import replace
 from functools import partial
 
+import plotly.graph_objects as go
 import streamlit as st
 
 from pages.ui import show
@@ -35,10 +36,14 @@ def headline(prices: Prices, everything: Prices) -> None:
     show.warnings(doubts)
 
 
-def history(prices: Prices) -> None:
+def history_figure(prices: Prices) -> go.Figure:
     # The digest leaves out the flags, and some tell of rows that were dropped.
     marked = [(flag.kind, flag.title, tuple(flag.dates), *flag.details) for flag in prices.flags]
-    figure = shared_figure(("history", prices.digest, *marked), partial(history_chart, prices))
+    return shared_figure(("history", prices.digest, *marked), partial(history_chart, prices))
+
+
+def history(prices: Prices) -> None:
+    figure = history_figure(prices)
     show.chart(figure, "history", "Prices and returns, with the largest moves marked")
     flags = flags_table(prices).set_index("Flag").drop(columns="Asset")
     if flags.empty:
