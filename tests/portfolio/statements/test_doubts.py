@@ -37,6 +37,8 @@ def held(text, **answers):
         ("Ticker,Value\nKO,600\nPG,500\nTotal,1100\nLast month,900", "total", "'Last month'"),
         ("Ticker,Value\nKO,600\nPG,500\nNET,1100", "total", "'NET'"),
         ("Ticker,Value\nLongs,600\nKO,600\nShorts,500\nPG,500", "side", "Line 4"),
+        ("Name,Value\nCash\nFirst Bank,100\n\nApple Inc,1500", "reading", "them: Apple Inc."),
+        ("Cash Account\nName,Value\nApple Inc,1500\nNike Inc,900", "reading", "Nike Inc"),
         (TWO_FUNDS, "portfolios", "'AAA' and 'BBB'"),
         ("Model,Ticker,Weight\nX,KO,60\nX,PG,40\nY,XOM,50\nY,CVX,50", "portfolios", "'X' and 'Y'"),
     ],

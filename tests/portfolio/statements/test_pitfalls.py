@@ -99,6 +99,8 @@ def test_a_column_of_short_weights():
         ("Holdings (€'000)", "", 4e3, "EUR"),
         ("Portfolio (Rs. in Lakhs)", "", 4e5, "INR"),
         ("Book", "All values in thousands of CHF", 4e3, "CHF"),
+        ("Holdings (USD m) 2026", "", 4e6, "USD"),
+        ("Net assets (millions) $125.3", "", 4, ""),
         ("My 401(k)", "", 4, ""),
         ("Global Fund USD M Acc", "", 4, ""),
         ("AUM ($m): 250", "Market cap in millions", 4, ""),

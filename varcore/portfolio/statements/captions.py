@@ -17,7 +17,7 @@ _SPELT = r"(?i:(?:thousand|million|billion|lakh|lac|crore|000)s?|milhares|milh[o
 _UNIT = re.compile(
     rf"(?:(?:\b(?i:in|em|en) (?:[^\s\d]+ ?)??|\()['\u2019]?(?P<spelt>{_SPELT})"
     rf"|(?:{_CODE}\.? ?(?:in )?(?![KM]\b)|[$€£¥₹] ?)['\u2019]?(?P<short>{_SPELT}|(?i:k|mm?|mn|bn)))"
-    r"\b(?!\)?[:=] ?\D{0,4}\d[\d.,]*$)"
+    r"\b(?!\)?(?:[:=] ?\D{0,4}\d[\d.,]*| \D{0,3}(?!20\d\d$)\d[\d,]*(?:\.\d+)?)$)"
 )
 _OF_A_COMPANY = re.compile(r"(?i)\b((market|mkt) cap|outstanding|revenue)")
 _AMOUNTS = r"values?|amounts?|figures|exposures?|valores"

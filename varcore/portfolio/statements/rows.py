@@ -35,6 +35,7 @@ class Rows:
         self.unsized: list[str] = []
         self.garbled: list[str] = []  # quantities that are no number, beside another size
         self.presumed: list[str] = []  # short by a title further up than their own
+        self.parked: list[str] = []  # cash by their title alone
         self.closed = _closed(fields.layout)
         self.passed: list[Row] = []  # small print
         self._fields, self._layout, self._file = fields, fields.layout, file
@@ -75,6 +76,7 @@ class Rows:
             self._note_garbled(row, line)
             if self._fields.take_side(line, row, self._side.short) and self._side.inherited:
                 self.presumed.append(line.asset)
+            self._note_parked(row, line)
             self.entries.append(line)
             self._apart = self._is_a_pair(row, line)
 
@@ -111,13 +113,15 @@ class Rows:
         """NET is also a share, and Long may name a bond, so these take two signs of a total."""
         if not (line.figures and words.is_measure(line.asset)) or line.isin or known(line.price):
             return False
-        counted = is_code(line.asset) and known(line.quantity)
-        if not counted and words.plain(line.asset) not in ("net", "long", "short"):
+        above, coded = self.lines, is_code(line.asset)
+        # NAV is a ticker too, and a book's is no less than its holdings.
+        small = not self._apart and any(abs(one.value) > abs(line.value) for one in above)
+        held = coded and (known(line.quantity) or small)
+        if not held and words.plain(line.asset) not in ("net", "long", "short"):
             return True
-        above = self.lines
         thinner = not known(line.quantity) and any(known(one.quantity) for one in above)
         sums = len(above) > 1 and is_a_sum(line, above)
-        signs = (sums, thinner or self._apart, not is_code(line.asset))
+        signs = (sums, thinner or self._apart, not coded)
         return bool(above) and sum(signs) > 1
 
     def _sums_up_lots(self, line: Line) -> bool:
@@ -211,6 +215,12 @@ class Rows:
         cell = row.cells[column.at] if column and "quantity" not in line.figures else ""
         if line.kind != "cash" and cell != line.asset and re.search(r"\w", cell):
             self.garbled.append(f"{quoted(cell)} on line {row.line}")
+
+    def _note_parked(self, row: Row, line: Line) -> None:
+        """A share that is taken for cash loses all its risk."""
+        doubtful = line.kind == "cash" and line.asset and not words.is_banked(line.asset)
+        if doubtful and self._fields.line(row, []).kind != "cash":
+            self.parked.append(line.asset)
 
     def _check_shape(self, row: Row, line: Line) -> None:
         header, currency = self._layout.block.header, self._fields.column("currency")

@@ -255,6 +255,9 @@ def _how_it_was_read(
     if presumed := [asset for rows in found.values() for asset in rows.presumed]:
         text = f"Taken as short, by a title above their own: {listed(presumed, 30)}."
         yield Note(f"{text} If any is long, add a column Side.", "side", WARNING)
+    if parked := [asset for rows in found.values() for asset in rows.parked]:
+        text = f"Taken as cash, by the title above them: {listed(parked, 30)}."
+        yield Note(f"{text} If any is a security, give it its ticker.", "reading", WARNING)
     if garbled := [cell for rows in found.values() for cell in rows.garbled]:
         text = f"The quantity is not a number, so the line is held without it: {listed(garbled)}."
         yield Note(f"{text} Check its size and its side.", "mismatch", WARNING)

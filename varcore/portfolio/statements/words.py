@@ -80,6 +80,7 @@ PARKED = _any(
     r"deposits?|money|mmf|mmkt|liquidity|reserves?|trsy|treasury|govt|government",
     r"accounts?|\w*konto|compte|conto|cuenta|\w*rekening",
 )
+_BANK = _any(r"\w*ban(k|co|ca|que)|clearing|checking|savings|credit union")
 _LENT = _any(r"treps|(reverse )?repos?|repurchase agreements?|compromissadas?")
 # What a fund is owed, owes or has lent overnight has no market risk.
 OWED = _any(
@@ -172,6 +173,11 @@ def is_cash_word(text: str) -> bool:
 def heads_cash(title: str) -> bool:
     """Under it, a bare name is that of a bank or a counterparty."""
     return is_cash_word(title) or bool(_LENT.search(plain(title)))
+
+
+def is_banked(name: str) -> bool:
+    words = plain(name)
+    return any(rule.search(words) for rule in (CASH_WORD, PARKED, OWED, _BANK))
 
 
 @lru_cache(maxsize=8192)
