@@ -19,6 +19,7 @@ from varcore.cases.job import Job
 from varcore.validation.verdict import judge
 
 _PAUSE_SECONDS = 5.0  # for the browser, often on this machine, to draw the first chart
+_USUAL_LEVELS = (0.9, 0.95, 0.975, 0.99)
 _once = threading.Lock()
 
 
@@ -73,6 +74,7 @@ def _load() -> None:
     for entry in example().entries:
         snapshot(Job.of(load_subject(entry.case), entry.case))
     # The tests' null distributions serve any data with this many forecasts.
-    run = job.backtest()
-    for level in LEVELS:
-        judge(run.at_level(level).track_record)
+    for horizon, levels in {1: LEVELS, 5: _USUAL_LEVELS, 10: _USUAL_LEVELS}.items():
+        run = job.but(horizon=horizon).backtest()
+        for level in levels:
+            judge(run.at_level(level).track_record)

@@ -50,7 +50,7 @@ class Prices:
         span = f", {day(dates[0])} to {day(dates[-1])}" if len(dates) else ""
         return f"<Prices of {listed(self.assets)}: {counted(len(dates), self.period)}{span}>"
 
-    @property
+    @cached_property
     def assets(self) -> tuple[str, ...]:
         return tuple(self.close.columns.tolist())
 
