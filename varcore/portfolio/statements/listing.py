@@ -5,6 +5,7 @@ from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
+from itertools import takewhile
 from typing import Any
 
 import pandas as pd
@@ -147,8 +148,10 @@ def is_positions(content: bytes, name: str = "the file") -> bool:
     if b"\0" not in content[:4000] and not content.lstrip(b"\xef\xbb\xbf \r\n").startswith(b"<"):
         content = b"\n".join(content.split(b"\n", _GLANCE)[:_GLANCE])
         content += b'"' * (content.count(b'"') % 2)
-    typed = [typed_line(entry, 0, False) for entry in entries_in(_as_text(content))]
-    if typed and all(line and (line.symbol or line.kind == "cash") for line in typed):
+    entries = entries_in(_as_text(content))
+    lines = (typed_line(entry, 0, False) for entry in entries)
+    typed = list(takewhile(lambda line: line and (line.symbol or line.kind == "cash"), lines))
+    if typed and len(typed) == len(entries):
         return not any(line and is_date(line.asset) for line in typed)
     try:
         blocks, marks, _ = read_blocks(content, name, NO_OPTIONS, _GLANCE)
